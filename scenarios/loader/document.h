@@ -1,0 +1,42 @@
+/* A scenario as written: a tree of maps, lists and scalars, each of which knows where it came from. */
+#ifndef SCENARIOS_LOADER_DOCUMENT_H
+#define SCENARIOS_LOADER_DOCUMENT_H
+
+#include <glib.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Errors in this domain are the user's input, and end the program with exit status 2. */
+#define INPUT_ERROR (g_quark_from_static_string("tasim-input"))
+
+typedef enum {
+    DOCUMENT_SCALAR,
+    DOCUMENT_LIST,
+    DOCUMENT_MAP
+} document_kind;
+
+typedef struct document_node {
+    document_kind kind;
+    const char *source; /* a file's path, or the command-line option that set it */
+    unsigned line, column;
+    const char *text;             /* of a scalar */
+    size_t count;                 /* of a list or map */
+    struct document_node **items; /* in the order written */
+    struct document_node **keys;  /* of a map */
+} document_node;
+
+/* Whether two keys or keywords are the same but for case, '_' and '-'. */
+bool names_match(const char *a, const char *b);
+
+/* NULL if `map` is NULL, is no map, or lacks the key. */
+const document_node *document_find(const document_node *map, const char *key);
+/* Where to point a message about `key`: its value if it was written, else the map. */
+const document_node *document_place(const document_node *map, const char *key);
+
+/* Sets an INPUT_ERROR that reads "file:line:column: cause", and returns false. */
+bool document_fail(GError **error, const document_node *where, const char *format, ...) G_GNUC_PRINTF(3, 4);
+/* As document_fail, for a name that is none of the NULL-terminated `known`; suggests the nearest. */
+bool document_fail_unknown(GError **error, const document_node *name, const char *what,
+                           const char *const *known);
+
+#endif
