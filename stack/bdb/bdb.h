@@ -1,0 +1,56 @@
+/* Base device behaviour: how a node gets on a network, stays on it and leaves it. */
+#ifndef STACK_BDB_BDB_H
+#define STACK_BDB_BDB_H
+
+#include "stack/stack.h"
+
+void bdb_create(zigbee_stack *stack);
+void bdb_destroy(zigbee_stack *stack);
+
+/* Resumes the stored network. Without one a coordinator forms a network and any other node steers. */
+void bdb_start(zigbee_stack *stack);
+
+/* What an installer's tool does, after the NWK layer's own commissioning and before the start: stores the
+ * trust center's address and the node's preconfigured link key. Nothing goes on the air. The trust center
+ * needs no call per device: it knows the install codes of its configuration. */
+void bdb_commission(zigbee_stack *stack, uint64_t trust_center);
+
+typedef enum {
+    BDB_SIGNAL_RESUMED, /* started on a commissioned or stored network */
+    BDB_SIGNAL_FORMED,
+    BDB_SIGNAL_FORMATION_FAILED,
+    BDB_SIGNAL_JOINED,          /* has the network key and can send */
+    BDB_SIGNAL_STEERING_FAILED, /* one round found no network that let the node in; another follows */
+    BDB_SIGNAL_LINK_KEY_UPDATED,
+    BDB_SIGNAL_PARENT_LOST,
+    BDB_SIGNAL_REJOINED,
+    BDB_SIGNAL_LEFT,
+    BDB_SIGNAL_FACTORY_RESET,   /* applications return to their defaults */
+    BDB_SIGNAL_DEVICE_ANNOUNCED /* the only signal about another node */
+} bdb_signal_type;
+
+typedef struct {
+    bdb_signal_type type;
+    uint16_t address; /* of the node that the signal is about */
+    uint64_t ieee_address;
+} bdb_signal;
+
+typedef void bdb_listener(void *context, const bdb_signal *signal);
+
+/* Listeners hear signals in the order added, until the stack is destroyed. BDB_SIGNAL_RESUMED comes inside
+ * bdb_start. */
+void bdb_listen(zigbee_stack *stack, bdb_listener *listener, void *context);
+
+/* On a network and holding its key. */
+bool bdb_on_network(const zigbee_stack *stack);
+
+/* Off a network, looks for one to join (a coordinator forms one). On a network, opens it for 180 s. */
+void bdb_steer(zigbee_stack *stack);
+/* Opens the whole network for joining, renewing the request as often as `duration` needs; zero closes it. */
+void bdb_open_network(zigbee_stack *stack, stack_time duration);
+/* Without `rejoin` the node forgets the network, its keys, groups and bindings, and waits for bdb_steer. */
+void bdb_leave(zigbee_stack *stack, bool rejoin);
+/* Leaves, and signals applications to reset. Outgoing frame counters survive. */
+void bdb_factory_reset(zigbee_stack *stack);
+
+#endif
