@@ -41,7 +41,7 @@ enum {
 };
 
 enum {
-    ZDP_MAX_LIST = 64, /* clusters, endpoints or addresses: more than a frame holds of the first and last */
+    ZDP_MAX_LIST = 64, /* clusters, endpoints or addresses */
     ZDP_MAX_NEIGHBORS = 4,
     ZDP_MAX_ROUTES = 20,
     ZDP_MAX_BINDINGS = 7,
