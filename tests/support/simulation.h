@@ -1,0 +1,40 @@
+/* Runs a scenario in the test's own process, keeping every frame. */
+#ifndef TESTS_SUPPORT_SIMULATION_H
+#define TESTS_SUPPORT_SIMULATION_H
+
+#include "scenarios/world/world.h"
+#include "tests/support/suite.h"
+
+#include <jansson.h>
+
+typedef struct {
+    scenario *plan;
+    world *world;
+    GArray *frames; /* of air_frame */
+    json_t *results;
+} simulation;
+
+/* `source` is YAML text, or a path if it ends in ".yaml". The NULL-terminated rest are PATH=VALUE settings.
+ * A scenario that does not load fails the test. */
+simulation *simulation_start(const char *source, ...) G_GNUC_NULL_TERMINATED;
+/* Starts it and runs it to its end. */
+simulation *simulation_run(const char *source, ...) G_GNUC_NULL_TERMINATED;
+void simulation_advance_to(simulation *run, sim_time time);
+void simulation_finish(simulation *run);
+void simulation_free(simulation *run);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(simulation, simulation_free)
+
+/* The message with which a scenario is refused; one that is accepted fails the test. */
+char *simulation_refusal(const char *source, ...) G_GNUC_NULL_TERMINATED;
+
+world_node *simulation_node(const simulation *run, const char *name);
+const air_frame *simulation_frame(const simulation *run, size_t index);
+/* A number of the results as they stand now, as `expect` would read it. */
+double simulation_result(simulation *run, const char *path);
+/* Fails the test unless PATH OP NUMBER holds now. */
+#define assert_result(run, check) simulation_assert(run, check, __FILE__, __LINE__)
+void simulation_assert(simulation *run, const char *check, const char *file, int line);
+/* Writes the frames so far as a capture. */
+void simulation_write_capture(const simulation *run, const char *path);
+
+#endif
