@@ -27,6 +27,8 @@ typedef struct document_node {
 
 /* Whether two keys or keywords are the same but for case, '_' and '-'. */
 bool names_match(const char *a, const char *b);
+/* The one of the NULL-terminated `known` that `name` is most likely a misspelling of, or NULL. */
+const char *names_nearest(const char *name, const char *const *known);
 
 /* NULL if `map` is NULL, is no map, or lacks the key. */
 const document_node *document_find(const document_node *map, const char *key);

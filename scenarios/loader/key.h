@@ -1,5 +1,5 @@
 /* A scenario key is one row, which drives checking, --set, the resolved file, the schema and the reference.
- * A table ends with a zeroed row. */
+ * A table ends with a row that has no name. */
 #ifndef SCENARIOS_LOADER_KEY_H
 #define SCENARIOS_LOADER_KEY_H
 
@@ -72,6 +72,10 @@ typedef struct scenario_key {
     const struct scenario_key *keys;
     const struct scenario_key *item;
     const char *help;
+    bool global; /* a node may not override it */
+    /* On the nameless row that ends a table: refuses impossible combinations, once the struct is filled.
+     * `written` holds the keys that were set; point at one with document_place. */
+    bool (*check)(const void *values, const document_node *written, GError **error);
 } scenario_key;
 
 #define KEY_IN(type, member) .offset = offsetof(type, member), .size = sizeof(((type *)0)->member)
