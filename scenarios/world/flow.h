@@ -9,7 +9,7 @@ world *flow_world(const flow *running);
 const scenario_flow *flow_entry(const flow *running);
 
 /* A stream of this flow's own for one node and purpose. */
-sim_random flow_random(const flow *running, uint32_t node, const char *purpose);
+random_stream flow_random(const flow *running, uint32_t node, const char *purpose);
 
 /* Opens the account of a message of `size` bytes, which counts once per receiver. The caller holds the tag
  * and passes it to the stack, then calls flow_release. When the last holder lets go, whoever has not

@@ -28,7 +28,7 @@ void world_finish(world *running);
 void world_destroy(world *running);
 
 const scenario *world_scenario(const world *running);
-struct medium *world_medium(const world *running);
+struct radio_medium *world_medium(const world *running);
 sim_time world_now(const world *running);
 /* On the world's clock, which does not drift and does not stop with a node. */
 uint64_t world_schedule(world *running, sim_time delay, void (*fire)(void *context), void *context);
