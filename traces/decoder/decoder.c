@@ -1,0 +1,218 @@
+#include "traces/decoder/internal.h"
+
+#include "stack/security/hash.h"
+#include "ta_clusters/catalog.h"
+
+enum {
+    MAX_ADDRESSES = 1 << 17,
+    GREEN_POWER_VERSION = 3,
+    GREEN_POWER_EXTENDED = 0x80,
+    GREEN_POWER_DATA = 0,
+    GREEN_POWER_BY_SOURCE_ID = 0,
+    GREEN_POWER_BY_IEEE = 2,
+    GREEN_POWER_AUTHENTICATED = 2,
+    GREEN_POWER_ENCRYPTED = 3,
+    FRAGMENTS_LINGER = 5 * G_USEC_PER_SEC,
+    TRANSFERS_LINGER = 70 * G_USEC_PER_SEC
+};
+
+static void begin_pass(frame_decoder *decoder)
+{
+    decoder->history = history_new();
+    decoder->fragments = reassembly_new(FRAGMENTS_LINGER);
+    decoder->transfers = reassembly_new(TRANSFERS_LINGER);
+}
+
+static void end_pass(frame_decoder *decoder)
+{
+    history_free(decoder->history);
+    reassembly_free(decoder->fragments);
+    reassembly_free(decoder->transfers);
+    zcl_arena_clear(&decoder->arena);
+}
+
+frame_decoder *decoder_new(const zcl_cluster_definition *const *clusters)
+{
+    frame_decoder *decoder = g_new0(frame_decoder, 1);
+    decoder->clusters = clusters;
+    decoder->keys = key_ring_new();
+    decoder->ieee_addresses = g_hash_table_new_full(NULL, NULL, NULL, g_free);
+    decoder_add_key(decoder, security_default_link_key);
+    begin_pass(decoder);
+    return decoder;
+}
+
+void decoder_free(frame_decoder *decoder)
+{
+    if (!decoder)
+        return;
+    end_pass(decoder);
+    key_ring_free(decoder->keys);
+    g_hash_table_destroy(decoder->ieee_addresses);
+    g_free(decoder);
+}
+
+void decoder_rewind(frame_decoder *decoder)
+{
+    end_pass(decoder);
+    begin_pass(decoder);
+}
+
+bool decoder_add_key(frame_decoder *decoder, const uint8_t key[SECURITY_KEY_LENGTH])
+{
+    return key_ring_add(decoder->keys, key, RING_GIVEN);
+}
+
+void decoder_ignore_fcs(frame_decoder *decoder)
+{
+    decoder->ignore_fcs = true;
+}
+
+const zcl_cluster_definition *decoder_cluster_at(const zcl_cluster_definition *const *clusters, size_t index)
+{
+    for (; clusters && *clusters; clusters++, index--)
+        if (index == 0)
+            return *clusters;
+    return catalog_cluster_at(index);
+}
+
+static void *address_key(const frame_decoder *decoder, uint16_t address)
+{
+    return GUINT_TO_POINTER((unsigned)decoder->frame.mac.pan_id << 16 | address);
+}
+
+uint64_t decoder_ieee_address(const frame_decoder *decoder, uint16_t address)
+{
+    const uint64_t *known = g_hash_table_lookup(decoder->ieee_addresses, address_key(decoder, address));
+    return known ? *known : 0;
+}
+
+void decoder_learn_address(frame_decoder *decoder, uint16_t address, uint64_t ieee_address)
+{
+    if (nwk_is_broadcast(address) || ieee_address == 0 ||
+        decoder_ieee_address(decoder, address) == ieee_address)
+        return;
+    if (g_hash_table_size(decoder->ieee_addresses) >= MAX_ADDRESSES)
+        g_hash_table_remove_all(decoder->ieee_addresses);
+    g_hash_table_insert(decoder->ieee_addresses, address_key(decoder, address),
+                        g_memdup2(&ieee_address, sizeof ieee_address));
+}
+
+uint64_t decoder_message_key(const decoded_frame *frame, uint16_t source, uint16_t destination,
+                             uint8_t number)
+{
+    return (uint64_t)frame->mac.pan_id << 40 | (uint64_t)number << 32 | (uint64_t)source << 16 | destination;
+}
+
+bool decoder_decrypt(frame_decoder *decoder, const uint8_t *layer, byte_reader *rest, uint64_t sender,
+                     decoded_security *security)
+{
+    size_t header_length = (size_t)(rest->at - layer);
+    size_t length = header_length + rest->left;
+    security_header_read(rest, &security->header);
+    if (rest->failed || rest->left < SECURITY_MIC_LENGTH) {
+        decoder->frame.problem = "malformed security header";
+        return false;
+    }
+    security->present = true;
+    if (!security->header.extended_nonce)
+        security->header.source = sender;
+    byte_writer plain = writer_over(zcl_arena_alloc(&decoder->arena, rest->left), rest->left);
+    security->decrypted =
+        key_ring_open(decoder->keys, layer, length, header_length, &security->header, &plain);
+    if (security->decrypted)
+        *rest = reader_over(plain.start, plain.length);
+    else if (security->header.source == 0)
+        decoder->frame.problem = "encrypted, and the sender's IEEE address is unknown";
+    else
+        decoder->frame.problem = "encrypted with an unknown key";
+    return security->decrypted;
+}
+
+static void decode_green_power(decoded_frame *frame, byte_reader reader)
+{
+    decoded_green_power *power = &frame->green_power;
+    uint8_t control = read_u8(&reader);
+    uint8_t extended = control & GREEN_POWER_EXTENDED ? read_u8(&reader) : 0;
+    power->type = control & 3;
+    power->application = extended & 7;
+    power->security_level = extended >> 3 & 3;
+    power->has_source_id = power->application == GREEN_POWER_BY_SOURCE_ID &&
+                           (power->type == GREEN_POWER_DATA || control & GREEN_POWER_EXTENDED);
+    power->source_id = power->has_source_id ? read_u32(&reader) : 0;
+    power->has_endpoint = power->application == GREEN_POWER_BY_IEEE;
+    power->endpoint = power->has_endpoint ? read_u8(&reader) : 0;
+    power->has_counter = power->security_level >= GREEN_POWER_AUTHENTICATED;
+    power->counter = power->has_counter ? read_u32(&reader) : 0;
+    power->command = read_u8(&reader);
+    power->has_command = power->security_level != GREEN_POWER_ENCRYPTED;
+    power->present = !reader.failed;
+    if (reader.failed)
+        frame->problem = "malformed Green Power frame";
+}
+
+static void decode_nwk_command(frame_decoder *decoder, byte_reader reader)
+{
+    decoded_nwk *nwk = &decoder->frame.nwk;
+    const nwk_command *command = &nwk->command;
+    nwk->has_command = reader.left > 0;
+    nwk->command_whole = nwk_command_read(&reader, &nwk->command);
+    if (reader.failed) {
+        decoder->frame.problem = "malformed NWK command";
+    } else if (command->id == NWK_ROUTE_REPLY) {
+        decoder_learn_address(decoder, command->route_reply.originator, command->route_reply.originator_ieee);
+        decoder_learn_address(decoder, command->route_reply.responder, command->route_reply.responder_ieee);
+    } else if (command->id == NWK_REJOIN_RESPONSE) {
+        decoder_learn_address(decoder, command->rejoin_response.address, nwk->header.destination_ieee);
+    }
+}
+
+/* Leaves `rest` over the NWK payload, if that can be read. */
+static bool decode_nwk_header(frame_decoder *decoder, byte_reader *rest)
+{
+    decoded_frame *frame = &decoder->frame;
+    decoded_nwk *nwk = &frame->nwk;
+    const uint8_t *layer = rest->at;
+    if ((layer[0] >> 2 & 0x0f) == GREEN_POWER_VERSION) {
+        decode_green_power(frame, *rest);
+        return false;
+    }
+    nwk->present = nwk_header_read(rest, &nwk->header);
+    if (!nwk->present) {
+        frame->problem = rest->failed ? "malformed NWK header" : "not Zigbee";
+        return false;
+    }
+    decoder_learn_address(decoder, nwk->header.source, nwk->header.source_ieee);
+    decoder_learn_address(decoder, nwk->header.destination, nwk->header.destination_ieee);
+    if (!nwk->header.secured)
+        return true;
+    const mac_address *hop = &frame->mac.header.source;
+    bool by_short = hop->mode == MAC_ADDRESS_SHORT;
+    uint64_t sender = by_short ? decoder_ieee_address(decoder, (uint16_t)hop->address) : hop->address;
+    bool decrypted = decoder_decrypt(decoder, layer, rest, sender, &nwk->security);
+    if (nwk->security.present && by_short)
+        decoder_learn_address(decoder, (uint16_t)hop->address, nwk->security.header.source);
+    return decrypted;
+}
+
+const decoded_frame *decoder_decode(frame_decoder *decoder, const captured_frame *frame)
+{
+    decoded_frame *decoded = &decoder->frame;
+    zcl_arena_clear(&decoder->arena);
+    memset(decoded, 0, sizeof *decoded);
+    decoded->capture = *frame;
+    decoded->original = frame->number;
+
+    byte_reader rest;
+    bool readable = decode_mac(decoder, &rest) && decode_nwk_header(decoder, &rest);
+    if (decoded->mac.present && (frame->fcs != FCS_BAD || decoder->ignore_fcs))
+        history_place(decoder->history, decoded,
+                      readable ? (zcl_octets){rest.at, rest.left} : (zcl_octets){0});
+    if (readable && decoded->nwk.header.type == NWK_FRAME_COMMAND)
+        decode_nwk_command(decoder, rest);
+    else if (readable)
+        decode_aps(decoder, rest);
+    if (frame->cut_short)
+        decoded->problem = "cut short by the sniffer";
+    return decoded;
+}

@@ -1,0 +1,223 @@
+#include "traces/decoder/history.h"
+
+#include <glib.h>
+#include <stdlib.h>
+
+enum {
+    MAX_STATIONS = 1 << 16,
+    SENDINGS_KEPT = 48,
+    ORIGINALS_KEPT = 128,
+    AWAITED_PER_SEQUENCE = 8,
+    /* Longer than a parent keeps a frame for a sleepy child, or a route discovery delays one. */
+    REMEMBERED_FOR = 15 * G_USEC_PER_SEC,
+    TURNAROUND = 192,
+    ACK_TOLERANCE = 100000, /* sniffers stamp frames when their host gets them */
+    /* A sequence number this far behind is about to be used again; one just ahead was only overtaken. */
+    SEQUENCE_STALE = 128,
+    SEQUENCE_OVERTAKEN = 224,
+    APS_CONTROL_TYPE = 0x03,
+    APS_CONTROL_ACK_REQUEST = 0x40
+};
+
+typedef struct {
+    uint64_t original;
+    int64_t time;
+    uint32_t digest;
+    uint8_t sequence;
+    bool aps_retry;
+} memory;
+
+/* Each list has the latest last. */
+typedef struct {
+    uint64_t key;
+    GArray *sendings;  /* what it has put on the air, with MAC sequence numbers */
+    GArray *originals; /* the NWK frames of which it is the source, with NWK sequence numbers */
+} station;
+
+typedef struct {
+    uint64_t number, original;
+    int64_t ack_due;
+    uint16_t channel;
+    mac_address source, destination;
+} awaited_ack;
+
+struct frame_history {
+    GHashTable *stations;
+    awaited_ack (*awaited)[AWAITED_PER_SEQUENCE]; /* by MAC sequence number, the latest first */
+};
+
+static void station_free(void *data)
+{
+    station *node = data;
+    g_array_unref(node->sendings);
+    g_array_unref(node->originals);
+    g_free(node);
+}
+
+frame_history *history_new(void)
+{
+    frame_history *history = g_new(frame_history, 1);
+    history->stations = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, station_free);
+    history->awaited = g_malloc0_n(UINT8_MAX + 1, sizeof *history->awaited);
+    return history;
+}
+
+void history_free(frame_history *history)
+{
+    g_hash_table_destroy(history->stations);
+    g_free(history->awaited);
+    g_free(history);
+}
+
+static station *station_at(frame_history *history, mac_address address)
+{
+    uint64_t key = address.address;
+    if (address.mode == MAC_ADDRESS_SHORT)
+        key |= (uint64_t)address.pan_id << 16;
+    station *node = g_hash_table_lookup(history->stations, &key);
+    if (node)
+        return node;
+    if (g_hash_table_size(history->stations) >= MAX_STATIONS)
+        g_hash_table_remove_all(history->stations);
+    node = g_new(station, 1);
+    *node =
+        (station){key, g_array_new(FALSE, FALSE, sizeof(memory)), g_array_new(FALSE, FALSE, sizeof(memory))};
+    g_hash_table_insert(history->stations, &node->key, node);
+    return node;
+}
+
+/* FNV-1a. */
+static uint32_t digest_of(uint32_t start, const uint8_t *bytes, size_t length)
+{
+    uint32_t digest = 2166136261U ^ start;
+    for (size_t i = 0; i < length; i++)
+        digest = (digest ^ bytes[i]) * 16777619U;
+    return digest;
+}
+
+static memory *recent(GArray *list, unsigned age, int64_t now)
+{
+    if (age >= list->len)
+        return NULL;
+    memory *item = &g_array_index(list, memory, list->len - 1 - age);
+    return now - item->time <= REMEMBERED_FOR ? item : NULL;
+}
+
+static void remember(GArray *list, unsigned limit, memory item)
+{
+    unsigned forgotten = list->len >= limit ? 1 : 0;
+    while (forgotten < list->len && item.time - g_array_index(list, memory, forgotten).time > REMEMBERED_FOR)
+        forgotten++;
+    if (forgotten > 0)
+        g_array_remove_range(list, 0, forgotten);
+    g_array_append_val(list, item);
+}
+
+static void forget_stale_sequences(GArray *list, uint8_t sequence)
+{
+    for (unsigned i = list->len; i-- > 0;) {
+        uint8_t behind = (uint8_t)(sequence - g_array_index(list, memory, i).sequence);
+        if (behind >= SEQUENCE_STALE && behind < SEQUENCE_OVERTAKEN)
+            g_array_remove_index(list, i);
+    }
+}
+
+/* Relays rewrite the costs and lists of NWK commands, so only data counts in full. */
+static void place_among_originals(frame_history *history, decoded_frame *frame, zcl_octets payload)
+{
+    const nwk_header *header = &frame->nwk.header;
+    bool data = header->type == NWK_FRAME_DATA;
+    memory sent = {.original = frame->capture.number,
+                   .time = frame->capture.time,
+                   .digest = digest_of((uint32_t)header->destination << 16, payload.bytes,
+                                       data ? payload.length : MIN(payload.length, 1)),
+                   .sequence = header->sequence};
+    bool wants_aps_ack = data && payload.length > 0 && payload.bytes[0] & APS_CONTROL_ACK_REQUEST &&
+                         (payload.bytes[0] & APS_CONTROL_TYPE) != APS_FRAME_ACK;
+    GArray *originals = station_at(history, mac_short_address(frame->mac.pan_id, header->source))->originals;
+    const memory *earlier = NULL;
+    for (unsigned age = 0; (earlier = recent(originals, age, sent.time)); age++) {
+        if (earlier->digest != sent.digest)
+            continue;
+        if (earlier->sequence == sent.sequence) {
+            frame->original = earlier->original;
+            frame->aps.retry = earlier->aps_retry;
+            frame->sending = SENDING_RELAY;
+            return;
+        }
+        sent.aps_retry = wants_aps_ack;
+    }
+    frame->aps.retry = sent.aps_retry;
+    forget_stale_sequences(originals, sent.sequence);
+    remember(originals, ORIGINALS_KEPT, sent);
+}
+
+/* A frame with NWK addresses is known by its original. Any other is known by its bytes after the frame
+ * control field, whose pending bit may change, and is only ever repeated for want of an acknowledgement. */
+static void place_among_sendings(frame_history *history, decoded_frame *frame)
+{
+    const mac_frame *header = &frame->mac.header;
+    bool routed = decoded_is_routed(frame);
+    if (!routed && !header->ack_request)
+        return;
+    memory sent = {.original = frame->original,
+                   .time = frame->capture.time,
+                   .digest = routed ? 0 : digest_of(0, frame->capture.bytes + 2, frame->capture.length - 2),
+                   .sequence = header->sequence};
+    GArray *sendings = station_at(history, header->source)->sendings;
+    memory *earlier = NULL;
+    for (unsigned age = 0; (earlier = recent(sendings, age, sent.time)); age++) {
+        if (routed ? earlier->original == sent.original : earlier->digest == sent.digest) {
+            frame->sending = earlier->sequence == sent.sequence ? SENDING_MAC_RETRY : SENDING_NWK_RETRY;
+            frame->original = earlier->original;
+            earlier->sequence = sent.sequence;
+            return;
+        }
+    }
+    remember(sendings, SENDINGS_KEPT, sent);
+}
+
+static void await_ack(frame_history *history, const decoded_frame *frame)
+{
+    const captured_frame *capture = &frame->capture;
+    awaited_ack *awaited = history->awaited[frame->mac.header.sequence];
+    memmove(awaited + 1, awaited, (AWAITED_PER_SEQUENCE - 1) * sizeof *awaited);
+    *awaited = (awaited_ack){.number = capture->number,
+                             .original = frame->original,
+                             .ack_due = capture->time + captured_frame_airtime(capture) + TURNAROUND,
+                             .channel = capture->channel,
+                             .source = frame->mac.header.source,
+                             .destination = frame->mac.header.destination};
+}
+
+/* Of the frames with its sequence number, an acknowledgement answers the one for which it is most punctual,
+ * or that frame's latest retry. */
+static void place_ack(frame_history *history, decoded_frame *frame)
+{
+    int64_t least_error = ACK_TOLERANCE;
+    const awaited_ack *awaited = history->awaited[frame->mac.header.sequence];
+    for (size_t i = 0; i < AWAITED_PER_SEQUENCE && awaited[i].number != 0; i++) {
+        int64_t error = llabs(frame->capture.time - awaited[i].ack_due);
+        if (error >= least_error || awaited[i].channel != frame->capture.channel ||
+            awaited[i].original == frame->mac.acknowledged.original)
+            continue;
+        least_error = error;
+        frame->mac.acknowledged.number = awaited[i].number;
+        frame->mac.acknowledged.original = awaited[i].original;
+        frame->mac.acknowledged.source = awaited[i].source;
+        frame->mac.acknowledged.destination = awaited[i].destination;
+    }
+}
+
+void history_place(frame_history *history, decoded_frame *frame, zcl_octets nwk_payload)
+{
+    if (decoded_is_mac_ack(frame)) {
+        place_ack(history, frame);
+        return;
+    }
+    if (decoded_is_routed(frame))
+        place_among_originals(history, frame, nwk_payload);
+    place_among_sendings(history, frame);
+    if (frame->mac.header.ack_request)
+        await_ack(history, frame);
+}
