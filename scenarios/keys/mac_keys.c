@@ -1,5 +1,15 @@
-#include "scenarios/loader/key.h"
+#include "scenarios/keys/keys.h"
 #include "stack/mac/config.h"
+
+static bool check_exponents(const void *values, const document_node *written, GError **error)
+{
+    const mac_config *config = values;
+    if (config->min_be <= config->max_be)
+        return true;
+    const char *culprit = document_find(written, "min_be") ? "min_be" : "max_be";
+    return document_fail(error, document_place(written, culprit), "min_be (%d) must not exceed max_be (%d)",
+                         config->min_be, config->max_be);
+}
 
 const scenario_key mac_keys[] = {
     {"min_be", KEY_INTEGER, KEY_IN(mac_config, min_be), .max = 8, .fallback = "3",
@@ -34,4 +44,4 @@ const scenario_key mac_keys[] = {
     {"beacon_jitter", KEY_DURATION, KEY_IN(mac_config, beacon_jitter), .max = STACK_SECONDS(1),
      .fallback = "64ms",
      .help = "Longest random wait before a router answers a beacon request. Keep it below the scan time."},
-    {0}};
+    {.check = check_exponents}};

@@ -78,7 +78,7 @@ typedef struct {
         PROCEDURE_SENT,
         PROCEDURE_TIMEOUT,
         PROCEDURE_MEASURED,
-        PROCEDURE_RECEIVED /* a unicast data frame or command */
+        PROCEDURE_RECEIVED /* a unicast data frame or command, while one is being fetched */
     } type;
     mac_status status;      /* SENT */
     int8_t dbm;             /* MEASURED */

@@ -112,8 +112,7 @@ static void end_association(mac_layer *mac, mac_procedure *procedure, mac_status
 static void consider_response(mac_layer *mac, mac_procedure *procedure, const mac_frame *frame)
 {
     mac_command response;
-    bool asked = mac_is_fetching_frame(mac);
-    if (!asked || frame->type != MAC_FRAME_COMMAND || frame->source.mode != MAC_ADDRESS_EXTENDED ||
+    if (frame->type != MAC_FRAME_COMMAND || frame->source.mode != MAC_ADDRESS_EXTENDED ||
         !mac_command_parse(frame->payload, frame->payload_length, &response) ||
         response.id != MAC_ASSOCIATION_RESPONSE)
         return;

@@ -185,6 +185,7 @@ static void receive_addressed(mac_layer *mac, const port_frame *received, const 
                       mac_command_parse(frame->payload, frame->payload_length, &command);
     bool unicast = !mac_is_broadcast(&frame->destination);
     bool acknowledged = unicast && frame->ack_request;
+    bool fetched = unicast && !frame->secured && mac_is_fetching_frame(mac); /* not by a poll that it prompts */
     if (acknowledged && is_command && command.id == MAC_DATA_REQUEST)
         answer_poll(mac, received, frame);
     else if (acknowledged)
@@ -194,7 +195,7 @@ static void receive_addressed(mac_layer *mac, const port_frame *received, const 
         receive_command(mac, received, frame, &command);
     else if (frame->type == MAC_FRAME_DATA && !frame->secured)
         receive_data(mac, received, frame);
-    if (unicast && !frame->secured)
+    if (fetched)
         mac_procedure_notify(mac, &(mac_procedure_event){.type = PROCEDURE_RECEIVED, .frame = frame});
     if (acknowledged)
         mac_transmitter_lost_assessment(mac);
