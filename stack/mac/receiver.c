@@ -185,7 +185,8 @@ static void receive_addressed(mac_layer *mac, const port_frame *received, const 
                       mac_command_parse(frame->payload, frame->payload_length, &command);
     bool unicast = !mac_is_broadcast(&frame->destination);
     bool acknowledged = unicast && frame->ack_request;
-    bool fetched = unicast && !frame->secured && mac_is_fetching_frame(mac); /* not by a poll that it prompts */
+    bool fetched =
+        unicast && !frame->secured && mac_is_fetching_frame(mac); /* not by a poll that it prompts */
     if (acknowledged && is_command && command.id == MAC_DATA_REQUEST)
         answer_poll(mac, received, frame);
     else if (acknowledged)

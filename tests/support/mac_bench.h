@@ -38,11 +38,11 @@ void mac_bench_hear(mac_bench *bench, stack_time time, const char *hex);
     } while (0)
 
 /* When a frame's first symbol went out, and its bytes before the FCS. */
-#define assert_mac_sent(bench, index, time, hex)                                \
-    do {                                                                        \
-        const fake_transmission *sent_ = fake_port_sent((bench)->port, index);  \
-        assert_hex(sent_->psdu, sent_->length - (size_t)MAC_FCS_LENGTH, hex);   \
-        ck_assert_int_eq(sent_->start, time);                                   \
+#define assert_mac_sent(bench, index, time, hex)                               \
+    do {                                                                       \
+        const fake_transmission *sent_ = fake_port_sent((bench)->port, index); \
+        assert_hex(sent_->psdu, sent_->length - (size_t)MAC_FCS_LENGTH, hex);  \
+        ck_assert_int_eq(sent_->start, time);                                  \
     } while (0)
 
 #endif

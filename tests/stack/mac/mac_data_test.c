@@ -152,7 +152,8 @@ START_TEST(broadcasts_neither_ask_for_acknowledgements_nor_get_them)
     mac_bench_hear(bench, 6000, "6188 57 3412 ffff 0200 dd");
     mac_bench_send(bench, 0x8001, 1);
     fake_port_run_to(bench->port, 20000);
-    assert_mac_log(bench, "896 confirm 00; 5000 data 0002>ffff cc; 6000 data 0002>ffff dd; 7440 confirm 00; ");
+    assert_mac_log(bench,
+                   "896 confirm 00; 5000 data 0002>ffff cc; 6000 data 0002>ffff dd; 7440 confirm 00; ");
     assert_mac_sent(bench, 0, 320, "4188 00 3412 ffff 0100 aa");
     assert_mac_sent(bench, 1, 6320, "6188 01 3412 0180 0100 aa");
     ck_assert_uint_eq(bench->port->sent->len, 2);
@@ -181,10 +182,10 @@ END_TEST
 static const struct {
     stack_time heard, ours;
     unsigned busy;
-} interruptions[] = {{100, 960 + 320, 0},             /* all over within the backoff */
-                     {300, 844 + 192 + 320, 0},       /* the receiver is still turning round */
-                     {900, 1444 + 192 + 320, 0},      /* the acknowledgement is still on the air */
-                     {1000, 1000 + 960 + 320, 1}};    /* it cuts the assessment short */
+} interruptions[] = {{100, 960 + 320, 0},          /* all over within the backoff */
+                     {300, 844 + 192 + 320, 0},    /* the receiver is still turning round */
+                     {900, 1444 + 192 + 320, 0},   /* the acknowledgement is still on the air */
+                     {1000, 1000 + 960 + 320, 1}}; /* it cuts the assessment short */
 
 START_TEST(an_acknowledgement_comes_before_our_own_channel_access)
 {

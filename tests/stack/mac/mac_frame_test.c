@@ -13,8 +13,14 @@ START_TEST(the_fcs_matches_published_values)
 }
 END_TEST
 
-#define SHORT(pan, address) {MAC_ADDRESS_SHORT, pan, address}
-#define EXTENDED(pan, address) {MAC_ADDRESS_EXTENDED, pan, address}
+#define SHORT(pan, address)             \
+    {                                   \
+        MAC_ADDRESS_SHORT, pan, address \
+    }
+#define EXTENDED(pan, address)             \
+    {                                      \
+        MAC_ADDRESS_EXTENDED, pan, address \
+    }
 
 static const struct {
     const char *header;
@@ -87,7 +93,8 @@ START_TEST(commands_that_only_other_stacks_send_are_read)
               command.short_address == 0x4321);
     ck_assert(!mac_command_parse(bytes->data, bytes->len - 1, &command));
     ck_assert(mac_command_parse((const uint8_t[]){3, 2}, 2, &command) && command.reason == 2);
-    ck_assert(mac_command_parse((const uint8_t[]){9, 0x21}, 2, &command) && command.gts_characteristics == 0x21);
+    ck_assert(mac_command_parse((const uint8_t[]){9, 0x21}, 2, &command) &&
+              command.gts_characteristics == 0x21);
     ck_assert(!mac_command_parse((const uint8_t[]){10}, 1, &command));
 }
 END_TEST

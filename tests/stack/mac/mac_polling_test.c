@@ -210,8 +210,8 @@ START_TEST(a_frame_fetched_twice_is_handed_up_once)
     mac_poll(&bench->stack, mac_bench_confirm, bench);
     mac_bench_hear(bench, 5005000, "7188 11 3412 0100 0000 bb");
     mac_bench_hear(bench, 5010000, "6188 12 3412 0100 0000 dd");
-    assert_mac_log(bench,
-                   "5000 data 0000>0001 bb; 5000 confirm 00; 5010000 data 0000>0001 dd; 5010000 confirm 00; ");
+    assert_mac_log(
+        bench, "5000 data 0000>0001 bb; 5000 confirm 00; 5010000 data 0000>0001 dd; 5010000 confirm 00; ");
 }
 END_TEST
 
