@@ -18,6 +18,12 @@ typedef enum {
     SENDING_NWK_RETRY  /* the same node, in a new MAC frame */
 } sending_kind;
 
+static inline const char *sending_name(sending_kind sending)
+{
+    static const char *const names[] = {"first", "relay", "mac_retry", "nwk_retry"};
+    return names[sending];
+}
+
 /* In each layer, the other members mean something only if it is `present`. */
 typedef struct {
     bool present;
