@@ -5,6 +5,8 @@
 #ifndef STACK_OBSERVATION_H
 #define STACK_OBSERVATION_H
 
+#include <stdbool.h>
+
 typedef enum {
 #define OBSERVATION(id, layer, name, help) OBSERVED_##id,
 #define DROP(id, name, symptom, help)
@@ -18,5 +20,18 @@ typedef enum {
 #include "stack/observations.def"
     STACK_DROP_CAUSES
 } stack_drop_cause;
+
+typedef struct {
+    const char *layer, *name, *help;
+} stack_observation_info;
+
+typedef struct {
+    const char *name;
+    bool symptom;
+    const char *help;
+} stack_drop_info;
+
+extern const stack_observation_info stack_observations[STACK_OBSERVATIONS];
+extern const stack_drop_info stack_drops[STACK_DROP_CAUSES];
 
 #endif

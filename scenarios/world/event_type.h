@@ -27,6 +27,9 @@ typedef struct event_type {
     scenario_key key; /* its name, help and value, stored at offset 0 of the settings */
     size_t settings_size, state_size;
     bool (*prepare)(scenario *loading, scenario_event *entry, GError **error);
+    /* At time zero. Sets the fields of `outcome` that `expect` may name, to null if they have no value yet.
+     */
+    void (*create)(world_event *event);
     void (*fire)(world_event *event);
     void (*destroy)(world_event *event); /* after every stack is gone, whether or not it fired */
 } event_type;

@@ -27,7 +27,7 @@ bool flow_owns(const flow *running, stack_tag tag, uint64_t *memo);
 bool flow_deliver(flow *running, stack_tag tag, uint32_t receiver);
 
 /* A cause that only the application knows, such as "late". It outranks whatever the stack saw. `cause` is
- * one of the type's loss_causes, or "damaged", "not_joined" or "powered_off". */
+ * one of the type's loss_causes, or one of loss_causes.h. */
 void flow_note_loss(flow *running, stack_tag tag, uint32_t node, const char *cause);
 
 /* A file for the output folder, such as received audio; takes a reference. It is written as FLOW-NAME,

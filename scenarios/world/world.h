@@ -38,7 +38,13 @@ void world_warn(world *running, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
 uint32_t world_node_count(const world *running);
 world_node *world_node_at(const world *running, uint32_t index);
-/* NULL if there is none. */
+/* A locally administered EUI-64, fixed by the node's index. */
+static inline uint64_t world_ieee_address(uint32_t index)
+{
+    return UINT64_C(0x027a510000000001) + index;
+}
+/* Each gives NULL if there is none. */
+world_node *world_node_parent(const world_node *node);
 world_node *world_node_by_ieee(const world *running, uint64_t ieee_address);
 bool world_node_is_joined(const world_node *node);
 /* The address that a node has or last had, as an installer would have configured it into its peers;
@@ -52,6 +58,9 @@ void world_add_frame_listener(world *running, void (*listen)(void *context, cons
                               void *context);
 /* From within a frame listener: that frame occupies the air, but `receiver` (NO_NODE: everyone) loses it. */
 void world_lose_current_frame(world *running, uint32_t receiver);
+/* Switches the node's stack off and sends the bytes from its radio, without CSMA-CA. False if the radio is
+ * still sending the last. */
+bool world_inject(world_node *node, const uint8_t *psdu, uint8_t length);
 /* Told of everything the radio, the stacks and the flows observe. Observing changes no result. */
 void world_add_observer(world *running, sim_observer observer);
 

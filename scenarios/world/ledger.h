@@ -1,0 +1,54 @@
+/* The account of every application message, from its offer until nothing holds its tag any more. */
+#ifndef SCENARIOS_WORLD_LEDGER_H
+#define SCENARIOS_WORLD_LEDGER_H
+
+#include "scenarios/world/histogram.h"
+#include "scenarios/world/world.h"
+
+typedef struct {
+    const char *cause;
+    uint64_t count;
+} loss_count;
+
+/* All but `messages` count a message once per receiver. */
+typedef struct {
+    uint64_t messages, offered, delivered, lost, duplicates, delivered_bytes;
+    GArray *losses; /* of loss_count, in order of first occurrence */
+    histogram latency;
+    uint64_t hop_samples, hop_sum, max_hops;
+    uint64_t frames; /* that carried its messages */
+    sim_time airtime;
+} flow_account;
+
+/* How much a cause explains. A later one replaces an earlier one of the same or a lower rank. */
+typedef enum {
+    CAUSE_SYMPTOM,
+    CAUSE_IN_STACK,
+    CAUSE_IN_APPLICATION
+} cause_rank;
+
+typedef struct ledger ledger;
+
+ledger *ledger_new(world *owner, size_t flow_count);
+void ledger_free(ledger *books);
+const flow_account *ledger_account(const ledger *books, size_t flow_index);
+/* The flow of any tag but STACK_NO_TAG, even of a closed message. */
+size_t ledger_flow_of(stack_tag tag);
+
+stack_tag ledger_open(ledger *books, size_t flow_index, uint32_t sender, node_set receivers, size_t size,
+                      uint64_t memo);
+
+/* The rest ignore a tag that is not open. */
+bool ledger_memo(const ledger *books, stack_tag tag, uint64_t *memo);
+void ledger_hold(ledger *books, stack_tag tag);
+void ledger_release(ledger *books, stack_tag tag);
+bool ledger_deliver(ledger *books, stack_tag tag, uint32_t receiver);
+void ledger_count_frame(ledger *books, stack_tag tag, sim_time airtime);
+void ledger_note_hops(ledger *books, stack_tag tag, uint32_t hops);
+void ledger_note_cause(ledger *books, stack_tag tag, uint32_t node, const char *cause, cause_rank rank);
+/* A frame that a node missed, which a retry may yet make good. */
+void ledger_note_miss(ledger *books, stack_tag tag, uint32_t node, const char *cause);
+/* The retries ran out: the last miss, if there was one, becomes a true cause. */
+void ledger_confirm_miss(ledger *books, stack_tag tag, uint32_t node);
+
+#endif
