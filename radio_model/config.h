@@ -125,8 +125,4 @@ typedef struct {
     } wifi;
 } environment_config;
 
-/* What the key tables cannot check: NULL, or a sentence saying why the combination is impossible. */
-const char *mobility_config_problem(const mobility_config *mobility);
-const char *environment_config_problem(const environment_config *environment);
-
 #endif

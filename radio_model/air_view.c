@@ -1,0 +1,114 @@
+#include "radio_model/air_view.h"
+
+#include "radio_model/fast_math.h"
+
+#include <string.h>
+
+/* Less than this is a frame out of reach. */
+#define FAINTEST_MW 1e-20F
+
+void mean_powers(radio_medium *medium, const signal_source *source, sim_time time, const uint32_t *radios,
+                 size_t count, float *dbm)
+{
+    spot *places = buffer_reserve(&medium->places, count);
+    for (size_t i = 0; i < count; i++)
+        places[i] = radio_place(&medium->radios[radios[i]], time);
+    propagation_mean(&medium->propagation, source, radios, places, count, dbm);
+}
+
+/* Most of a cell's log is out of reach of any one radio in it. */
+static bool misses_only_listener(const air_view *view, const emission *frame)
+{
+    return view->count == 1 &&
+           distance_squared(frame->source.place, radio_place(air_view_radio(view, 0), frame->start)) >
+               frame->source.reach_squared;
+}
+
+/* Stores the powers in dBm, followed by the same in milliwatts. */
+void air_view_compute(const air_view *view, emission *frame, const float *known_dbm)
+{
+    radio_medium *medium = view->medium;
+    frame->viewed_by = view->number;
+    frame->powers_at = medium->view_powers.count;
+    medium->view_powers.count += 2 * view->count;
+    buffer_reserve(&medium->view_powers, medium->view_powers.count);
+    float *dbm = medium->view_powers.items + frame->powers_at;
+    if (known_dbm) {
+        memcpy(dbm, known_dbm, view->count * sizeof *dbm);
+    } else if (misses_only_listener(view, frame)) {
+        dbm[0] = SILENT_DBM;
+        dbm[1] = 0;
+        return;
+    } else {
+        mean_powers(medium, &frame->source, frame->start, view->radios, view->count, dbm);
+        propagation_vary(&medium->propagation, frame->source.radio, frame->keys, view->radios, view->count,
+                         dbm);
+    }
+    medium->propagation.kernels->convert_to_milliwatts(dbm + view->count, dbm, view->count);
+}
+
+static float add_wifi(const air_view *view, size_t listener, time_span window)
+{
+    radio_medium *medium = view->medium;
+    float total = 0;
+    for (uint32_t i = 0; i < medium->wifi.count; i++) {
+        const wifi_interferer *wifi = &medium->wifi.items[i];
+        float sent_dbm = 0;
+        time_span burst;
+        if (!wifi_power_in_channel(wifi, view->channel, &sent_dbm) || !wifi_next_burst(wifi, window, &burst))
+            continue;
+        spot place = radio_place(air_view_radio(view, listener), window.from);
+        float loss = propagation_loss(&medium->propagation, spot_of(wifi->config->position), place);
+        float milliwatts = to_milliwatts(sent_dbm - loss);
+        do {
+            *buffer_add(&medium->disturbances) = (disturbance){burst, milliwatts, RADIO_MISS_WIFI, i};
+            total += milliwatts;
+        } while (wifi_next_burst(wifi, (time_span){burst.to, window.to}, &burst));
+    }
+    return total;
+}
+
+float air_view_disturbances(const air_view *view, size_t listener, time_span window, const emission *wanted)
+{
+    radio_medium *medium = view->medium;
+    emission *frames = view->log->frames.items;
+    size_t after = wanted ? (size_t)(wanted - frames) : view->log->frames.count;
+    while (after < view->log->frames.count && frames[after].start < window.to)
+        after++;
+
+    medium->disturbances.count = 0;
+    float total = 0;
+    for (; after > 0 && frames[after - 1].start + LONGEST_FRAME_US > window.from; after--) {
+        emission *frame = &frames[after - 1];
+        time_span span = {MAX(frame->start, window.from), MIN(frame->silent_from, window.to)};
+        if (span.from >= span.to || frame == wanted || frame->source.radio == view->radios[listener])
+            continue;
+        float milliwatts = air_view_milliwatts(view, frame, listener);
+        if (milliwatts < FAINTEST_MW)
+            continue;
+        *buffer_add(&medium->disturbances) =
+            (disturbance){span, milliwatts, RADIO_MISS_COLLISION, frame->source.radio};
+        total += milliwatts;
+    }
+    return medium->wifi.count > 0 ? total + add_wifi(view, listener, window) : total;
+}
+
+bool air_view_is_alone(const air_view *view, const emission *frame)
+{
+    const emission *frames = view->log->frames.items;
+    size_t place = (size_t)(frame - frames);
+    if (place + 1 < view->log->frames.count && frame[1].start < frame->end)
+        return false;
+    for (; place > 0 && frames[place - 1].start + LONGEST_FRAME_US > frame->start; place--)
+        if (frames[place - 1].end > frame->start)
+            return false;
+    for (size_t i = 0; i < view->medium->wifi.count; i++) {
+        const wifi_interferer *wifi = &view->medium->wifi.items[i];
+        float dbm = 0;
+        time_span burst;
+        if (wifi_power_in_channel(wifi, view->channel, &dbm) &&
+            wifi_next_burst(wifi, (time_span){frame->start, frame->end}, &burst))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,188 @@
+#include "radio_model/delivery.h"
+
+#include "radio_model/audience.h"
+#include "radio_model/reception.h"
+
+#include <string.h>
+
+/* Broadcasts are judged this many listeners at a time, which keeps the working set in the first cache. */
+enum {
+    BATCH = 256
+};
+
+const char *radio_miss_name(radio_miss_reason reason)
+{
+    static const char *const names[RADIO_MISS_REASONS] = {[RADIO_MISS_COLLISION] = "collision",
+                                                          [RADIO_MISS_LOCKED] = "receiver_busy",
+                                                          [RADIO_MISS_WIFI] = "wifi",
+                                                          [RADIO_MISS_WEAK_SIGNAL] = "weak_signal",
+                                                          [RADIO_MISS_TRANSMITTING] = "transmitting",
+                                                          [RADIO_MISS_ASLEEP] = "asleep",
+                                                          [RADIO_MISS_POWERED_OFF] = "powered_off",
+                                                          [RADIO_MISS_OTHER_CHANNEL] = "other_channel",
+                                                          [RADIO_MISS_SCRIPTED] = "scripted",
+                                                          [RADIO_MISS_NO_ADDRESSEE] = "no_addressee"};
+    return names[reason];
+}
+
+static outcome judge_one(radio_medium *medium, const transmission *sent, uint32_t radio)
+{
+    const propagation *model = &medium->propagation;
+    spot place = radio_place(&medium->radios[radio], sent->frame.start);
+    float dbm = 0;
+    propagation_mean(model, &sent->source, &radio, &place, 1, &dbm);
+    propagation_vary(model, sent->frame.sender, sent->keys, &radio, 1, &dbm);
+    arrival frame = arrival_open(medium, sent, &radio, &dbm, 1);
+    return arrival_judge(&frame, 0);
+}
+
+static bool is_on_pan(const transceiver *radio, uint16_t pan_id)
+{
+    return pan_id == RADIO_ANY_PAN || pan_id == radio->filter.pan_id;
+}
+
+static void judge_unicast(radio_medium *medium, const transmission *sent)
+{
+    const radio_destination *to = &sent->frame.destination;
+    bool extended = to->mode == RADIO_TO_EXTENDED;
+    const address_index *index = extended ? &medium->by_extended_address : &medium->by_short_address;
+    for (uint32_t i = *address_index_chain(index, to->address); i != RADIO_NOBODY; i = index->next[i]) {
+        const transceiver *radio = &medium->radios[i];
+        uint64_t address = extended ? radio->filter.extended_address : radio->filter.short_address;
+        if (address == to->address && is_on_pan(radio, to->pan_id) && i != sent->frame.sender)
+            *buffer_add(&medium->outcomes) = judge_one(medium, sent, i);
+    }
+    if (medium->outcomes.count == 0)
+        *buffer_add(&medium->outcomes) =
+            (outcome){RADIO_NOBODY, SILENT_DBM, RADIO_MISS_NO_ADDRESSEE, RADIO_NOBODY};
+}
+
+static bool is_within_earshot(const radio_medium *medium, const transmission *sent, uint32_t radio)
+{
+    float earshot = medium->radios[sent->frame.sender].earshot;
+    spot place = radio_place(&medium->radios[radio], sent->frame.start);
+    return distance_squared(sent->source.place, place) <= earshot * earshot;
+}
+
+/* An acknowledgement names nobody, so any radio that awaits one may take it for its own. */
+static void judge_acknowledgement(radio_medium *medium, const transmission *sent)
+{
+    uint32_t answered = medium->radios[sent->frame.sender].last_heard;
+    for (size_t i = 0; i < medium->awaiting_ack.count; i++) {
+        uint32_t radio = medium->awaiting_ack.items[i];
+        if (radio != answered && (radio == sent->frame.sender || !is_within_earshot(medium, sent, radio)))
+            continue;
+        outcome result = judge_one(medium, sent, radio);
+        if (result.reason == RECEIVED_INTACT || radio == answered)
+            *buffer_add(&medium->outcomes) = result;
+    }
+}
+
+/* The radios share a cell, and there are at most BATCH of them. */
+static void judge_batch(radio_medium *medium, const transmission *sent, const uint32_t *radios,
+                        const float *mean_dbm, size_t count)
+{
+    float dbm[BATCH];
+    memcpy(dbm, mean_dbm, count * sizeof *dbm);
+    propagation_vary(&medium->propagation, sent->frame.sender, sent->keys, radios, count, dbm);
+    const arrival frame = arrival_open(medium, sent, radios, dbm, count);
+
+    bool beacon = sent->frame.destination.mode == RADIO_TO_BEACON;
+    uint16_t pan_id = sent->frame.destination.pan_id;
+    uint8_t channel = sent->frame.channel;
+    buffer_reserve(&medium->outcomes, medium->outcomes.count + count);
+    outcome *next = medium->outcomes.items + medium->outcomes.count;
+    for (size_t i = 0; i < count; i++) {
+        const transceiver *radio = &medium->radios[radios[i]];
+        if (radio->channel == channel && (beacon ? radio->filter.beacons : is_on_pan(radio, pan_id)) &&
+            MAX(dbm[i], mean_dbm[i]) - radio->noise_dbm >= LOCK_SINR_DB)
+            *next++ = arrival_judge(&frame, i);
+    }
+    medium->outcomes.count = (size_t)(next - medium->outcomes.items);
+}
+
+static void judge_audience(radio_medium *medium, const transmission *sent, const audience *listeners)
+{
+    const uint32_t *radios = listeners->radios.items;
+    for (size_t first = 0, end = 0; first < listeners->radios.count; first = end) {
+        const grid_cell *cell = medium->radios[radios[first]].cell;
+        end = MIN(first + BATCH, listeners->radios.count);
+        while (medium->radios[radios[end - 1]].cell != cell)
+            end--;
+        judge_batch(medium, sent, radios + first, listeners->dbm.items + first, end - first);
+    }
+}
+
+static void judge_addressees(radio_medium *medium, const transmission *sent)
+{
+    transceiver *sender = &medium->radios[sent->frame.sender];
+    switch (sent->frame.destination.mode) {
+    case RADIO_TO_SHORT:
+    case RADIO_TO_EXTENDED:
+        judge_unicast(medium, sent);
+        break;
+    case RADIO_TO_ACK:
+        judge_acknowledgement(medium, sent);
+        break;
+    case RADIO_TO_BROADCAST:
+    case RADIO_TO_BEACON:
+        judge_audience(medium, sent, audience_standing_still(sender, &sent->source));
+        if (medium->walker_count > 0)
+            judge_audience(medium, sent, audience_walking(sender, &sent->source, sent->frame.start));
+        break;
+    case RADIO_TO_NOBODY:
+        break;
+    }
+}
+
+static void judge_eavesdroppers(radio_medium *medium, const transmission *sent)
+{
+    for (size_t i = 0; i < medium->promiscuous.count; i++) {
+        uint32_t radio = medium->promiscuous.items[i];
+        if (radio == sent->frame.sender)
+            continue;
+        outcome result = judge_one(medium, sent, radio);
+        if (result.reason == RECEIVED_INTACT)
+            *buffer_add(&medium->outcomes) = result;
+    }
+}
+
+static void tell_addressees(radio_medium *medium, const radio_frame *frame, size_t count)
+{
+    const medium_callbacks callbacks = medium->callbacks;
+    const outcome *outcomes = medium->outcomes.items;
+    bool collided = false;
+    for (size_t i = 0; i < count; i++) {
+        const outcome *result = &outcomes[i];
+        if (result->reason == RECEIVED_INTACT) {
+            transceiver *radio = &medium->radios[result->radio];
+            radio->last_heard = frame->sender;
+            if (callbacks.received)
+                callbacks.received(callbacks.context, result->radio, frame,
+                                   radio_reading(radio, result->dbm));
+            continue;
+        }
+        medium->totals.misses[result->reason]++;
+        collided |= result->reason == RADIO_MISS_COLLISION || result->reason == RADIO_MISS_LOCKED;
+        if (callbacks.missed)
+            callbacks.missed(callbacks.context, result->radio, frame, result->reason, result->culprit);
+    }
+    medium->totals.collisions += collided;
+}
+
+/* Everything is judged before anyone is told, since those told may change the medium. */
+void deliver_frame(radio_medium *medium, const transmission *sent)
+{
+    medium->outcomes.count = 0;
+    judge_addressees(medium, sent);
+    size_t addressees = medium->outcomes.count;
+    if (medium->callbacks.overheard) {
+        judge_eavesdroppers(medium, sent);
+        for (size_t i = addressees; i < medium->outcomes.count; i++) {
+            const outcome *result = &medium->outcomes.items[i];
+            medium->callbacks.overheard(medium->callbacks.context, result->radio, &sent->frame,
+                                        radio_reading(&medium->radios[result->radio], result->dbm));
+        }
+    }
+    tell_addressees(medium, &sent->frame, addressees);
+}

@@ -1,0 +1,44 @@
+/* What a receiver makes of the air: which frame it locks on to, whether that survives, and the energy it
+ * sees. Every answer follows from the log and from draws keyed by frame and radio, so asking changes no later
+ * one. */
+#ifndef RADIO_MODEL_RECEPTION_H
+#define RADIO_MODEL_RECEPTION_H
+
+#include "radio_model/air_view.h"
+
+/* Brings the radios' locks up to date, as needed before their log is pruned or they are moved. They must
+ * share a cell and be on `channel`. */
+void reception_settle(radio_medium *medium, uint8_t channel, const uint32_t *radios, size_t count);
+
+/* The mean power of all signals over the last RADIO_CCA_US, without the noise floor. */
+float reception_recent_milliwatts(transceiver *radio);
+/* Whether the radio was locked on to a frame at any time in the last RADIO_CCA_US. */
+bool reception_was_locked(transceiver *radio);
+
+/* A frame that has just ended, and radios of one cell to judge it for. */
+typedef struct {
+    air_view view;
+    const transmission *sent;
+    emission *logged; /* NULL if it did not reach the cell */
+    bool alone;
+    const float *dbm;
+} arrival;
+
+/* `dbm` is the frame's power at each radio. It and `radios` must last as long as the arrival. */
+arrival arrival_open(radio_medium *medium, const transmission *sent, const uint32_t *radios, const float *dbm,
+                     size_t count);
+outcome arrival_judge_fully(const arrival *frame, size_t listener);
+
+static inline outcome arrival_judge(const arrival *frame, size_t listener)
+{
+    const transceiver *radio = air_view_radio(&frame->view, listener);
+    const transmission *sent = frame->sent;
+    float dbm = frame->dbm[listener];
+    if (frame->alone && dbm - radio->noise_dbm >= ERROR_FREE_SINR_DB &&
+        radio->hearing_since <= sent->frame.start && radio->channel == sent->frame.channel &&
+        sent->lost_for.count == 0)
+        return (outcome){frame->view.radios[listener], dbm, RECEIVED_INTACT, RADIO_NOBODY};
+    return arrival_judge_fully(frame, listener);
+}
+
+#endif
