@@ -2,7 +2,7 @@
 #ifndef ANALYSIS_RUN_H
 #define ANALYSIS_RUN_H
 
-#include "scenarios/loader/key.h"
+#include "scenarios/world/world.h"
 
 #include <jansson.h>
 #include <signal.h>
@@ -16,7 +16,9 @@ typedef struct {
     const volatile sig_atomic_t *interrupted;
     void (*progress)(void *context, double fraction);
     /* Called before time starts, to attach listeners and observers. */
-    void (*attach)(void *context, struct world *created);
+    void (*attach)(void *context, world *created);
+    /* Called when the time is up, while the world still stands. */
+    void (*inspect)(void *context, world *finished);
     void *context;
 } run_options;
 

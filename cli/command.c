@@ -1,6 +1,7 @@
 #include "cli/command.h"
 
 #include "scenarios/loader/document.h"
+#include "traces/capture_reader.h"
 #include "traces/output_folder.h"
 
 #include <stdio.h>
@@ -91,8 +92,8 @@ exit_status cli_fail(const GError *error)
 {
     /* Messages about input start with their place, which editors and CI logs turn into links. */
     fprintf(stderr, "%s%s\n", error->domain == INPUT_ERROR ? "" : "tasim: ", error->message);
-    bool bad_input =
-        error->domain == INPUT_ERROR || error->domain == OUTPUT_IN_THE_WAY || error->domain == G_OPTION_ERROR;
+    bool bad_input = error->domain == INPUT_ERROR || error->domain == OUTPUT_IN_THE_WAY ||
+                     error->domain == G_OPTION_ERROR || error->domain == CAPTURE_UNREADABLE;
     return bad_input ? EXIT_BAD_INPUT : EXIT_OTHER_FAILURE;
 }
 

@@ -10,8 +10,8 @@
 typedef struct {
     scenario *plan;
     world *world;
-    GArray *frames; /* of air_frame */
-    json_t *results;
+    GArray *frames;  /* of air_frame */
+    json_t *results; /* once finished */
 } simulation;
 
 /* `source` is YAML text, or a path if it ends in ".yaml". The NULL-terminated rest are PATH=VALUE settings.
