@@ -29,4 +29,10 @@ void zdo_end_device_bind(zigbee_stack *stack, uint8_t endpoint, zdo_response_han
 /* Broadcasts Device_annce. */
 void zdo_announce(zigbee_stack *stack);
 
+/* Indications, which commissioning implements */
+
+void zdo_indicate_announcement(zigbee_stack *stack, uint16_t address, uint64_t ieee_address);
+/* Mgmt_Leave_req for this node, which has been answered. */
+void zdo_indicate_leave_request(zigbee_stack *stack, bool rejoin, bool remove_children);
+
 #endif

@@ -1,0 +1,67 @@
+/* Commissioning's state, shared among its files. */
+#ifndef STACK_BDB_INTERNAL_H
+#define STACK_BDB_INTERNAL_H
+
+#include "stack/bdb/bdb.h"
+#include "stack/config.h"
+
+#include <glib.h>
+
+#define BDB_MIN_COMMISSIONING_TIME STACK_SECONDS(180)
+
+typedef enum {
+    BDB_IDLE,
+    BDB_WAITING, /* for the next attempt to form, join or rejoin */
+    BDB_FORMING,
+    BDB_DISCOVERING,
+    BDB_JOINING, /* by association or by rejoin */
+    BDB_AWAITING_KEY,
+    BDB_ON_NETWORK,
+    BDB_LEAVING
+} bdb_state;
+
+/* What follows a departure for good. */
+typedef enum {
+    BDB_THEN_IDLE,
+    BDB_THEN_STEER,
+    BDB_THEN_RESET
+} bdb_sequel;
+
+struct bdb {
+    bdb_state state;
+    stack_timer timer;
+    bool rejoining;
+    bool secondary_channels;
+    unsigned failures;    /* since the node began to look for a network */
+    unsigned refusals;    /* of those, the ones after a network was found */
+    stack_time searching_since;
+    bdb_sequel sequel;
+
+    bool just_commissioned;
+    bool owes_opening; /* a joiner opens the network once it has tried to update its link key */
+    unsigned update_failures;
+
+    stack_time open_until;
+    stack_timer open_timer;
+    GArray *listeners;
+};
+
+/* bdb.c */
+
+void bdb_raise(zigbee_stack *stack, bdb_signal_type type);
+/* Between a half and one and a half times `mean`, so that nodes that failed together retry apart. */
+stack_time bdb_spread(zigbee_stack *stack, stack_time mean);
+void bdb_formed(zigbee_stack *stack);
+void bdb_joined(zigbee_stack *stack);
+
+/* search.c */
+
+void bdb_enter(zigbee_stack *stack, bdb_state state);
+/* Forms, joins or rejoins, trying until it succeeds. */
+void bdb_search(zigbee_stack *stack, bool rejoining, stack_time delay);
+
+/* opening.c */
+
+void bdb_open_as_joiner(zigbee_stack *stack);
+
+#endif

@@ -1,0 +1,252 @@
+#include "stack/security/link_keys.h"
+
+#include "stack/config.h"
+#include "stack/security/hash.h"
+#include "stack/security/key_services.h"
+
+enum {
+    /* Storage is written once per this many frames; a restart skips what is left of them. */
+    COUNTER_RESERVE = 1024
+};
+
+static link_key_table *table_of(const zigbee_stack *stack)
+{
+    return &aps_key_services(stack)->link_keys;
+}
+
+static bool restore(zigbee_stack *stack, uint32_t record, void *value, size_t size)
+{
+    size_t length = 0;
+    const void *stored = stack_storage_read(stack, record, &length);
+    if (!stored || length != size)
+        return false;
+    memcpy(value, stored, size);
+    return true;
+}
+
+void link_keys_restore(zigbee_stack *stack, link_key_table *table)
+{
+    table->entries = g_array_new(FALSE, FALSE, sizeof(link_key));
+    restore(stack, KEY_RECORD_TRUST_CENTER, &table->trust_center, sizeof table->trust_center);
+    restore(stack, KEY_RECORD_COUNTER, &table->outgoing_limit, sizeof table->outgoing_limit);
+    table->outgoing = table->outgoing_limit;
+    link_key entry;
+    while (restore(stack, KEY_RECORD_FIRST_LINK_KEY + table->entries->len, &entry, sizeof entry))
+        g_array_append_val(table->entries, entry);
+}
+
+void link_keys_clear(zigbee_stack *stack)
+{
+    GArray *entries = table_of(stack)->entries;
+    for (guint i = 0; i < entries->len; i++)
+        stack_storage_write(stack, KEY_RECORD_FIRST_LINK_KEY + i, NULL, 0);
+    g_array_set_size(entries, 0);
+    link_keys_set_trust_center(stack, 0);
+}
+
+uint64_t link_keys_trust_center(const zigbee_stack *stack)
+{
+    return table_of(stack)->trust_center;
+}
+
+void link_keys_set_trust_center(zigbee_stack *stack, uint64_t trust_center)
+{
+    table_of(stack)->trust_center = trust_center;
+    stack_storage_write(stack, KEY_RECORD_TRUST_CENTER, &trust_center, sizeof trust_center);
+}
+
+bool link_keys_is_trust_center(const zigbee_stack *stack)
+{
+    return link_keys_trust_center(stack) == stack->ieee_address;
+}
+
+bool link_keys_partner_at(const zigbee_stack *stack, uint16_t address, uint64_t *partner)
+{
+    if (address != NWK_COORDINATOR_ADDRESS)
+        return nwk_find_ieee_address(stack, address, partner);
+    *partner = link_keys_trust_center(stack);
+    return true;
+}
+
+/* The table's length if there is none. */
+static guint slot_of(const GArray *entries, uint64_t partner)
+{
+    guint slot = 0;
+    while (slot < entries->len && g_array_index(entries, link_key, slot).partner != partner)
+        slot++;
+    return slot;
+}
+
+const uint8_t *link_keys_registered(const zigbee_stack *stack, uint64_t device)
+{
+    const network_config *network = &stack->config->network;
+    for (size_t i = 0; i < network->credential_count; i++)
+        if (network->credentials[i].ieee_address == device)
+            return network->credentials[i].key;
+    return NULL;
+}
+
+static bool preconfigured_key(const zigbee_stack *stack, uint64_t partner, uint8_t key[SECURITY_KEY_LENGTH])
+{
+    if (link_keys_is_trust_center(stack)) {
+        const uint8_t *registered = link_keys_registered(stack, partner);
+        memcpy(key, registered ? registered : security_default_link_key, SECURITY_KEY_LENGTH);
+        return true;
+    }
+    /* A joiner learns who the trust center is from the first frame that this key authenticates. */
+    uint64_t trust_center = link_keys_trust_center(stack);
+    if (trust_center != 0 && trust_center != partner)
+        return false;
+    network_octets code = stack->config->network.install_code;
+    memcpy(key, security_default_link_key, SECURITY_KEY_LENGTH);
+    return code.count == 0 || security_install_code_key(code.items, code.count, key);
+}
+
+bool link_keys_get(const zigbee_stack *stack, uint64_t partner, link_key *entry)
+{
+    if (partner == 0 || stack->config->network.security == NETWORK_SECURITY_NONE)
+        return false;
+    const GArray *entries = table_of(stack)->entries;
+    guint slot = slot_of(entries, partner);
+    if (slot < entries->len) {
+        *entry = g_array_index(entries, link_key, slot);
+        return true;
+    }
+    *entry = (link_key){.partner = partner};
+    return preconfigured_key(stack, partner, entry->key);
+}
+
+static void write_slot(zigbee_stack *stack, guint slot, const link_key *entry)
+{
+    GArray *entries = table_of(stack)->entries;
+    if (slot == entries->len)
+        g_array_set_size(entries, slot + 1);
+    g_array_index(entries, link_key, slot) = *entry;
+    stack_storage_write(stack, KEY_RECORD_FIRST_LINK_KEY + slot, entry, sizeof *entry);
+}
+
+bool link_keys_put(zigbee_stack *stack, const link_key *entry)
+{
+    const GArray *entries = table_of(stack)->entries;
+    guint slot = slot_of(entries, entry->partner);
+    if (slot == entries->len)
+        slot = slot_of(entries, 0);
+    if (slot >= stack->config->aps.key_table_size)
+        return false;
+    write_slot(stack, slot, entry);
+    return true;
+}
+
+void link_keys_remove(zigbee_stack *stack, uint64_t partner)
+{
+    const GArray *entries = table_of(stack)->entries;
+    guint slot = slot_of(entries, partner);
+    if (slot < entries->len)
+        write_slot(stack, slot, &(link_key){0});
+}
+
+void link_key_settle(link_key *entry)
+{
+    if (entry->phase == LINK_KEY_OFFERED)
+        memcpy(entry->key, entry->other, SECURITY_KEY_LENGTH);
+    entry->phase = LINK_KEY_SETTLED;
+}
+
+bool aps_has_link_key(const zigbee_stack *stack, uint64_t partner)
+{
+    link_key entry;
+    return link_keys_trust_center(stack) != 0 && link_keys_get(stack, partner, &entry);
+}
+
+aps_status aps_set_link_key(zigbee_stack *stack, uint64_t partner, const uint8_t key[16])
+{
+    link_key entry = {.partner = partner}, old;
+    memcpy(entry.key, key, SECURITY_KEY_LENGTH);
+    /* Being told the same key again must not reopen it to replays. */
+    if (link_keys_get(stack, partner, &old) && memcmp(old.key, key, SECURITY_KEY_LENGTH) == 0)
+        entry.next_incoming = old.next_incoming;
+    return link_keys_put(stack, &entry) ? APS_SUCCESS : APS_TABLE_FULL;
+}
+
+bool link_keys_protect(zigbee_stack *stack, uint64_t partner, security_header *auxiliary, const uint8_t *payload,
+                       size_t length, byte_writer *frame)
+{
+    link_key_table *table = table_of(stack);
+    link_key entry;
+    if (!link_keys_get(stack, partner, &entry))
+        return false;
+    if (table->outgoing == table->outgoing_limit) {
+        table->outgoing_limit += COUNTER_RESERVE;
+        stack_storage_write(stack, KEY_RECORD_COUNTER, &table->outgoing_limit, sizeof table->outgoing_limit);
+    }
+    auxiliary->frame_counter = table->outgoing++;
+    auxiliary->source = stack->ieee_address;
+    security_key key;
+    security_key_for(&key, auxiliary->key_id, entry.key);
+    security_protect(frame, &key, auxiliary, payload, length);
+    return true;
+}
+
+typedef struct {
+    const nwk_data_indication *frame;
+    size_t header_length;
+    security_header *auxiliary;
+    byte_writer *plain;
+} opening;
+
+static bool opens_with(const opening *attempt, const uint8_t base[SECURITY_KEY_LENGTH])
+{
+    security_key key;
+    security_key_for(&key, attempt->auxiliary->key_id, base);
+    return security_unprotect(attempt->frame->payload, attempt->frame->length, attempt->header_length, &key,
+                              attempt->auxiliary, attempt->plain);
+}
+
+static link_keys_verdict open_from(zigbee_stack *stack, const opening *attempt, uint64_t partner)
+{
+    link_key entry;
+    attempt->auxiliary->source = partner;
+    if (!link_keys_get(stack, partner, &entry))
+        return LINK_FRAME_NO_KEY;
+    bool under_current = opens_with(attempt, entry.key);
+    if (!under_current && (entry.phase == LINK_KEY_SETTLED || !opens_with(attempt, entry.other)))
+        return LINK_FRAME_BAD_MIC;
+    uint32_t counter = attempt->auxiliary->frame_counter;
+    if (counter < entry.next_incoming || counter == UINT32_MAX)
+        return counter + 1 == entry.next_incoming ? LINK_FRAME_REPEATED : LINK_FRAME_STALE;
+    entry.next_incoming = counter + 1;
+    if (entry.phase == (under_current ? LINK_KEY_ADOPTED : LINK_KEY_OFFERED))
+        link_key_settle(&entry);
+    /* A full table leaves a preconfigured key without a counter, as the standard leaves the global key. */
+    link_keys_put(stack, &entry);
+    return LINK_FRAME_ACCEPTED;
+}
+
+/* The nonce needs an address that the frame does not carry and the address map does not hold. */
+static link_keys_verdict open_from_any(zigbee_stack *stack, const opening *attempt)
+{
+    const GArray *entries = table_of(stack)->entries;
+    for (guint slot = 0; slot < entries->len; slot++) {
+        link_keys_verdict verdict = open_from(stack, attempt, g_array_index(entries, link_key, slot).partner);
+        if (verdict == LINK_FRAME_ACCEPTED)
+            nwk_learn_address(stack, attempt->frame->source, attempt->auxiliary->source);
+        if (verdict != LINK_FRAME_NO_KEY && verdict != LINK_FRAME_BAD_MIC)
+            return verdict;
+    }
+    attempt->auxiliary->source = 0;
+    return LINK_FRAME_NO_KEY;
+}
+
+link_keys_verdict link_keys_unprotect(zigbee_stack *stack, const nwk_data_indication *frame, size_t header_length,
+                                      security_header *auxiliary, byte_writer *plain)
+{
+    byte_reader reader = reader_over(frame->payload + header_length, frame->length - header_length);
+    security_header_read(&reader, auxiliary);
+    if (reader.failed || auxiliary->key_id == SECURITY_KEY_NETWORK)
+        return LINK_FRAME_MALFORMED;
+    opening attempt = {frame, header_length, auxiliary, plain};
+    uint64_t partner = auxiliary->source;
+    if (auxiliary->extended_nonce || link_keys_partner_at(stack, frame->source, &partner))
+        return open_from(stack, &attempt, partner);
+    return open_from_any(stack, &attempt);
+}
