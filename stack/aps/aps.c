@@ -23,7 +23,8 @@ void aps_destroy(zigbee_stack *stack)
     aps_transmissions_destroy(stack);
     aps_reassemblies_clear(stack);
     key_services_free(aps->keys);
-    GArray *tables[] = {aps->endpoints, aps->groups, aps->bindings, aps->pacing, aps->counters_sent, aps->counters_received};
+    GArray *tables[] = {aps->endpoints, aps->groups,        aps->bindings,
+                        aps->pacing,    aps->counters_sent, aps->counters_received};
     for (size_t i = 0; i < G_N_ELEMENTS(tables); i++)
         g_array_unref(tables[i]);
     g_free(aps);
@@ -98,23 +99,25 @@ void aps_deliver(zigbee_stack *stack, const aps_incoming *frame)
 {
     const nwk_data_indication *carrier = frame->carrier;
     const aps_header *header = &frame->header;
-    aps_indication indication = {
-        .source = carrier->source,
-        .source_endpoint = header->source_endpoint,
-        .destination = carrier->destination,
-        .broadcast = header->mode != APS_MODE_UNICAST || nwk_is_broadcast(carrier->destination),
-        .to_group = header->mode == APS_MODE_GROUP,
-        .group = header->group,
-        .profile = header->profile,
-        .cluster = header->cluster,
-        .payload = frame->payload,
-        .length = frame->length,
-        .acknowledged = header->ack_request,
-        .security = header->secured ? APS_LINK_KEY : carrier->secured ? APS_NETWORK_KEY : APS_UNSECURED,
-        .lqi = carrier->lqi,
-        .rssi_dbm = carrier->rssi_dbm,
-        .hops = carrier->hops,
-        .tag = carrier->tag};
+    aps_indication indication = {.source = carrier->source,
+                                 .source_endpoint = header->source_endpoint,
+                                 .destination = carrier->destination,
+                                 .broadcast = header->mode != APS_MODE_UNICAST ||
+                                              nwk_is_broadcast(carrier->destination),
+                                 .to_group = header->mode == APS_MODE_GROUP,
+                                 .group = header->group,
+                                 .profile = header->profile,
+                                 .cluster = header->cluster,
+                                 .payload = frame->payload,
+                                 .length = frame->length,
+                                 .acknowledged = header->ack_request,
+                                 .security = header->secured    ? APS_LINK_KEY
+                                             : carrier->secured ? APS_NETWORK_KEY
+                                                                : APS_UNSECURED,
+                                 .lqi = carrier->lqi,
+                                 .rssi_dbm = carrier->rssi_dbm,
+                                 .hops = carrier->hops,
+                                 .tag = carrier->tag};
     bool own_groupcast = indication.to_group && carrier->source == nwk_address(stack);
     for (guint i = 0; i < stack->aps->endpoints->len; i++) {
         endpoint_entry entry = g_array_index(stack->aps->endpoints, endpoint_entry, i);

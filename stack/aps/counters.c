@@ -109,7 +109,8 @@ void aps_remember_frame(zigbee_stack *stack, const aps_incoming *frame)
     received_entry *entries = (received_entry *)table->data;
     guint kept = 0;
     for (guint i = 0; i < table->len; i++) {
-        bool retired = entries[i].source == newest.source && (uint8_t)(entries[i].counter - newest.counter) <= RETIRED_SPAN;
+        bool retired = entries[i].source == newest.source &&
+                       (uint8_t)(entries[i].counter - newest.counter) <= RETIRED_SPAN;
         if (!retired && entries[i].expiry > now)
             entries[kept++] = entries[i];
     }

@@ -9,7 +9,7 @@
 typedef struct {
     aps_destination destination; /* a short, broadcast or IEEE address */
     const aps_command *command;
-    bool encrypted;   /* a Transport Key under the derived key that its type needs, others under the link key */
+    bool encrypted; /* a Transport Key under the derived key that its type needs, others under the link key */
     uint64_t partner; /* whose link key; zero: the destination's */
     bool acknowledged;
     bool without_network_key;

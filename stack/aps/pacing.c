@@ -27,7 +27,8 @@ void aps_set_interframe_delay(zigbee_stack *stack, uint16_t destination, stack_t
     if (entry)
         entry->delay = delay;
     else
-        g_array_append_vals(stack->aps->pacing, &(pacing_entry){.destination = destination, .delay = delay}, 1);
+        g_array_append_vals(stack->aps->pacing, &(pacing_entry){.destination = destination, .delay = delay},
+                            1);
 }
 
 void aps_release_interframe_delay(zigbee_stack *stack, uint16_t destination)

@@ -135,7 +135,8 @@ static void collect(reassembly *collecting, const aps_incoming *block, unsigned 
 static void acknowledge_again(zigbee_stack *stack, const aps_incoming *block, unsigned index)
 {
     stack_observe(stack, OBSERVED_APS_DUPLICATE, block->carrier->tag, block->header.counter);
-    aps_acknowledge(stack, block, (uint8_t)(index - index % stack->config->aps.max_window_size), APS_WINDOW_COMPLETE);
+    aps_acknowledge(stack, block, (uint8_t)(index - index % stack->config->aps.max_window_size),
+                    APS_WINDOW_COMPLETE);
 }
 
 void aps_block_received(zigbee_stack *stack, const aps_incoming *block)

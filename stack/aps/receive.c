@@ -14,7 +14,8 @@ static void report_refusal(zigbee_stack *stack, const aps_incoming *frame, link_
         if (auxiliary->source == 0 && carrier->secured)
             aps_indicate_ieee_address_needed(stack, carrier->source);
     } else if (verdict == LINK_FRAME_BAD_MIC) {
-        stack_observe(stack, carrier->secured ? OBSERVED_LINK_MIC_FAILURE : OBSERVED_KEY_UNREADABLE, carrier->tag, 0);
+        stack_observe(stack, carrier->secured ? OBSERVED_LINK_MIC_FAILURE : OBSERVED_KEY_UNREADABLE,
+                      carrier->tag, 0);
         stack_drop(stack, DROP_LINK_MIC, carrier->tag);
     } else if (verdict == LINK_FRAME_REPEATED &&
                (frame->header.type == APS_FRAME_ACK || frame->header.fragmentation != APS_WHOLE ||
@@ -30,7 +31,8 @@ static void report_refusal(zigbee_stack *stack, const aps_incoming *frame, link_
 static bool decrypt(zigbee_stack *stack, aps_incoming *frame, security_header *auxiliary, byte_writer *plain)
 {
     const nwk_data_indication *carrier = frame->carrier;
-    link_keys_verdict verdict = link_keys_unprotect(stack, carrier, carrier->length - frame->length, auxiliary, plain);
+    link_keys_verdict verdict =
+        link_keys_unprotect(stack, carrier, carrier->length - frame->length, auxiliary, plain);
     if (verdict != LINK_FRAME_ACCEPTED) {
         report_refusal(stack, frame, verdict, auxiliary);
         return false;

@@ -55,7 +55,8 @@ static bool write_frame(zigbee_stack *stack, const aps_message *frame, byte_writ
         write_bytes(writer, frame->payload, frame->length);
         return true;
     }
-    security_header auxiliary = {.key_id = key_for(frame), .extended_nonce = frame->header.type != APS_FRAME_DATA};
+    security_header auxiliary = {.key_id = key_for(frame),
+                                 .extended_nonce = frame->header.type != APS_FRAME_DATA};
     return link_keys_protect(stack, frame->ieee_address, &auxiliary, frame->payload, frame->length, writer);
 }
 

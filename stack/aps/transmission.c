@@ -134,13 +134,20 @@ static void finish(transmission *sending, aps_status status)
 static stack_drop_cause cause_of(aps_status status)
 {
     switch (status) {
-    case APS_ASDU_TOO_LONG: return DROP_APS_TOO_LONG;
-    case APS_NO_ACK: return DROP_APS_NO_ACK;
-    case APS_NO_BOUND_DEVICE: return DROP_APS_NO_BINDING;
-    case APS_NO_SHORT_ADDRESS: return DROP_APS_NO_ADDRESS;
-    case APS_SECURITY_FAIL: return DROP_NO_LINK_KEY;
-    case APS_TABLE_FULL: return DROP_APS_TABLE_FULL;
-    default: return DROP_NOT_JOINED;
+    case APS_ASDU_TOO_LONG:
+        return DROP_APS_TOO_LONG;
+    case APS_NO_ACK:
+        return DROP_APS_NO_ACK;
+    case APS_NO_BOUND_DEVICE:
+        return DROP_APS_NO_BINDING;
+    case APS_NO_SHORT_ADDRESS:
+        return DROP_APS_NO_ADDRESS;
+    case APS_SECURITY_FAIL:
+        return DROP_NO_LINK_KEY;
+    case APS_TABLE_FULL:
+        return DROP_APS_TABLE_FULL;
+    default:
+        return DROP_NOT_JOINED;
     }
 }
 
@@ -220,8 +227,10 @@ static transmission *find_awaiting(const zigbee_stack *stack, uint16_t destinati
     for (GList *link = stack->aps->transmissions.head; link; link = link->next) {
         transmission *sending = link->data;
         const aps_message *message = &sending->message;
-        bool under_way = sending->state == PAUSING || sending->state == SENDING || sending->state == AWAITING_ACK;
-        if (under_way && message->header.ack_request && message->address == destination && message->header.counter == counter)
+        bool under_way =
+            sending->state == PAUSING || sending->state == SENDING || sending->state == AWAITING_ACK;
+        if (under_way && message->header.ack_request && message->address == destination &&
+            message->header.counter == counter)
             return sending;
     }
     return NULL;
@@ -239,7 +248,8 @@ static bool acknowledges(const aps_header *ack, const transmission *sending)
         return false;
     if (sending->blocks > 1 && (ack->fragmentation == APS_WHOLE || ack->block != sending->window))
         return false;
-    return ack->acknowledges_command || (ack->cluster == sent->cluster && ack->destination_endpoint == sent->source_endpoint);
+    return ack->acknowledges_command ||
+           (ack->cluster == sent->cluster && ack->destination_endpoint == sent->source_endpoint);
 }
 
 void aps_acknowledgement_received(zigbee_stack *stack, const aps_incoming *frame)
@@ -275,7 +285,10 @@ static void loop_back(transmission *sending)
                                    .tag = message->tag,
                                    .lqi = UINT8_MAX,
                                    .secured = stack->config->network.security != NETWORK_SECURITY_NONE};
-    aps_incoming frame = {.carrier = &carrier, .header = message->header, .payload = message->payload, .length = message->length};
+    aps_incoming frame = {.carrier = &carrier,
+                          .header = message->header,
+                          .payload = message->payload,
+                          .length = message->length};
     if (aps_has_receiver(stack, &frame.header))
         aps_deliver(stack, &frame);
     else
@@ -325,13 +338,24 @@ static void timer_expired(void *context)
 {
     transmission *sending = context;
     switch (sending->state) {
-    case RESOLVING: discover_destination(sending); break;
-    case PAUSING: send_next_block(sending); break;
-    case AWAITING_ACK: ack_timed_out(sending); break;
-    case LOOPING_BACK: loop_back(sending); break;
-    case FINISHING: finish(sending, sending->status); break;
+    case RESOLVING:
+        discover_destination(sending);
+        break;
+    case PAUSING:
+        send_next_block(sending);
+        break;
+    case AWAITING_ACK:
+        ack_timed_out(sending);
+        break;
+    case LOOPING_BACK:
+        loop_back(sending);
+        break;
+    case FINISHING:
+        finish(sending, sending->status);
+        break;
     case QUEUED:
-    case SENDING: break;
+    case SENDING:
+        break;
     }
 }
 
@@ -340,12 +364,14 @@ static bool divide_into_blocks(transmission *sending)
 {
     zigbee_stack *stack = sending->stack;
     aps_message *message = &sending->message;
-    if (message->header.type == APS_FRAME_COMMAND || message->length <= aps_frame_capacity(stack, message->address, &message->header)) {
+    if (message->header.type == APS_FRAME_COMMAND ||
+        message->length <= aps_frame_capacity(stack, message->address, &message->header)) {
         sending->blocks = 1;
         return true;
     }
     size_t room = aps_max_payload(stack->config, APS_UNICAST, message->header.secured);
-    if (!message->may_fragment || message->length > stack->config->aps.max_transfer_size || room <= APS_FRAGMENT_HEADER_LENGTH)
+    if (!message->may_fragment || message->length > stack->config->aps.max_transfer_size ||
+        room <= APS_FRAGMENT_HEADER_LENGTH)
         return false;
     sending->block_size = room - APS_FRAGMENT_HEADER_LENGTH;
     sending->blocks = (unsigned)((message->length + sending->block_size - 1) / sending->block_size);
@@ -375,7 +401,8 @@ static bool resolve_locally(zigbee_stack *stack, aps_message *message)
 {
     if (message->address == NWK_NO_ADDRESS)
         return nwk_find_address(stack, message->ieee_address, &message->address);
-    return !message->header.secured || message->ieee_address || link_keys_partner_at(stack, message->address, &message->ieee_address);
+    return !message->header.secured || message->ieee_address ||
+           link_keys_partner_at(stack, message->address, &message->ieee_address);
 }
 
 static void copy_to_own_group(zigbee_stack *stack, aps_message copy)

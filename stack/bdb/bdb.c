@@ -58,7 +58,8 @@ void zdo_indicate_announcement(zigbee_stack *stack, uint16_t address, uint64_t i
 
 stack_time bdb_spread(zigbee_stack *stack, stack_time mean)
 {
-    return mean / 2 + mean * stack_random_below(stack, STACK_RANDOM_COMMISSIONING, SPREAD_STEPS) / SPREAD_STEPS;
+    return mean / 2 +
+           mean * stack_random_below(stack, STACK_RANDOM_COMMISSIONING, SPREAD_STEPS) / SPREAD_STEPS;
 }
 
 bool bdb_on_network(const zigbee_stack *stack)
@@ -116,7 +117,8 @@ static void finish_steering(zigbee_stack *stack)
         nwk_permit_joining(stack, BDB_MIN_COMMISSIONING_TIME / STACK_SECONDS(1));
     stack->bdb->owes_opening = config->network.permit_join == 0;
     stack->bdb->update_failures = 0;
-    if (config->network.security != NETWORK_SECURITY_NONE && config->network.link_key_update != LINK_KEY_UPDATE_NEVER)
+    if (config->network.security != NETWORK_SECURITY_NONE &&
+        config->network.link_key_update != LINK_KEY_UPDATE_NEVER)
         key_update_start(stack, bdb_spread(stack, KEY_UPDATE_DELAY));
     else
         bdb_open_as_joiner(stack);

@@ -32,8 +32,8 @@ struct bdb {
     stack_timer timer;
     bool rejoining;
     bool secondary_channels;
-    unsigned failures;    /* since the node began to look for a network */
-    unsigned refusals;    /* of those, the ones after a network was found */
+    unsigned failures; /* since the node began to look for a network */
+    unsigned refusals; /* of those, the ones after a network was found */
     stack_time searching_since;
     bdb_sequel sequel;
 

@@ -12,7 +12,10 @@ static void permit_everywhere(zigbee_stack *stack, stack_time duration)
     uint8_t seconds = (uint8_t)((duration + STACK_SECONDS(1) - 1) / STACK_SECONDS(1));
     if (stack->config->role == ROLE_COORDINATOR || stack->config->role == ROLE_ROUTER)
         nwk_permit_joining(stack, seconds);
-    zdo_request(stack, NWK_BROADCAST_ROUTERS, &(zdp_message){.cluster = ZDP_MGMT_PERMIT_JOINING, .duration = seconds, .trust_center_significance = 1}, 0, NULL, NULL);
+    zdo_request(stack, NWK_BROADCAST_ROUTERS,
+                &(zdp_message){
+                    .cluster = ZDP_MGMT_PERMIT_JOINING, .duration = seconds, .trust_center_significance = 1},
+                0, NULL, NULL);
 }
 
 /* The last call closes the routers that have opened themselves since the request before it. */

@@ -62,7 +62,8 @@ static void attempt_failed(zigbee_stack *stack)
 
 static uint32_t channel_mask(const stack_config *config, bool secondary)
 {
-    network_octets channels = secondary ? config->network.secondary_channels : config->network.primary_channels;
+    network_octets channels =
+        secondary ? config->network.secondary_channels : config->network.primary_channels;
     uint32_t mask = secondary || channels.count > 0 ? 0 : 1U << config->channel;
     for (size_t i = 0; i < channels.count; i++)
         mask |= 1U << channels.items[i];
@@ -129,7 +130,8 @@ static void join_ended(void *context, nwk_status status)
         bdb_joined(stack);
     } else {
         bdb_enter(stack, BDB_AWAITING_KEY);
-        stack_timer_start(stack, &stack->bdb->timer, stack->config->network.key_timeout, key_timed_out, stack);
+        stack_timer_start(stack, &stack->bdb->timer, stack->config->network.key_timeout, key_timed_out,
+                          stack);
     }
 }
 
@@ -174,7 +176,8 @@ static void rejoin(zigbee_stack *stack)
 {
     const stack_config *config = stack->config;
     unsigned failures = stack->bdb->failures, round = config->network.scan_attempts;
-    bool secure = failures < round || (failures - round) % 2 == 1 || config->network.security == NETWORK_SECURITY_NONE;
+    bool secure =
+        failures < round || (failures - round) % 2 == 1 || config->network.security == NETWORK_SECURITY_NONE;
     uint32_t channels = 1U << nwk_channel(stack);
     if (failures >= round)
         channels |= channel_mask(config, false) | channel_mask(config, true);
@@ -193,6 +196,7 @@ static void begin_attempt(void *context)
     } else {
         bdb_enter(stack, BDB_DISCOVERING);
         stack_observe(stack, OBSERVED_BDB_SCAN, STACK_NO_TAG, 0);
-        nwk_discover(stack, channel_mask(stack->config, stack->bdb->secondary_channels), stack->config->network.scan_duration, discovery_ended, stack);
+        nwk_discover(stack, channel_mask(stack->config, stack->bdb->secondary_channels),
+                     stack->config->network.scan_duration, discovery_ended, stack);
     }
 }

@@ -25,7 +25,9 @@ static void attempt(void *context)
     request->attempts_left--;
     stack_timer_start(stack, &request->timer, KEY_EXCHANGE_TIMEOUT, attempt, request);
     nwk_poll_fast_for(stack, KEY_EXCHANGE_TIMEOUT);
-    key_services_send(stack, &(aps_command){.id = APS_REQUEST_KEY, .key_type = APS_KEY_TYPE_APPLICATION_REQUEST, .device = request->partner});
+    key_services_send(stack, &(aps_command){.id = APS_REQUEST_KEY,
+                                            .key_type = APS_KEY_TYPE_APPLICATION_REQUEST,
+                                            .device = request->partner});
 }
 
 static void conclude(key_request *request, aps_status status)
@@ -38,7 +40,12 @@ static void conclude(key_request *request, aps_status status)
 void aps_request_link_key(zigbee_stack *stack, uint64_t partner, aps_confirm *confirm, void *context)
 {
     key_request *request = g_new(key_request, 1);
-    *request = (key_request){.stack = stack, .partner = partner, .attempts_left = KEY_EXCHANGE_ATTEMPTS, .status = APS_SECURITY_FAIL, .confirm = confirm, .context = context};
+    *request = (key_request){.stack = stack,
+                             .partner = partner,
+                             .attempts_left = KEY_EXCHANGE_ATTEMPTS,
+                             .status = APS_SECURITY_FAIL,
+                             .confirm = confirm,
+                             .context = context};
     g_queue_push_tail(&aps_key_services(stack)->requests, request);
     if (!nwk_has_network(stack))
         conclude(request, APS_NOT_JOINED);

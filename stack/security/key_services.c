@@ -29,14 +29,16 @@ void key_services_reset(zigbee_stack *stack)
 
 void key_services_send(zigbee_stack *stack, const aps_command *command)
 {
-    aps_send_command(stack, &(aps_command_request){.destination = {.mode = APS_TO_SHORT, .address = NWK_COORDINATOR_ADDRESS},
-                                                   .command = command,
-                                                   .encrypted = command->id != APS_VERIFY_KEY});
+    aps_send_command(stack, &(aps_command_request){
+                                .destination = {.mode = APS_TO_SHORT, .address = NWK_COORDINATOR_ADDRESS},
+                                .command = command,
+                                .encrypted = command->id != APS_VERIFY_KEY});
 }
 
 static void report_child(zigbee_stack *stack, uint16_t address, uint64_t ieee_address, uint8_t status)
 {
-    aps_command update = {.id = APS_UPDATE_DEVICE, .device = ieee_address, .short_address = address, .status = status};
+    aps_command update = {
+        .id = APS_UPDATE_DEVICE, .device = ieee_address, .short_address = address, .status = status};
     if (stack->config->network.security == NETWORK_SECURITY_NONE)
         return;
     if (link_keys_is_trust_center(stack))
@@ -45,7 +47,8 @@ static void report_child(zigbee_stack *stack, uint16_t address, uint64_t ieee_ad
         key_services_send(stack, &update);
 }
 
-void nwk_indicate_child_joined(zigbee_stack *stack, uint16_t address, uint64_t ieee_address, nwk_join_method method)
+void nwk_indicate_child_joined(zigbee_stack *stack, uint16_t address, uint64_t ieee_address,
+                               nwk_join_method method)
 {
     static const uint8_t statuses[] = {[NWK_JOINED_BY_ASSOCIATION] = APS_DEVICE_UNSECURED_JOIN,
                                        [NWK_JOINED_BY_SECURE_REJOIN] = APS_DEVICE_SECURED_REJOIN,
@@ -62,7 +65,8 @@ void nwk_indicate_child_left(zigbee_stack *stack, uint16_t address, uint64_t iee
 static bool forward_tunnelled(zigbee_stack *stack, const aps_command *tunnel)
 {
     uint16_t address;
-    const nwk_neighbor *child = nwk_find_address(stack, tunnel->device, &address) ? nwk_find_neighbor(stack, address) : NULL;
+    const nwk_neighbor *child =
+        nwk_find_address(stack, tunnel->device, &address) ? nwk_find_neighbor(stack, address) : NULL;
     if (!child || (child->relationship != NWK_UNAUTHENTICATED_CHILD && child->relationship != NWK_CHILD))
         return false;
     nwk_send(stack, &(nwk_data_request){.destination = address,
@@ -95,7 +99,8 @@ static bool take_key(zigbee_stack *stack, const aps_command_indication *received
 static bool obey_trust_center(zigbee_stack *stack, const aps_command_indication *received)
 {
     const aps_command *command = &received->command;
-    if (received->source != NWK_COORDINATOR_ADDRESS || (received->encrypted && received->partner != link_keys_trust_center(stack)))
+    if (received->source != NWK_COORDINATOR_ADDRESS ||
+        (received->encrypted && received->partner != link_keys_trust_center(stack)))
         return false;
     switch (command->id) {
     case APS_TRANSPORT_KEY:
@@ -140,9 +145,9 @@ static bool serve_device(zigbee_stack *stack, const aps_command_indication *rece
 static bool take_first_key(zigbee_stack *stack, const aps_command_indication *received)
 {
     const aps_command *transport = &received->command;
-    if (transport->id != APS_TRANSPORT_KEY || transport->key_type != APS_KEY_TYPE_NETWORK || !received->encrypted ||
-        received->key_id != SECURITY_KEY_TRANSPORT || transport->device != stack->ieee_address ||
-        transport->source != received->partner)
+    if (transport->id != APS_TRANSPORT_KEY || transport->key_type != APS_KEY_TYPE_NETWORK ||
+        !received->encrypted || received->key_id != SECURITY_KEY_TRANSPORT ||
+        transport->device != stack->ieee_address || transport->source != received->partner)
         return false;
     key_services_indicate_network_key(stack, transport);
     return true;

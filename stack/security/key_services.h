@@ -52,7 +52,8 @@ void key_services_send(zigbee_stack *stack, const aps_command *command);
 /* trust_center.c */
 
 /* `parent` is the router that reported the device, or the trust center's own address. */
-void trust_center_device_updated(zigbee_stack *stack, uint16_t parent, uint64_t parent_ieee, const aps_command *update);
+void trust_center_device_updated(zigbee_stack *stack, uint16_t parent, uint64_t parent_ieee,
+                                 const aps_command *update);
 void trust_center_key_requested(zigbee_stack *stack, const aps_command_indication *request);
 void trust_center_verify_key(zigbee_stack *stack, const aps_command_indication *request);
 void trust_center_random_key(zigbee_stack *stack, uint8_t key[SECURITY_KEY_LENGTH]);

@@ -52,7 +52,8 @@ static void revision_received(void *context, uint16_t source, const zdp_message 
 
 static void send_verification(zigbee_stack *stack)
 {
-    aps_command verify = {.id = APS_VERIFY_KEY, .key_type = APS_KEY_TYPE_TRUST_CENTER, .device = stack->ieee_address};
+    aps_command verify = {
+        .id = APS_VERIFY_KEY, .key_type = APS_KEY_TYPE_TRUST_CENTER, .device = stack->ieee_address};
     link_key entry;
     if (!link_keys_get(stack, link_keys_trust_center(stack), &entry))
         return;
@@ -73,10 +74,12 @@ static void attempt_step(void *context)
     stack_timer_start(stack, &services->update.timer, KEY_EXCHANGE_TIMEOUT, attempt_step, stack);
     nwk_poll_fast_for(stack, KEY_EXCHANGE_TIMEOUT);
     if (services->update.state == KEY_UPDATE_ASKING_REVISION)
-        zdo_request(stack, NWK_COORDINATOR_ADDRESS, &(zdp_message){.cluster = ZDP_NODE_DESC, .address = NWK_COORDINATOR_ADDRESS}, 0,
+        zdo_request(stack, NWK_COORDINATOR_ADDRESS,
+                    &(zdp_message){.cluster = ZDP_NODE_DESC, .address = NWK_COORDINATOR_ADDRESS}, 0,
                     revision_received, services);
     else if (services->update.state == KEY_UPDATE_REQUESTING)
-        key_services_send(stack, &(aps_command){.id = APS_REQUEST_KEY, .key_type = APS_KEY_TYPE_TRUST_CENTER});
+        key_services_send(stack,
+                          &(aps_command){.id = APS_REQUEST_KEY, .key_type = APS_KEY_TYPE_TRUST_CENTER});
     else
         send_verification(stack);
 }
@@ -97,7 +100,8 @@ bool key_update_is_due(zigbee_stack *stack)
 void key_update_key_received(zigbee_stack *stack, const aps_command *transport)
 {
     link_key entry;
-    if (aps_key_services(stack)->update.state != KEY_UPDATE_REQUESTING || !link_keys_get(stack, link_keys_trust_center(stack), &entry))
+    if (aps_key_services(stack)->update.state != KEY_UPDATE_REQUESTING ||
+        !link_keys_get(stack, link_keys_trust_center(stack), &entry))
         return;
     if (memcmp(entry.key, transport->key, SECURITY_KEY_LENGTH) != 0) {
         memcpy(entry.other, entry.key, SECURITY_KEY_LENGTH);
@@ -110,7 +114,8 @@ void key_update_key_received(zigbee_stack *stack, const aps_command *transport)
 
 void key_update_confirmed(zigbee_stack *stack, const aps_command *confirmation)
 {
-    if (aps_key_services(stack)->update.state != KEY_UPDATE_VERIFYING || confirmation->device != stack->ieee_address)
+    if (aps_key_services(stack)->update.state != KEY_UPDATE_VERIFYING ||
+        confirmation->device != stack->ieee_address)
         return;
     bool confirmed = confirmation->status == APS_KEY_CONFIRMED;
     if (confirmed)

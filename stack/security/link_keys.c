@@ -168,8 +168,8 @@ aps_status aps_set_link_key(zigbee_stack *stack, uint64_t partner, const uint8_t
     return link_keys_put(stack, &entry) ? APS_SUCCESS : APS_TABLE_FULL;
 }
 
-bool link_keys_protect(zigbee_stack *stack, uint64_t partner, security_header *auxiliary, const uint8_t *payload,
-                       size_t length, byte_writer *frame)
+bool link_keys_protect(zigbee_stack *stack, uint64_t partner, security_header *auxiliary,
+                       const uint8_t *payload, size_t length, byte_writer *frame)
 {
     link_key_table *table = table_of(stack);
     link_key entry;
@@ -237,8 +237,8 @@ static link_keys_verdict open_from_any(zigbee_stack *stack, const opening *attem
     return LINK_FRAME_NO_KEY;
 }
 
-link_keys_verdict link_keys_unprotect(zigbee_stack *stack, const nwk_data_indication *frame, size_t header_length,
-                                      security_header *auxiliary, byte_writer *plain)
+link_keys_verdict link_keys_unprotect(zigbee_stack *stack, const nwk_data_indication *frame,
+                                      size_t header_length, security_header *auxiliary, byte_writer *plain)
 {
     byte_reader reader = reader_over(frame->payload + header_length, frame->length - header_length);
     security_header_read(&reader, auxiliary);

@@ -53,8 +53,8 @@ const uint8_t *link_keys_registered(const zigbee_stack *stack, uint64_t device);
 void link_key_settle(link_key *entry);
 
 /* `frame` holds the APS header; of `auxiliary` only `key_id` and `extended_nonce` need be set. */
-bool link_keys_protect(zigbee_stack *stack, uint64_t partner, security_header *auxiliary, const uint8_t *payload,
-                       size_t length, byte_writer *frame);
+bool link_keys_protect(zigbee_stack *stack, uint64_t partner, security_header *auxiliary,
+                       const uint8_t *payload, size_t length, byte_writer *frame);
 
 typedef enum {
     LINK_FRAME_ACCEPTED,
@@ -66,7 +66,7 @@ typedef enum {
 } link_keys_verdict;
 
 /* Leaves the sender in `auxiliary->source`, or zero if it cannot be told. */
-link_keys_verdict link_keys_unprotect(zigbee_stack *stack, const nwk_data_indication *frame, size_t header_length,
-                                      security_header *auxiliary, byte_writer *plain);
+link_keys_verdict link_keys_unprotect(zigbee_stack *stack, const nwk_data_indication *frame,
+                                      size_t header_length, security_header *auxiliary, byte_writer *plain);
 
 #endif

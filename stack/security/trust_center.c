@@ -18,7 +18,8 @@ void trust_center_random_key(zigbee_stack *stack, uint8_t key[SECURITY_KEY_LENGT
 
 static aps_command_request addressed(const aps_command *command, uint16_t address)
 {
-    return (aps_command_request){.destination = {.mode = APS_TO_SHORT, .address = address}, .command = command};
+    return (aps_command_request){.destination = {.mode = APS_TO_SHORT, .address = address},
+                                 .command = command};
 }
 
 static aps_command_request encrypted_for(const aps_command *command, uint16_t address, uint64_t partner)
@@ -35,7 +36,8 @@ static void send_plain(zigbee_stack *stack, const aps_command *command, uint16_t
     aps_send_command(stack, &request);
 }
 
-static void send_encrypted(zigbee_stack *stack, const aps_command *command, uint16_t address, uint64_t partner)
+static void send_encrypted(zigbee_stack *stack, const aps_command *command, uint16_t address,
+                           uint64_t partner)
 {
     aps_command_request request = encrypted_for(command, address, partner);
     aps_send_command(stack, &request);
@@ -43,7 +45,8 @@ static void send_encrypted(zigbee_stack *stack, const aps_command *command, uint
 
 static aps_command transport_key(const zigbee_stack *stack, uint8_t type, const uint8_t *key, uint64_t device)
 {
-    aps_command command = {.id = APS_TRANSPORT_KEY, .key_type = type, .device = device, .source = stack->ieee_address};
+    aps_command command = {
+        .id = APS_TRANSPORT_KEY, .key_type = type, .device = device, .source = stack->ieee_address};
     memcpy(command.key, key, SECURITY_KEY_LENGTH);
     return command;
 }
@@ -63,7 +66,12 @@ static void send_network_key(zigbee_stack *stack, uint16_t parent, const aps_com
     uint8_t sealed[SECURITY_MAX_FRAME];
     byte_writer writer = writer_over(sealed, sizeof sealed);
     if (aps_seal_command(stack, &transport, update->device, &writer))
-        send_plain(stack, &(aps_command){.id = APS_TUNNEL, .device = update->device, .tunnelled = sealed, .tunnelled_length = writer.length}, parent);
+        send_plain(stack,
+                   &(aps_command){.id = APS_TUNNEL,
+                                  .device = update->device,
+                                  .tunnelled = sealed,
+                                  .tunnelled_length = writer.length},
+                   parent);
 }
 
 static bool admits(const zigbee_stack *stack, const aps_command *update)
@@ -80,7 +88,8 @@ static bool admits(const zigbee_stack *stack, const aps_command *update)
     return !public_key || (network->allow_default_key_rejoin && !network->install_code_only);
 }
 
-void trust_center_device_updated(zigbee_stack *stack, uint16_t parent, uint64_t parent_ieee, const aps_command *update)
+void trust_center_device_updated(zigbee_stack *stack, uint16_t parent, uint64_t parent_ieee,
+                                 const aps_command *update)
 {
     /* A parent also reports a child that it has merely timed out, and that child will need its link key. */
     if (update->status != APS_DEVICE_UNSECURED_JOIN && update->status != APS_DEVICE_TRUST_CENTER_REJOIN)
@@ -97,7 +106,8 @@ void trust_center_device_updated(zigbee_stack *stack, uint16_t parent, uint64_t 
     if (parent == NWK_COORDINATOR_ADDRESS)
         nwk_remove_child(stack, update->device, false);
     else
-        send_encrypted(stack, &(aps_command){.id = APS_REMOVE_DEVICE, .device = update->device}, parent, parent_ieee);
+        send_encrypted(stack, &(aps_command){.id = APS_REMOVE_DEVICE, .device = update->device}, parent,
+                       parent_ieee);
 }
 
 static bool issue_link_key(zigbee_stack *stack, const aps_command_indication *request)
@@ -124,7 +134,9 @@ static const uint8_t *key_for_pair(zigbee_stack *stack, uint64_t one, uint64_t o
     stack_time now = stack_now(stack);
     while (pairs->len > 0 && g_array_index(pairs, recent_pair, 0).expiry <= now)
         g_array_remove_index(pairs, 0);
-    recent_pair fresh = {.lower = MIN(one, other), .higher = MAX(one, other), .expiry = now + KEY_EXCHANGE_ATTEMPTS * KEY_EXCHANGE_TIMEOUT};
+    recent_pair fresh = {.lower = MIN(one, other),
+                         .higher = MAX(one, other),
+                         .expiry = now + KEY_EXCHANGE_ATTEMPTS * KEY_EXCHANGE_TIMEOUT};
     for (guint i = 0; i < pairs->len; i++) {
         const recent_pair *pair = &g_array_index(pairs, recent_pair, i);
         if (pair->lower == fresh.lower && pair->higher == fresh.higher)
@@ -138,14 +150,17 @@ static const uint8_t *key_for_pair(zigbee_stack *stack, uint64_t one, uint64_t o
 static bool issue_application_key(zigbee_stack *stack, const aps_command_indication *request)
 {
     uint64_t initiator = request->partner, responder = request->command.device;
-    if (!stack->config->network.allow_application_keys || responder == 0 || responder == initiator || responder == stack->ieee_address)
+    if (!stack->config->network.allow_application_keys || responder == 0 || responder == initiator ||
+        responder == stack->ieee_address)
         return false;
-    aps_command transport = transport_key(stack, APS_KEY_TYPE_APPLICATION, key_for_pair(stack, initiator, responder), initiator);
+    aps_command transport =
+        transport_key(stack, APS_KEY_TYPE_APPLICATION, key_for_pair(stack, initiator, responder), initiator);
     /* The responder did not ask, so it would not notice a loss. */
-    aps_send_command(stack, &(aps_command_request){.destination = {.mode = APS_TO_IEEE, .ieee_address = responder},
-                                                   .command = &transport,
-                                                   .encrypted = true,
-                                                   .acknowledged = true});
+    aps_send_command(stack,
+                     &(aps_command_request){.destination = {.mode = APS_TO_IEEE, .ieee_address = responder},
+                                            .command = &transport,
+                                            .encrypted = true,
+                                            .acknowledged = true});
     transport.device = responder;
     transport.initiator = true;
     send_encrypted(stack, &transport, request->source, initiator);
@@ -155,8 +170,9 @@ static bool issue_application_key(zigbee_stack *stack, const aps_command_indicat
 void trust_center_key_requested(zigbee_stack *stack, const aps_command_indication *request)
 {
     uint8_t type = request->command.key_type;
-    bool issued = type == APS_KEY_TYPE_TRUST_CENTER ? issue_link_key(stack, request)
-                                                    : type == APS_KEY_TYPE_APPLICATION_REQUEST && issue_application_key(stack, request);
+    bool issued = type == APS_KEY_TYPE_TRUST_CENTER
+                      ? issue_link_key(stack, request)
+                      : type == APS_KEY_TYPE_APPLICATION_REQUEST && issue_application_key(stack, request);
     if (!issued)
         stack_observe(stack, OBSERVED_KEY_REQUEST_REFUSED, STACK_NO_TAG, type);
 }

@@ -39,7 +39,8 @@ bool zdo_serve_address(zigbee_stack *stack, const zdp_message *request, bool bro
     bool by_ieee = request->cluster == ZDP_NWK_ADDR;
     uint16_t address = request->address;
     uint64_t ieee_address = request->ieee_address;
-    bool known = by_ieee ? nwk_find_address(stack, ieee_address, &address) : nwk_find_ieee_address(stack, address, &ieee_address);
+    bool known = by_ieee ? nwk_find_address(stack, ieee_address, &address)
+                         : nwk_find_ieee_address(stack, address, &ieee_address);
     if (!known || !answers_for(stack, address, broadcast)) {
         response->status = ZDP_DEVICE_NOT_FOUND;
         response->address = by_ieee ? UINT16_MAX : address;
@@ -59,15 +60,16 @@ static zdp_node_descriptor node_descriptor(const zigbee_stack *stack)
 {
     const stack_config *config = stack->config;
     bool trust_center = config->role == ROLE_COORDINATOR && config->network.security != NETWORK_SECURITY_NONE;
-    return (zdp_node_descriptor){
-        .logical_type = config->role == ROLE_COORDINATOR ? NWK_COORDINATOR : config->role == ROLE_ROUTER ? NWK_ROUTER : NWK_END_DEVICE,
-        .frequency_bands = BAND_2400_MHZ,
-        .capability = nwk_capability(stack),
-        .manufacturer = TEST_MANUFACTURER,
-        .max_buffer_size = (uint8_t)nwk_max_payload(stack, NWK_BROADCAST_ALL),
-        .max_incoming_transfer_size = config->aps.max_transfer_size,
-        .server_mask = SERVER_REVISION_22 | (trust_center ? SERVER_TRUST_CENTER : 0),
-        .max_outgoing_transfer_size = config->aps.max_transfer_size};
+    return (zdp_node_descriptor){.logical_type = config->role == ROLE_COORDINATOR ? NWK_COORDINATOR
+                                                 : config->role == ROLE_ROUTER    ? NWK_ROUTER
+                                                                                  : NWK_END_DEVICE,
+                                 .frequency_bands = BAND_2400_MHZ,
+                                 .capability = nwk_capability(stack),
+                                 .manufacturer = TEST_MANUFACTURER,
+                                 .max_buffer_size = (uint8_t)nwk_max_payload(stack, NWK_BROADCAST_ALL),
+                                 .max_incoming_transfer_size = config->aps.max_transfer_size,
+                                 .server_mask = SERVER_REVISION_22 | (trust_center ? SERVER_TRUST_CENTER : 0),
+                                 .max_outgoing_transfer_size = config->aps.max_transfer_size};
 }
 
 static void describe_endpoint(const zigbee_stack *stack, uint8_t endpoint, zdp_message *response)
@@ -106,7 +108,8 @@ static void list_endpoints(const zigbee_stack *stack, const zdp_message *request
 {
     const aps_simple_descriptor *descriptor;
     for (size_t i = 0; (descriptor = aps_endpoint_at(stack, i)) && list->count < ZDP_MAX_LIST; i++)
-        if (descriptor->endpoint != APS_ZDO_ENDPOINT && (request->cluster == ZDP_ACTIVE_EP || matches(descriptor, request)))
+        if (descriptor->endpoint != APS_ZDO_ENDPOINT &&
+            (request->cluster == ZDP_ACTIVE_EP || matches(descriptor, request)))
             list->items[list->count++] = descriptor->endpoint;
 }
 
@@ -118,7 +121,8 @@ static uint8_t refusal_about(const zigbee_stack *stack, uint16_t address)
     return answers_for(stack, address, false) ? ZDP_NO_DESCRIPTOR : ZDP_DEVICE_NOT_FOUND;
 }
 
-bool zdo_serve_descriptor(zigbee_stack *stack, const zdp_message *request, bool broadcast, zdp_message *response)
+bool zdo_serve_descriptor(zigbee_stack *stack, const zdp_message *request, bool broadcast,
+                          zdp_message *response)
 {
     bool to_anyone = request->cluster == ZDP_MATCH_DESC && nwk_is_broadcast(request->address);
     response->address = to_anyone ? nwk_address(stack) : request->address;
@@ -127,10 +131,12 @@ bool zdo_serve_descriptor(zigbee_stack *stack, const zdp_message *request, bool 
     else if (request->cluster == ZDP_NODE_DESC)
         response->node = node_descriptor(stack);
     else if (request->cluster == ZDP_POWER_DESC)
-        response->power_descriptor = stack->config->role == ROLE_SLEEPY_END_DEVICE ? POWER_BATTERY_POLLING : POWER_MAINS_AWAKE;
+        response->power_descriptor =
+            stack->config->role == ROLE_SLEEPY_END_DEVICE ? POWER_BATTERY_POLLING : POWER_MAINS_AWAKE;
     else if (request->cluster == ZDP_SIMPLE_DESC)
         describe_endpoint(stack, request->endpoint, response);
     else
         list_endpoints(stack, request, &response->list);
-    return !broadcast || (response->status == ZDP_SUCCESS && (request->cluster != ZDP_MATCH_DESC || response->list.count > 0));
+    return !broadcast || (response->status == ZDP_SUCCESS &&
+                          (request->cluster != ZDP_MATCH_DESC || response->list.count > 0));
 }

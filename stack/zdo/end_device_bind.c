@@ -22,7 +22,9 @@ static void conclude(pairing *pair, uint8_t status)
 {
     zigbee_stack *stack = pair->stack;
     for (size_t side = 0; side < (pair->state == AWAITING_SECOND ? 1U : 2U); side++) {
-        zdp_message response = {.cluster = ZDP_END_DEVICE_BIND | ZDP_RESPONSE, .sequence = pair->requests[side].sequence, .status = status};
+        zdp_message response = {.cluster = ZDP_END_DEVICE_BIND | ZDP_RESPONSE,
+                                .sequence = pair->requests[side].sequence,
+                                .status = status};
         zdo_send(stack, pair->requesters[side], &response, NULL);
     }
     stack->zdo->pairing = NULL;
@@ -83,7 +85,8 @@ static void step_answered(void *context, uint16_t source, const zdp_message *res
     take_step(pair);
 }
 
-bool zdo_serve_end_device_bind(zigbee_stack *stack, const zdp_message *request, uint16_t requester, zdp_message *response)
+bool zdo_serve_end_device_bind(zigbee_stack *stack, const zdp_message *request, uint16_t requester,
+                               zdp_message *response)
 {
     pairing *pair = stack->zdo->pairing;
     if (stack->config->role != ROLE_COORDINATOR)
@@ -95,7 +98,8 @@ bool zdo_serve_end_device_bind(zigbee_stack *stack, const zdp_message *request, 
     if (response->status != ZDP_SUCCESS)
         return true;
 
-    bool second = pair && (pair->requesters[0] != requester || pair->requests[0].endpoint != request->endpoint);
+    bool second =
+        pair && (pair->requesters[0] != requester || pair->requests[0].endpoint != request->endpoint);
     if (!pair) {
         pair = stack->zdo->pairing = g_new0(pairing, 1);
         pair->stack = stack;
@@ -107,7 +111,8 @@ bool zdo_serve_end_device_bind(zigbee_stack *stack, const zdp_message *request, 
         pair->state = PROBING;
         take_step(pair);
     } else {
-        stack_timer_start(stack, &pair->timer, stack->config->network.end_device_bind_timeout, nobody_came, pair);
+        stack_timer_start(stack, &pair->timer, stack->config->network.end_device_bind_timeout, nobody_came,
+                          pair);
     }
     return false;
 }
@@ -115,12 +120,14 @@ bool zdo_serve_end_device_bind(zigbee_stack *stack, const zdp_message *request, 
 void zdo_end_device_bind(zigbee_stack *stack, uint8_t endpoint, zdo_response_handler *handler, void *context)
 {
     const aps_simple_descriptor *descriptor = aps_find_endpoint(stack, endpoint);
-    zdp_message request = {.cluster = ZDP_END_DEVICE_BIND, .address = nwk_address(stack), .ieee_address = stack->ieee_address};
+    zdp_message request = {
+        .cluster = ZDP_END_DEVICE_BIND, .address = nwk_address(stack), .ieee_address = stack->ieee_address};
     if (descriptor) {
         request.endpoint = endpoint;
         request.profile = descriptor->profile;
         zdp_list_set(&request.input_clusters, descriptor->input_clusters, descriptor->input_count);
         zdp_list_set(&request.output_clusters, descriptor->output_clusters, descriptor->output_count);
     }
-    zdo_request(stack, NWK_COORDINATOR_ADDRESS, &request, stack->config->network.end_device_bind_timeout + 2 * aps_retry_span(stack), handler, context);
+    zdo_request(stack, NWK_COORDINATOR_ADDRESS, &request,
+                stack->config->network.end_device_bind_timeout + 2 * aps_retry_span(stack), handler, context);
 }

@@ -27,18 +27,23 @@ bool zdp_list_has(const zdp_list *list, uint16_t item);
 
 /* discovery.c */
 
-bool zdo_serve_address(zigbee_stack *stack, const zdp_message *request, bool broadcast, zdp_message *response);
-bool zdo_serve_descriptor(zigbee_stack *stack, const zdp_message *request, bool broadcast, zdp_message *response);
+bool zdo_serve_address(zigbee_stack *stack, const zdp_message *request, bool broadcast,
+                       zdp_message *response);
+bool zdo_serve_descriptor(zigbee_stack *stack, const zdp_message *request, bool broadcast,
+                          zdp_message *response);
 
 /* management.c */
 
 void zdo_serve_binding(zigbee_stack *stack, const zdp_message *request, zdp_message *response);
-void zdo_serve_table(zigbee_stack *stack, const zdp_message *request, uint16_t requester, zdp_message *response);
+void zdo_serve_table(zigbee_stack *stack, const zdp_message *request, uint16_t requester,
+                     zdp_message *response);
 void zdo_serve_permit_joining(zigbee_stack *stack, const zdp_message *request, zdp_message *response);
-bool zdo_serve_leave(zigbee_stack *stack, const zdp_message *request, uint16_t requester, zdp_message *response);
+bool zdo_serve_leave(zigbee_stack *stack, const zdp_message *request, uint16_t requester,
+                     zdp_message *response);
 
 /* end_device_bind.c */
 
-bool zdo_serve_end_device_bind(zigbee_stack *stack, const zdp_message *request, uint16_t requester, zdp_message *response);
+bool zdo_serve_end_device_bind(zigbee_stack *stack, const zdp_message *request, uint16_t requester,
+                               zdp_message *response);
 
 #endif

@@ -20,17 +20,19 @@ static bool is_end_device(const zigbee_stack *stack)
 void zdo_serve_binding(zigbee_stack *stack, const zdp_message *request, zdp_message *response)
 {
     const zdp_binding *asked = &request->binding;
-    aps_binding binding = {.source_endpoint = asked->source_endpoint,
-                           .cluster = asked->cluster,
-                           .destination = {.mode = asked->address_mode == ZDP_ADDRESS_GROUP ? APS_TO_GROUP : APS_TO_IEEE,
-                                           .address = asked->group,
-                                           .ieee_address = asked->destination,
-                                           .endpoint = asked->destination_endpoint}};
+    aps_binding binding = {
+        .source_endpoint = asked->source_endpoint,
+        .cluster = asked->cluster,
+        .destination = {.mode = asked->address_mode == ZDP_ADDRESS_GROUP ? APS_TO_GROUP : APS_TO_IEEE,
+                        .address = asked->group,
+                        .ieee_address = asked->destination,
+                        .endpoint = asked->destination_endpoint}};
     if (asked->source != stack->ieee_address) {
         response->status = ZDP_NOT_SUPPORTED;
         return;
     }
-    aps_status status = request->cluster == ZDP_BIND ? aps_bind(stack, &binding) : aps_unbind(stack, &binding);
+    aps_status status =
+        request->cluster == ZDP_BIND ? aps_bind(stack, &binding) : aps_unbind(stack, &binding);
     if (status == APS_TABLE_FULL)
         response->status = ZDP_TABLE_FULL;
     else if (status == APS_INVALID_BINDING)
@@ -75,7 +77,8 @@ static zdp_binding describe_binding(const zigbee_stack *stack, const aps_binding
     return (zdp_binding){.source = stack->ieee_address,
                          .source_endpoint = binding->source_endpoint,
                          .cluster = binding->cluster,
-                         .address_mode = binding->destination.mode == APS_TO_GROUP ? ZDP_ADDRESS_GROUP : ZDP_ADDRESS_IEEE,
+                         .address_mode =
+                             binding->destination.mode == APS_TO_GROUP ? ZDP_ADDRESS_GROUP : ZDP_ADDRESS_IEEE,
                          .group = binding->destination.address,
                          .destination = binding->destination.ieee_address,
                          .destination_endpoint = binding->destination.endpoint};
@@ -85,13 +88,16 @@ static zdp_binding describe_binding(const zigbee_stack *stack, const aps_binding
 static void choose_page(size_t total, size_t entry_size, size_t room, zdp_message *response)
 {
     response->total = (uint8_t)MIN(total, UINT8_MAX);
-    size_t left = response->start_index < response->total ? (size_t)(response->total - response->start_index) : 0;
+    size_t left =
+        response->start_index < response->total ? (size_t)(response->total - response->start_index) : 0;
     response->count = (uint8_t)MIN(left, (room - MIN(room, TABLE_RESPONSE_FIXED_SIZE)) / entry_size);
 }
 
-void zdo_serve_table(zigbee_stack *stack, const zdp_message *request, uint16_t requester, zdp_message *response)
+void zdo_serve_table(zigbee_stack *stack, const zdp_message *request, uint16_t requester,
+                     zdp_message *response)
 {
-    size_t room = aps_max_payload_to(stack, &(aps_destination){.mode = APS_TO_SHORT, .address = requester}, false);
+    size_t room =
+        aps_max_payload_to(stack, &(aps_destination){.mode = APS_TO_SHORT, .address = requester}, false);
     size_t start = response->start_index = request->start_index;
     if (request->cluster == ZDP_MGMT_LQI) {
         choose_page(nwk_neighbor_count(stack), NEIGHBOR_SIZE, room, response);
@@ -127,7 +133,8 @@ static void leave_now(void *context, aps_status status)
     zdo_indicate_leave_request(stack, stack->zdo->leave_rejoin, stack->zdo->leave_remove_children);
 }
 
-bool zdo_serve_leave(zigbee_stack *stack, const zdp_message *request, uint16_t requester, zdp_message *response)
+bool zdo_serve_leave(zigbee_stack *stack, const zdp_message *request, uint16_t requester,
+                     zdp_message *response)
 {
     if (request->ieee_address != 0 && request->ieee_address != stack->ieee_address) {
         response->status = (uint8_t)nwk_remove_child(stack, request->ieee_address, request->rejoin);

@@ -34,7 +34,8 @@ void zdo_send(zigbee_stack *stack, uint16_t destination, const zdp_message *mess
     uint8_t bytes[LONGEST_MESSAGE];
     byte_writer writer = writer_over(bytes, sizeof bytes);
     zdp_write(&writer, message);
-    stack_observe(stack, message->cluster & ZDP_RESPONSE ? OBSERVED_ZDO_RESPONSE : OBSERVED_ZDO_REQUEST, STACK_NO_TAG, message->cluster);
+    stack_observe(stack, message->cluster & ZDP_RESPONSE ? OBSERVED_ZDO_RESPONSE : OBSERVED_ZDO_REQUEST,
+                  STACK_NO_TAG, message->cluster);
     aps_send(stack, &(aps_request){.destination = {.mode = APS_TO_SHORT, .address = destination},
                                    .profile = ZDP_PROFILE,
                                    .cluster = message->cluster,
@@ -67,7 +68,8 @@ static void request_timed_out(void *context)
 /* The request and the response may each need every retry. */
 static stack_time default_timeout(const zigbee_stack *stack, uint16_t destination)
 {
-    return nwk_is_broadcast(destination) ? stack->config->nwk.broadcast_delivery_time : 2 * aps_retry_span(stack);
+    return nwk_is_broadcast(destination) ? stack->config->nwk.broadcast_delivery_time
+                                         : 2 * aps_retry_span(stack);
 }
 
 void zdo_request(zigbee_stack *stack, uint16_t destination, const zdp_message *request, stack_time timeout,
@@ -77,9 +79,15 @@ void zdo_request(zigbee_stack *stack, uint16_t destination, const zdp_message *r
     numbered.sequence = stack->zdo->sequence++;
     if (handler) {
         pending_request *pending = g_new(pending_request, 1);
-        *pending = (pending_request){.stack = stack, .destination = destination, .cluster = request->cluster, .sequence = numbered.sequence, .handler = handler, .context = context};
+        *pending = (pending_request){.stack = stack,
+                                     .destination = destination,
+                                     .cluster = request->cluster,
+                                     .sequence = numbered.sequence,
+                                     .handler = handler,
+                                     .context = context};
         g_queue_push_tail(&stack->zdo->requests, pending);
-        stack_timer_start(stack, &pending->timer, timeout > 0 ? timeout : default_timeout(stack, destination), request_timed_out, pending);
+        stack_timer_start(stack, &pending->timer, timeout > 0 ? timeout : default_timeout(stack, destination),
+                          request_timed_out, pending);
         nwk_begin_fast_polling(stack);
     }
     zdo_send(stack, destination, &numbered, NULL);
@@ -95,23 +103,29 @@ void zdo_cancel(zigbee_stack *stack, const void *context)
     }
 }
 
-void zdo_find_cluster(zigbee_stack *stack, uint16_t destination, uint16_t profile, uint16_t cluster, bool server,
-                      stack_time timeout, zdo_response_handler *handler, void *context)
+void zdo_find_cluster(zigbee_stack *stack, uint16_t destination, uint16_t profile, uint16_t cluster,
+                      bool server, stack_time timeout, zdo_response_handler *handler, void *context)
 {
-    zdp_message request = {.cluster = ZDP_MATCH_DESC, .address = nwk_is_broadcast(destination) ? NWK_BROADCAST_RX_ON : destination, .profile = profile};
+    zdp_message request = {.cluster = ZDP_MATCH_DESC,
+                           .address = nwk_is_broadcast(destination) ? NWK_BROADCAST_RX_ON : destination,
+                           .profile = profile};
     zdp_list_set(server ? &request.input_clusters : &request.output_clusters, &cluster, 1);
     zdo_request(stack, destination, &request, timeout, handler, context);
 }
 
 void zdo_announce(zigbee_stack *stack)
 {
-    zdp_message announcement = {.cluster = ZDP_DEVICE_ANNCE, .address = nwk_address(stack), .ieee_address = stack->ieee_address, .capability = nwk_capability(stack)};
+    zdp_message announcement = {.cluster = ZDP_DEVICE_ANNCE,
+                                .address = nwk_address(stack),
+                                .ieee_address = stack->ieee_address,
+                                .capability = nwk_capability(stack)};
     zdo_request(stack, NWK_BROADCAST_RX_ON, &announcement, 0, NULL, NULL);
 }
 
 void aps_indicate_address_needed(zigbee_stack *stack, uint64_t ieee_address)
 {
-    zdo_request(stack, NWK_BROADCAST_RX_ON, &(zdp_message){.cluster = ZDP_NWK_ADDR, .ieee_address = ieee_address}, 0, NULL, NULL);
+    zdo_request(stack, NWK_BROADCAST_RX_ON,
+                &(zdp_message){.cluster = ZDP_NWK_ADDR, .ieee_address = ieee_address}, 0, NULL, NULL);
 }
 
 void aps_indicate_ieee_address_needed(zigbee_stack *stack, uint16_t address)
@@ -122,14 +136,16 @@ void aps_indicate_ieee_address_needed(zigbee_stack *stack, uint16_t address)
 static void response_received(zigbee_stack *stack, uint16_t source, const zdp_message *response)
 {
     uint16_t cluster = response->cluster & (uint16_t)~ZDP_RESPONSE;
-    if ((cluster == ZDP_NWK_ADDR || cluster == ZDP_IEEE_ADDR) && response->status == ZDP_SUCCESS && !nwk_is_broadcast(response->address)) {
+    if ((cluster == ZDP_NWK_ADDR || cluster == ZDP_IEEE_ADDR) && response->status == ZDP_SUCCESS &&
+        !nwk_is_broadcast(response->address)) {
         nwk_learn_address(stack, response->address, response->ieee_address);
         aps_address_learned(stack, response->address, response->ieee_address);
     }
     for (GList *link = stack->zdo->requests.head; link; link = link->next) {
         pending_request pending = *(pending_request *)link->data;
         bool broadcast = nwk_is_broadcast(pending.destination);
-        if (pending.sequence != response->sequence || pending.cluster != cluster || (!broadcast && pending.destination != source))
+        if (pending.sequence != response->sequence || pending.cluster != cluster ||
+            (!broadcast && pending.destination != source))
             continue;
         if (!broadcast)
             forget(link->data);
@@ -147,7 +163,8 @@ static void announcement_received(zigbee_stack *stack, const zdp_message *announ
     zdo_indicate_announcement(stack, announcement->address, announcement->ieee_address);
 }
 
-static bool serve(zigbee_stack *stack, const aps_indication *received, const zdp_message *request, zdp_message *response)
+static bool serve(zigbee_stack *stack, const aps_indication *received, const zdp_message *request,
+                  zdp_message *response)
 {
     switch (request->cluster) {
     case ZDP_NWK_ADDR:
