@@ -18,6 +18,7 @@ enum {
 /* The shape that stack profile 1 divides its addresses by. */
 typedef struct {
     uint8_t max_children, max_routers, max_depth;
+    bool route_discovery;
 } nwk_tree;
 
 typedef struct {
@@ -32,7 +33,7 @@ typedef struct {
     uint16_t source_route_table_size;
     uint16_t broadcast_table_size;
     uint16_t address_map_size;
-    uint16_t buffers;
+    uint16_t pending_queue_size;
 
     uint8_t unicast_retries;
     stack_time unicast_retry_delay;

@@ -189,6 +189,7 @@ typedef struct {
     bool rx_on_when_idle;
     uint8_t lqi;           /* averaged */
     uint8_t outgoing_cost; /* as the neighbour reports it; zero if unknown or stale */
+    uint8_t timeout_index; /* of an end-device child: see nwk_timeout_index */
 } nwk_neighbor;
 
 typedef enum {
@@ -211,6 +212,11 @@ size_t nwk_route_count(const zigbee_stack *stack);
 const nwk_route *nwk_route_at(const zigbee_stack *stack, size_t index);
 /* Where a unicast would go now, or NWK_NO_ADDRESS if a route must first be found. */
 uint16_t nwk_next_hop(const zigbee_stack *stack, uint16_t destination);
+
+/* From 1, for a link that can be relied on, to 7. */
+uint8_t nwk_link_cost(uint8_t lqi);
+/* The shortest end-device timeout that covers `timeout`: index 0 is 10 s, and index N is 2^N minutes. */
+uint8_t nwk_timeout_index(stack_time timeout);
 
 /* Commissioning, as by an installer's tool, between creating a stack and starting it */
 

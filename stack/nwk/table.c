@@ -1,0 +1,89 @@
+#include "stack/nwk/table.h"
+
+#include <glib.h>
+#include <string.h>
+
+static size_t position_of(const nwk_table *table, uint64_t key)
+{
+    size_t low = 0, high = table->count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (table->keys[middle] < key)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+void *nwk_table_find(const nwk_table *table, uint64_t key)
+{
+    size_t index = position_of(table, key);
+    return index < table->count && table->keys[index] == key ? nwk_table_at(table, index) : NULL;
+}
+
+/* Moves the entries from `from` onwards so that they start at `to`. */
+static void shift(nwk_table *table, size_t from, size_t to)
+{
+    size_t count = table->count - from;
+    memmove(table->keys + to, table->keys + from, count * sizeof *table->keys);
+    memmove(nwk_table_at(table, to), nwk_table_at(table, from), count * table->entry_size);
+}
+
+void *nwk_table_add(nwk_table *table, uint64_t key)
+{
+    if (table->count == table->allocated) {
+        table->allocated += table->allocated / 2 + 1;
+        table->keys = g_renew(uint64_t, table->keys, table->allocated);
+        table->entries = g_realloc_n(table->entries, table->allocated, table->entry_size);
+    }
+    size_t index = position_of(table, key);
+    shift(table, index, index + 1);
+    table->count++;
+    table->keys[index] = key;
+    return memset(nwk_table_at(table, index), 0, table->entry_size);
+}
+
+void nwk_table_remove(nwk_table *table, const void *entry)
+{
+    size_t index = (size_t)((const uint8_t *)entry - table->entries) / table->entry_size;
+    shift(table, index + 1, index);
+    table->count--;
+}
+
+void nwk_table_forget(nwk_table *table, uint64_t key)
+{
+    const void *entry = nwk_table_find(table, key);
+    if (entry)
+        nwk_table_remove(table, entry);
+}
+
+void nwk_table_clear(nwk_table *table)
+{
+    g_free(table->keys);
+    g_free(table->entries);
+    *table = (nwk_table){.entry_size = table->entry_size};
+}
+
+static void remove_least_recently_used(nwk_table *table)
+{
+    const int64_t *oldest = nwk_table_at(table, 0);
+    for (size_t i = 1; i < table->count; i++) {
+        const int64_t *used = nwk_table_at(table, i);
+        if (*used < *oldest)
+            oldest = used;
+    }
+    nwk_table_remove(table, oldest);
+}
+
+void *nwk_table_touch(nwk_table *table, uint64_t key, size_t capacity, int64_t now)
+{
+    int64_t *used = nwk_table_find(table, key);
+    if (!used) {
+        if (table->count >= capacity)
+            remove_least_recently_used(table);
+        used = nwk_table_add(table, key);
+    }
+    *used = now;
+    return used;
+}
