@@ -177,7 +177,8 @@ void nwk_learn_address(zigbee_stack *stack, uint16_t address, uint64_t ieee_addr
     uint64_t owner = owner_of(nwk, address);
     if (owner == ieee_address)
         return;
-    bool may_report = nwk->membership == MEMBERSHIP_JOINED && (nwk->is_router || address == nwk->self.address);
+    bool may_report =
+        nwk->membership == MEMBERSHIP_JOINED && (nwk->is_router || address == nwk->self.address);
     if (owner != 0 && may_report && !nwk_is_tree(nwk) && address != NWK_COORDINATOR_ADDRESS) {
         report_conflict(nwk, address);
         return;

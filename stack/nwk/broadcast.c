@@ -53,7 +53,8 @@ static void await_neighbors(nwk_frame *frame)
         const neighbor_entry *neighbor = neighbor_at(nwk, i);
         uint16_t address = neighbor->public.address;
         uint8_t cost = neighbor_is_end_device(neighbor) ? 0 : nwk_two_way_cost(nwk, neighbor);
-        if (cost == 0 || cost == NWK_MAX_LINK_COST || neighbor->public.relationship == NWK_UNAUTHENTICATED_CHILD)
+        if (cost == 0 || cost == NWK_MAX_LINK_COST ||
+            neighbor->public.relationship == NWK_UNAUTHENTICATED_CHILD)
             continue;
         if (address == frame->previous_hop || address == frame->header.source)
             heard++;
@@ -100,7 +101,8 @@ static void sent(nwk_frame *frame, nwk_status status)
 {
     nwk_layer *nwk = frame->nwk;
     frame->only_listening = status == NWK_SUCCESS;
-    if (frame->retries >= nwk->config->broadcast_retries || (status == NWK_SUCCESS && frame->acks_needed == 0)) {
+    if (frame->retries >= nwk->config->broadcast_retries ||
+        (status == NWK_SUCCESS && frame->acks_needed == 0)) {
         nwk_frame_finish(frame, status);
         return;
     }
@@ -131,7 +133,8 @@ static void copy_to_sleeping_children(const nwk_frame *frame)
         return;
     for (size_t i = 0; i < nwk->neighbors.count; i++) {
         const nwk_neighbor *child = &neighbor_at(nwk, i)->public;
-        if (child->rx_on_when_idle || child->relationship != NWK_CHILD || child->address == frame->header.source)
+        if (child->rx_on_when_idle || child->relationship != NWK_CHILD ||
+            child->address == frame->header.source)
             continue;
         nwk_frame *copy = nwk_copy_frame(nwk, &frame->header, frame->tag, frame->payload, frame->length);
         copy->indirect = true;

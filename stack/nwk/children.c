@@ -169,7 +169,8 @@ static uint16_t choose_address(nwk_layer *nwk, uint64_t device, bool router, uin
 }
 
 /* NULL if there is no room. The child is unauthenticated until it is known to have been answered. */
-static neighbor_entry *adopt(nwk_layer *nwk, uint64_t device, uint8_t capability, uint8_t lqi, uint16_t wanted)
+static neighbor_entry *adopt(nwk_layer *nwk, uint64_t device, uint8_t capability, uint8_t lqi,
+                             uint16_t wanted)
 {
     bool router = capability & NWK_CAPABILITY_ROUTER;
     neighbor_entry *known = nwk_neighbor_with_ieee(nwk, device);
@@ -280,7 +281,8 @@ void nwk_receive_rejoin_request(nwk_layer *nwk, const nwk_received *frame, uint8
     const nwk_header *header = &frame->header;
     if (!nwk->routing || !header->has_source_ieee)
         return;
-    const neighbor_entry *child = adopt(nwk, header->source_ieee, capability, frame->link->lqi, header->source);
+    const neighbor_entry *child =
+        adopt(nwk, header->source_ieee, capability, frame->link->lqi, header->source);
     bool sleepy = !(capability & (NWK_CAPABILITY_RX_ON_WHEN_IDLE | NWK_CAPABILITY_ROUTER));
     nwk_frame *response = rejoin_response(nwk, header->source, header->source_ieee,
                                           child ? child->public.address : MAC_BROADCAST, sleepy);

@@ -19,9 +19,9 @@ typedef struct {
     nwk_route_request request; /* its cost is that of the best path from the originator to here */
     uint64_t originator_ieee;
     uint16_t originator;
-    uint16_t sender;        /* the way back; NWK_NO_ADDRESS at the originator */
-    uint16_t answered;      /* the sender that was last given a reply */
-    uint8_t residual_cost;  /* of the best path from here to the destination */
+    uint16_t sender;       /* the way back; NWK_NO_ADDRESS at the originator */
+    uint16_t answered;     /* the sender that was last given a reply */
+    uint8_t residual_cost; /* of the best path from here to the destination */
     uint8_t radius, sequence, transmissions_left;
 } route_discovery;
 
@@ -123,7 +123,8 @@ static void broadcast_request(void *context)
                          .has_source_ieee = discovery->originator_ieee != 0,
                          .source_ieee = discovery->originator_ieee};
     nwk_frame *frame = nwk_copy_frame(nwk, &header, STACK_NO_TAG, NULL, 0);
-    nwk_frame_set_command(frame, &(nwk_command){.id = NWK_ROUTE_REQUEST, .route_request = discovery->request});
+    nwk_frame_set_command(frame,
+                          &(nwk_command){.id = NWK_ROUTE_REQUEST, .route_request = discovery->request});
     nwk_send_once(frame, MAC_BROADCAST);
     if (--discovery->transmissions_left > 0)
         stack_timer_start(nwk->stack, &discovery->repeat, REPEAT_INTERVAL, broadcast_request, discovery);
@@ -131,7 +132,8 @@ static void broadcast_request(void *context)
 
 static void originate(nwk_layer *nwk, uint16_t destination, nwk_many_to_one kind, uint8_t radius)
 {
-    nwk_route_request request = {.many_to_one = kind, .id = nwk->route_request_id++, .destination = destination};
+    nwk_route_request request = {
+        .many_to_one = kind, .id = nwk->route_request_id++, .destination = destination};
     route_discovery *discovery = add_discovery(nwk, nwk->self.address, &request);
     discovery->originator_ieee = nwk->stack->ieee_address;
     discovery->radius = radius > 0 ? radius : nwk_default_radius(nwk);

@@ -128,8 +128,10 @@ static void request_timeout(void *context)
 {
     nwk_layer *nwk = context;
     nwk_command command = {.id = NWK_TIMEOUT_REQUEST,
-                           .timeout_request.timeout_index = nwk_timeout_index(nwk->config->end_device_timeout)};
-    stack_timer_start(nwk->stack, &nwk->end_device.keepalive_timer, TIMEOUT_RESPONSE_WAIT, request_timeout, nwk);
+                           .timeout_request.timeout_index =
+                               nwk_timeout_index(nwk->config->end_device_timeout)};
+    stack_timer_start(nwk->stack, &nwk->end_device.keepalive_timer, TIMEOUT_RESPONSE_WAIT, request_timeout,
+                      nwk);
     nwk_send_via(nwk_command_frame(nwk, nwk->self.parent, 1, &command), nwk->self.parent);
     nwk_poll_fast_for(nwk->stack, nwk->config->fast_poll_interval);
 }

@@ -86,7 +86,8 @@ void nwk_install_key(zigbee_stack *stack, const uint8_t key[NWK_KEY_LENGTH], uin
 {
     nwk_layer *nwk = stack->nwk;
     nwk_security *security = &nwk->security;
-    if (!security->active || nwk->membership == MEMBERSHIP_AWAITING_KEY || nwk->membership == MEMBERSHIP_NONE) {
+    if (!security->active || nwk->membership == MEMBERSHIP_AWAITING_KEY ||
+        nwk->membership == MEMBERSHIP_NONE) {
         nwk_keys_replace(nwk, key, sequence);
         if (nwk->membership == MEMBERSHIP_AWAITING_KEY)
             nwk_complete_join(nwk);
@@ -158,7 +159,8 @@ void nwk_protect(nwk_layer *nwk, byte_writer *frame, const uint8_t *payload, siz
 static bool refuse(nwk_layer *nwk, const mac_data *link, stack_observation why, uint32_t value)
 {
     stack_observe(nwk->stack, why, link->tag, value);
-    stack_drop(nwk->stack, why == OBSERVED_NWK_REPLAY ? DROP_NWK_REPLAYED : DROP_NWK_SECURITY_FAILED, link->tag);
+    stack_drop(nwk->stack, why == OBSERVED_NWK_REPLAY ? DROP_NWK_REPLAYED : DROP_NWK_SECURITY_FAILED,
+               link->tag);
     return false;
 }
 

@@ -80,7 +80,8 @@ void nwk_destroy(zigbee_stack *stack)
 stack_time nwk_jitter(nwk_layer *nwk, stack_time least, stack_time most)
 {
     stack_time step = (most - least) / INT32_MAX + 1;
-    return least + step * stack_random_below(nwk->stack, STACK_RANDOM_JITTER, (uint32_t)((most - least) / step) + 1);
+    return least +
+           step * stack_random_below(nwk->stack, STACK_RANDOM_JITTER, (uint32_t)((most - least) / step) + 1);
 }
 
 static void confirm_now(void *context)

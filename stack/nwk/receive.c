@@ -54,7 +54,8 @@ static void note_sender(nwk_layer *nwk, const nwk_received *frame)
 {
     const mac_data *link = frame->link;
     neighbor_entry *neighbor = neighbor_with(nwk, link->source);
-    bool is_impostor = neighbor && frame->sender_ieee != 0 && neighbor->public.ieee_address != frame->sender_ieee;
+    bool is_impostor =
+        neighbor && frame->sender_ieee != 0 && neighbor->public.ieee_address != frame->sender_ieee;
     if (neighbor && !is_impostor) {
         nwk_sample_link(neighbor, link->lqi);
         neighbor->failed = false;
@@ -193,7 +194,8 @@ static void receive_unicast(nwk_layer *nwk, nwk_received *frame)
         nwk_heard_concentrator(nwk, header->source, header->destination);
     if (!is_for_us && nwk->routing)
         nwk_relay_unicast(nwk, frame);
-    else if (is_for_us && (!header->has_destination_ieee || header->destination_ieee == nwk->stack->ieee_address))
+    else if (is_for_us &&
+             (!header->has_destination_ieee || header->destination_ieee == nwk->stack->ieee_address))
         deliver(nwk, frame);
     else
         stack_drop(nwk->stack, DROP_NO_ROUTE, frame->link->tag);

@@ -29,7 +29,8 @@ void nwk_concentrator_repair(nwk_layer *nwk, uint16_t address);
 /* NULL if there is none. */
 const nwk_relays *nwk_source_route(const nwk_layer *nwk, uint16_t destination);
 void nwk_receive_route_record(nwk_layer *nwk, uint16_t source, const nwk_relays *relays);
-/* Goes ahead of a data frame from this node or its end device, if that is for a concentrator that needs one. */
+/* Goes ahead of a data frame from this node or its end device, if that is for a concentrator that needs one.
+ */
 void nwk_send_route_record(nwk_layer *nwk, const nwk_header *data, uint16_t next_hop);
 /* A unicast from a concentrator that keeps routes shows that it has the one to `destination`. */
 void nwk_heard_concentrator(nwk_layer *nwk, uint16_t source, uint16_t destination);

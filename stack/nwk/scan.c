@@ -49,7 +49,8 @@ void mac_beacon_indication(zigbee_stack *stack, const mac_pan_descriptor *beacon
         return;
     for (size_t i = 0; i < search->candidates->len; i++) {
         parent_candidate *known = candidate_at(search, i);
-        if (known->address == heard.address && known->pan_id == heard.pan_id && known->channel == heard.channel &&
+        if (known->address == heard.address && known->pan_id == heard.pan_id &&
+            known->channel == heard.channel &&
             known->beacon.extended_pan_id == heard.beacon.extended_pan_id) {
             heard.lqi = (uint8_t)((known->lqi + heard.lqi) / 2);
             *known = heard;
@@ -175,19 +176,22 @@ static void scan_quiet_channels(void *context, mac_status status)
     (void)status;
     int8_t quietest = INT8_MAX;
     for (unsigned i = 0; i < MAC_CHANNELS; i++)
-        if (has_channel(search->formation.channels, MAC_FIRST_CHANNEL + i) && search->energy_dbm[i] < quietest)
+        if (has_channel(search->formation.channels, MAC_FIRST_CHANNEL + i) &&
+            search->energy_dbm[i] < quietest)
             quietest = search->energy_dbm[i];
     for (unsigned i = 0; i < MAC_CHANNELS; i++)
         if (search->energy_dbm[i] > quietest + ENERGY_TOLERANCE_DB)
             search->formation.channels &= ~(UINT32_C(1) << (MAC_FIRST_CHANNEL + i));
-    mac_scan_active(nwk->stack, search->formation.channels, search->formation.scan_duration, start_network, nwk);
+    mac_scan_active(nwk->stack, search->formation.channels, search->formation.scan_duration, start_network,
+                    nwk);
 }
 
 void nwk_form(zigbee_stack *stack, const nwk_formation *formation, nwk_confirm confirm, void *context)
 {
     nwk_layer *nwk = stack->nwk;
     uint32_t channels = formation->channels & ALL_CHANNELS;
-    bool allowed = stack->config->role == ROLE_COORDINATOR && nwk->membership == MEMBERSHIP_NONE && channels != 0;
+    bool allowed =
+        stack->config->role == ROLE_COORDINATOR && nwk->membership == MEMBERSHIP_NONE && channels != 0;
     if (!nwk_begin_procedure(nwk, PROCEDURE_FORMING, allowed, confirm, context))
         return;
     nwk_search *search = nwk_search_begin(nwk);
@@ -196,5 +200,6 @@ void nwk_form(zigbee_stack *stack, const nwk_formation *formation, nwk_confirm c
     if ((channels & (channels - 1)) == 0)
         mac_scan_active(stack, channels, formation->scan_duration, start_network, nwk);
     else
-        mac_scan_energy(stack, channels, formation->scan_duration, search->energy_dbm, scan_quiet_channels, nwk);
+        mac_scan_energy(stack, channels, formation->scan_duration, search->energy_dbm, scan_quiet_channels,
+                        nwk);
 }

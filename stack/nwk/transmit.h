@@ -10,20 +10,20 @@ typedef void nwk_frame_step(nwk_frame *frame, nwk_status status);
 
 struct nwk_frame {
     nwk_layer *nwk;
-    GList link;                /* in nwk->frames */
-    GList pending_link;        /* in nwk->pending, while its data is set */
-    stack_timer timer;         /* for whatever it is waiting for, other than the MAC */
-    nwk_frame_step *sent;      /* set while the MAC has it */
-    nwk_frame_step *finished;  /* optional: the layer's own confirm */
+    GList link;               /* in nwk->frames */
+    GList pending_link;       /* in nwk->pending, while its data is set */
+    stack_timer timer;        /* for whatever it is waiting for, other than the MAC */
+    nwk_frame_step *sent;     /* set while the MAC has it */
+    nwk_frame_step *finished; /* optional: the layer's own confirm */
     nwk_confirm confirm;
     void *context;
     stack_tag tag;
-    uint16_t previous_hop;     /* NWK_NO_ADDRESS if it starts here */
+    uint16_t previous_hop; /* NWK_NO_ADDRESS if it starts here */
     uint16_t next_hop;
-    bool fixed_hop;  /* no other neighbour will do */
-    bool indirect;   /* the next hop must poll for it */
-    bool rerouted;   /* it has had its one try at another way */
-    bool relayed;    /* another node's, and not yet counted */
+    bool fixed_hop; /* no other neighbour will do */
+    bool indirect;  /* the next hop must poll for it */
+    bool rerouted;  /* it has had its one try at another way */
+    bool relayed;   /* another node's, and not yet counted */
     uint8_t retries;
     /* Of a broadcast: */
     GArray *awaited; /* neighbours not yet heard relaying it */
@@ -38,7 +38,8 @@ struct nwk_frame {
 /* From this node, with the next sequence number, and secured if the network is. */
 nwk_frame *nwk_data_frame(nwk_layer *nwk, uint16_t destination, uint8_t radius, stack_tag tag,
                           const uint8_t *payload, size_t length);
-nwk_frame *nwk_command_frame(nwk_layer *nwk, uint16_t destination, uint8_t radius, const nwk_command *command);
+nwk_frame *nwk_command_frame(nwk_layer *nwk, uint16_t destination, uint8_t radius,
+                             const nwk_command *command);
 /* A copy for the next hop, with one less in its radius. */
 nwk_frame *nwk_relay_frame(nwk_layer *nwk, const nwk_received *received);
 nwk_frame *nwk_copy_frame(nwk_layer *nwk, const nwk_header *header, stack_tag tag, const uint8_t *payload,

@@ -93,8 +93,8 @@ static void tell_concentrator(const nwk_frame *frame)
     for (size_t i = 0; i < count; i++) {
         const neighbor_entry *neighbor = neighbor_at(nwk, (first + i) % count);
         if (!neighbor_is_end_device(neighbor) && !neighbor->failed && nwk_two_way_cost(nwk, neighbor) != 0) {
-            send_status(nwk, frame->header.destination, neighbor->public.address, NWK_CODE_MANY_TO_ONE_FAILURE,
-                        frame->header.source);
+            send_status(nwk, frame->header.destination, neighbor->public.address,
+                        NWK_CODE_MANY_TO_ONE_FAILURE, frame->header.source);
             return;
         }
     }
