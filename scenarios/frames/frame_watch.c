@@ -1,0 +1,115 @@
+#include "scenarios/frames/frame_watch.h"
+
+#include "scenarios/loader/scenario.h"
+#include "stack/nwk/nwk.h"
+#include "traces/decoder/decoder.h"
+
+struct frame_watch {
+    world *world;
+    void (*see)(void *context, const watched_frame *frame);
+    void *context;
+    frame_decoder *decoder;
+    uint8_t latest_key[SECURITY_KEY_LENGTH];
+    bool has_key;
+    GHashTable *owners; /* the node that was last found to have a network address */
+};
+
+static bool has_address(const world_node *node, uint16_t address)
+{
+    uint16_t own = 0;
+    return world_node_address(node, &own) && own == address;
+}
+
+static uint32_t node_with_address(frame_watch *watch, uint16_t address)
+{
+    if (nwk_is_broadcast(address))
+        return EVERY_NODE;
+    const world_node *known = g_hash_table_lookup(watch->owners, GUINT_TO_POINTER(address));
+    if (known && has_address(known, address))
+        return known->index;
+    for (uint32_t index = 0; index < world_node_count(watch->world); index++) {
+        world_node *node = world_node_at(watch->world, index);
+        if (has_address(node, address)) {
+            g_hash_table_insert(watch->owners, GUINT_TO_POINTER(address), node);
+            return index;
+        }
+    }
+    return known ? known->index : NO_NODE;
+}
+
+static uint32_t node_at_mac_address(frame_watch *watch, const mac_address *address)
+{
+    if (address->mode == MAC_ADDRESS_SHORT)
+        return node_with_address(watch, (uint16_t)address->address);
+    if (address->mode == MAC_ADDRESS_NONE)
+        return EVERY_NODE;
+    const world_node *node = world_node_by_ieee(watch->world, address->address);
+    return node ? node->index : NO_NODE;
+}
+
+static void name_nodes(frame_watch *watch, watched_frame *frame)
+{
+    const decoded_frame *decoded = frame->decoded;
+    if (decoded_is_mac_ack(decoded))
+        frame->hop_to = decoded->mac.acknowledged.number != 0
+                            ? node_at_mac_address(watch, &decoded->mac.acknowledged.source)
+                            : NO_NODE;
+    else
+        frame->hop_to =
+            decoded->mac.present ? node_at_mac_address(watch, &decoded->mac.header.destination) : NO_NODE;
+    frame->from = frame->hop_from;
+    frame->to = frame->hop_to;
+    if (!decoded_is_routed(decoded))
+        return;
+    const nwk_header *header = &decoded->nwk.header;
+    if (header->source != decoded->mac.header.source.address)
+        frame->from = node_with_address(watch, header->source);
+    frame->to = header->multicast ? EVERY_NODE : node_with_address(watch, header->destination);
+}
+
+/* A commissioned network never sends its key. */
+static void learn_network_key(frame_watch *watch, const world_node *sender)
+{
+    const uint8_t *key = sender->stack ? nwk_active_key(sender->stack, NULL) : NULL;
+    if (!key || (watch->has_key && memcmp(key, watch->latest_key, sizeof watch->latest_key) == 0))
+        return;
+    watch->has_key = true;
+    memcpy(watch->latest_key, key, sizeof watch->latest_key);
+    decoder_add_key(watch->decoder, key);
+}
+
+static void listen(void *context, const air_frame *air)
+{
+    frame_watch *watch = context;
+    learn_network_key(watch, world_node_at(watch->world, air->sender));
+    captured_frame captured = captured_frame_from_air(air);
+    watched_frame frame = {.world = watch->world,
+                           .decoded = decoder_decode(watch->decoder, &captured),
+                           .hop_from = air->sender,
+                           .start = air->start,
+                           .end = air->start + air_frame_duration(air->length)};
+    name_nodes(watch, &frame);
+    watch->see(watch->context, &frame);
+}
+
+frame_watch *frame_watch_new(world *running, void (*see)(void *context, const watched_frame *frame),
+                             void *context)
+{
+    frame_watch *watch = g_new(frame_watch, 1);
+    *watch = (frame_watch){.world = running,
+                           .see = see,
+                           .context = context,
+                           .decoder = decoder_new(world_scenario(running)->extension->clusters),
+                           .owners = g_hash_table_new(NULL, NULL)};
+    world_add_frame_listener(running, listen, watch);
+    return watch;
+}
+
+void frame_watch_free(frame_watch *watch)
+{
+    if (!watch)
+        return;
+    decoder_free(watch->decoder);
+    g_hash_table_destroy(watch->owners);
+    g_free(watch);
+}
