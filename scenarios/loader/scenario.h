@@ -27,15 +27,17 @@ typedef struct scenario_node {
     const node_settings *settings;
 } scenario_node;
 
+typedef struct {
+    uint32_t node; /* NO_NODE: the whole medium */
+} capture_config;
+
 struct scenario {
     const char *name;
     int64_t duration;
     uint64_t seed;
     radio_config radio; /* before any node's overrides; its `propagation` is everyone's */
     environment_config environment;
-    struct {
-        uint32_t node; /* NO_NODE: the whole medium */
-    } capture;
+    capture_config capture;
 
     /* Each in the order written. */
     scenario_node *nodes;

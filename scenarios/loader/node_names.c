@@ -1,0 +1,99 @@
+#include "scenarios/loader/input_limits.h"
+#include "scenarios/loader/loading.h"
+
+#include <string.h>
+
+bool check_entry_name(const document_node *name, const char *what, GError **error)
+{
+    if (!*name->text || strlen(name->text) > LIMIT_NAME_BYTES)
+        return document_fail(error, name, "the name of a %s must have 1 to %d bytes", what, LIMIT_NAME_BYTES);
+    for (const char *c = name->text; *c; c++)
+        if (g_ascii_iscntrl(*c) || strchr(".[]=", *c))
+            return document_fail(error, name,
+                                 "'%s' cannot name a %s: names are parts of paths, so they may not hold "
+                                 ". [ ] = or control characters",
+                                 name->text, what);
+    return true;
+}
+
+/* Reads "3]" or "0..9]". */
+static bool parse_members(const char *text, guint64 *first, guint64 *last)
+{
+    char *end = NULL;
+    if (!g_ascii_isdigit(*text))
+        return false;
+    *first = *last = g_ascii_strtoull(text, &end, 10);
+    if (g_str_has_prefix(end, "..") && g_ascii_isdigit(end[2]))
+        *last = g_ascii_strtoull(end + 2, &end, 10);
+    return strcmp(end, "]") == 0 && *first <= *last;
+}
+
+/* A node, a group, a member, or a run of members. */
+static bool find_nodes(const scenario *plan, const document_node *name, node_set *found, GError **error)
+{
+    const scenario_loading *loading = plan->loading;
+    if (name->kind != DOCUMENT_SCALAR || !*name->text)
+        return document_fail(error, name, "expected the name of a node here");
+    const char *bracket = strchr(name->text, '[');
+    g_autofree char *stem = g_strndup(name->text, strcspn(name->text, "["));
+    const node_entry *entry = g_hash_table_lookup(loading->entries_by_name, stem);
+    if (!entry) {
+        document_node unknown = *name;
+        unknown.text = stem;
+        return error &&
+               document_fail_unknown_key(error, &unknown, "node", document_find(plan->written, "nodes"));
+    }
+    guint64 first = 0, last = entry->count - 1;
+    if (bracket && !entry->is_group)
+        return document_fail(error, name, "unknown node '%s': %s is one node, not a group", name->text,
+                             entry->name);
+    if (bracket && (!parse_members(bracket + 1, &first, &last) || last >= entry->count))
+        return document_fail(error, name, "unknown node '%s': the group runs from %s[0] to %s[%u]",
+                             name->text, entry->name, entry->name, entry->count - 1);
+    *found = (node_set){loading->node_indices + entry->first + first, last - first + 1};
+    return true;
+}
+
+uint32_t scenario_find_node(const scenario *plan, const char *name)
+{
+    node_set found = {0};
+    find_nodes(plan, &(document_node){.source = "", .text = name}, &found, NULL);
+    return found.count == 1 ? found.indices[0] : NO_NODE;
+}
+
+bool read_node_reference(scenario *owner, const document_node *value, uint32_t *index, GError **error)
+{
+    node_set found = {0};
+    if (!find_nodes(owner, value, &found, error))
+        return false;
+    if (found.count != 1)
+        return document_fail(error, value, "'%s' is %zu nodes, but this key takes one, such as \"%s\"",
+                             value->text, found.count, owner->nodes[found.indices[0]].name);
+    *index = found.indices[0];
+    return true;
+}
+
+bool read_node_set(scenario *owner, const document_node *value, node_set *set, GError **error)
+{
+    if (value->kind != DOCUMENT_LIST || value->count == 0)
+        return find_nodes(owner, value, set, error);
+    GArray *indices = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    scenario_own(owner, indices, (GDestroyNotify)g_array_unref);
+    g_autoptr(GHashTable) listed = g_hash_table_new(NULL, NULL);
+    for (size_t i = 0; i < value->count; i++) {
+        node_set found = {0};
+        if (!find_nodes(owner, value->items[i], &found, error))
+            return false;
+        owner->loading->node_mentions += found.count;
+        if (owner->loading->node_mentions > LIMIT_NODE_MENTIONS)
+            return document_fail(error, value, "lists of nodes pass the limit of %d members in all",
+                                 LIMIT_NODE_MENTIONS);
+        for (size_t k = 0; k < found.count; k++)
+            if (!g_hash_table_add(listed, GUINT_TO_POINTER(found.indices[k] + 1)))
+                return document_fail(error, value->items[i], "%s is in this list twice",
+                                     owner->nodes[found.indices[k]].name);
+        g_array_append_vals(indices, found.indices, (guint)found.count);
+    }
+    *set = (node_set){(const uint32_t *)(void *)indices->data, indices->len};
+    return true;
+}

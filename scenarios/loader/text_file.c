@@ -1,0 +1,106 @@
+#include "scenarios/loader/text_file.h"
+
+#include "scenarios/loader/document.h"
+#include "scenarios/loader/input_limits.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#define LARGEST_FILE ((size_t)LIMIT_FILE_MIB << 20)
+
+static bool begins_with(const guchar *bytes, size_t length, const char *mark, size_t mark_length)
+{
+    return length >= mark_length && memcmp(bytes, mark, mark_length) == 0;
+}
+
+/* Without a byte-order mark, the zero half of the first character gives UTF-16 away. */
+static const char *detect_encoding(const guchar *bytes, size_t length)
+{
+    if (begins_with(bytes, length, "\xFF\xFE\0\0", 4))
+        return "UTF-32LE";
+    if (begins_with(bytes, length, "\0\0\xFE\xFF", 4))
+        return "UTF-32BE";
+    if (begins_with(bytes, length, "\xFF\xFE", 2) || (length >= 2 && bytes[0] && !bytes[1]))
+        return "UTF-16LE";
+    if (begins_with(bytes, length, "\xFE\xFF", 2) || (length >= 2 && !bytes[0] && bytes[1]))
+        return "UTF-16BE";
+    if (begins_with(bytes, length, "\xEF\xBB\xBF", 3) ||
+        g_utf8_validate_len((const char *)bytes, length, NULL))
+        return "UTF-8";
+    return "WINDOWS-1252";
+}
+
+/* In place, since no character grows. */
+static void make_plain(char *text)
+{
+    char *out = text;
+    for (const char *in = text; *in;) {
+        if ((guchar)*in < 0x80 && *in != '\r' && *in != '\x1A') {
+            *out++ = *in++;
+            continue;
+        }
+        gunichar character = g_utf8_get_char(in);
+        in = g_utf8_next_char(in);
+        bool is_invisible = character == 0xFEFF || character == 0x200B || character == 0x2060 ||
+                            (character >= 0x202A && character <= 0x202E) || character == 0x200E;
+        bool is_dos_end_mark = character == 0x1A && !*in;
+        if (is_invisible || is_dos_end_mark || (character == '\r' && *in == '\n'))
+            continue;
+        if (character == '\r')
+            *out++ = '\n';
+        else if (g_unichar_type(character) == G_UNICODE_SPACE_SEPARATOR)
+            *out++ = ' ';
+        else
+            out += g_unichar_to_utf8(character, out);
+    }
+    *out = '\0';
+}
+
+char *text_decode(const void *bytes, size_t length, const char *label, GError **error)
+{
+    const document_node file = {.source = label};
+    if (length > LARGEST_FILE) {
+        document_fail(error, &file, "the file is larger than the limit of %d MiB", LIMIT_FILE_MIB);
+        return NULL;
+    }
+    if (length == 0)
+        return g_strdup("");
+    const char *encoding = detect_encoding(bytes, length);
+    gsize read = length, written = length;
+    g_autofree char *text = strcmp(encoding, "UTF-8") == 0
+                                ? g_strndup(bytes, length)
+                                : g_convert(bytes, (gssize)length, "UTF-8", encoding, &read, &written, NULL);
+    if (!text || read != length || !g_utf8_validate_len(text, written, NULL)) {
+        document_fail(error, &file, "this is not a text file, or is damaged; save it as plain text in UTF-8");
+        return NULL;
+    }
+    make_plain(text);
+    return g_steal_pointer(&text);
+}
+
+/* Stops just past the limit, since a pipe or a device has no size to ask for. Returns errno's value. */
+static int read_bytes(const char *path, GByteArray *bytes)
+{
+    FILE *file = fopen(path, "rb");
+    if (!file)
+        return errno;
+    guint8 block[16384];
+    size_t count;
+    while (bytes->len <= LARGEST_FILE && (count = fread(block, 1, sizeof block, file)) > 0)
+        g_byte_array_append(bytes, block, (guint)count);
+    int problem = ferror(file) ? errno : 0;
+    fclose(file);
+    return problem;
+}
+
+char *text_file_read(const char *path, GError **error)
+{
+    g_autoptr(GByteArray) bytes = g_byte_array_new();
+    int problem = read_bytes(path, bytes);
+    if (problem) {
+        document_fail(error, NULL, "%s: cannot read it: %s", path, g_strerror(problem));
+        return NULL;
+    }
+    return text_decode(bytes->data, bytes->len, path, error);
+}

@@ -1,0 +1,14 @@
+/* Text as editors and spreadsheets save it, made plain. */
+#ifndef SCENARIOS_LOADER_TEXT_FILE_H
+#define SCENARIOS_LOADER_TEXT_FILE_H
+
+#include <glib.h>
+
+/* Takes UTF-8, UTF-16, UTF-32 or Windows-1252. Gives UTF-8 with no byte-order mark, '\n' between lines, and
+ * ordinary spaces for no-break ones. `label` names the text in an INPUT_ERROR. */
+char *text_decode(const void *bytes, size_t length, const char *label, GError **error);
+
+/* Reads and decodes a file or a pipe. */
+char *text_file_read(const char *path, GError **error);
+
+#endif
