@@ -1,5 +1,6 @@
 #include "scenarios/loader/scenario.h"
 
+#include "scenarios/keys/install_codes.h"
 #include "scenarios/keys/structure.h"
 #include "scenarios/loader/input_limits.h"
 #include "scenarios/loader/loading.h"
@@ -128,10 +129,12 @@ static bool load_document(scenario *plan, const char *default_name, GError **err
     plan->radio = shared.radio;
     plan->expect = document_as_list(memory, outline.expect, plan->written);
 
+    if (!load_nodes(plan, &shared, outline.nodes, error) || !settle_coordinators(plan, error))
+        return false;
+    install_codes_register(plan);
     parts[0].target = NULL;
     parts[2].target = plan;
-    return load_nodes(plan, &shared, outline.nodes, error) && settle_coordinators(plan, error) &&
-           keys_read_parts(plan, parts, plan->written, error) && load_flows(plan, outline.traffic, error) &&
+    return keys_read_parts(plan, parts, plan->written, error) && load_flows(plan, outline.traffic, error) &&
            load_events(plan, document_as_list(memory, outline.events, plan->written), error);
 }
 
