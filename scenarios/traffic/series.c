@@ -1,0 +1,153 @@
+#include "scenarios/traffic/series.h"
+
+#include "scenarios/world/loss_causes.h"
+#include "scenarios/zcl/node_clusters.h"
+
+static size_t pair_count(const series_settings *settings)
+{
+    return settings->from.count * settings->to.count;
+}
+
+static uint32_t member(node_set nodes, size_t pair)
+{
+    return nodes.indices[nodes.count == 1 ? 0 : pair];
+}
+
+bool series_check(const scenario_flow *entry, const series_settings *settings, GError **error)
+{
+    const document_node *to = document_place(entry->written, "to");
+    if (settings->from.count > 1 && settings->to.count > 1)
+        return document_fail(error, to, "only one of from and to may name several nodes");
+    for (size_t i = 0; i < pair_count(settings); i++)
+        if (member(settings->from, i) == member(settings->to, i))
+            return document_fail(error, to, "a node cannot be in both from and to");
+    return true;
+}
+
+static world_node *beginner(const series_pair *pair)
+{
+    return pair->owner->exchange.receiver_begins ? pair->to : pair->from;
+}
+
+static void begin(void *context)
+{
+    series_pair *pair = context;
+    series *repeating = pair->owner;
+    pair->begun++;
+    pair->begun_at = world_now(pair->from->world);
+    uint64_t memo = (uint64_t)pair->begun_at * repeating->pair_count + pair->index;
+    pair->tag =
+        flow_offer_to(repeating->running, pair->from->index, pair->to->index, repeating->exchange.size, memo);
+
+    const world_node *own = beginner(pair), *other = own == pair->from ? pair->to : pair->from;
+    zcl_address peer = {.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
+    const world_node *absent = !world_node_is_joined(own)                  ? own
+                               : !world_node_address(other, &peer.address) ? other
+                                                                           : NULL;
+    if (absent) {
+        flow_note_loss(repeating->running, pair->tag, absent->index,
+                       absent->stack ? LOSS_NOT_JOINED : LOSS_POWERED_OFF);
+        series_end(pair);
+    } else {
+        repeating->exchange.begin(repeating->exchange.context, pair, peer);
+    }
+}
+
+static void schedule(series_pair *pair, sim_time due)
+{
+    world *around = pair->from->world;
+    sim_time now = world_now(around), at = MAX(due, now);
+    if (at < flow_entry(pair->owner->running)->stop)
+        world_schedule(around, at - now, begin, pair);
+}
+
+void series_start(series *repeating, flow *running, const series_settings *settings, series_exchange exchange)
+{
+    size_t count = pair_count(settings);
+    *repeating = (series){.running = running,
+                          .settings = settings,
+                          .exchange = exchange,
+                          .pairs = g_new(series_pair, count),
+                          .pair_count = count};
+    sim_time due = flow_entry(running)->start;
+    for (size_t i = 0; i < count; i++) {
+        repeating->pairs[i] =
+            (series_pair){.owner = repeating,
+                          .index = i,
+                          .from = world_node_at(flow_world(running), member(settings->from, i)),
+                          .to = world_node_at(flow_world(running), member(settings->to, i))};
+        schedule(&repeating->pairs[i], due);
+        due = MIN(due + settings->stagger, flow_entry(running)->stop);
+    }
+}
+
+void series_clear(series *repeating)
+{
+    g_free(repeating->pairs);
+}
+
+bool series_includes(node_set nodes, const world_node *node)
+{
+    for (size_t i = 0; i < nodes.count; i++)
+        if (nodes.indices[i] == node->index)
+            return true;
+    return false;
+}
+
+series_pair *series_pair_of(const series *repeating, stack_tag tag)
+{
+    uint64_t memo;
+    return flow_owns(repeating->running, tag, &memo) ? &repeating->pairs[memo % repeating->pair_count] : NULL;
+}
+
+void series_fill(const series *repeating, stack_tag tag, uint32_t part, uint8_t *bytes, size_t length)
+{
+    uint64_t memo = 0;
+    flow_owns(repeating->running, tag, &memo);
+    random_stream noise = {random_at(flow_random(repeating->running, part, "contents"), memo)};
+    for (size_t i = 0; i < length; i++)
+        bytes[i] = (uint8_t)random_next(&noise);
+}
+
+void series_arrived(series_pair *pair, stack_tag tag, bool intact)
+{
+    series *repeating = pair->owner;
+    uint64_t memo = 0;
+    flow_owns(repeating->running, tag, &memo);
+    if (!intact) {
+        flow_note_loss(repeating->running, tag, pair->to->index, LOSS_DAMAGED);
+    } else if (flow_deliver(repeating->running, tag, pair->to->index)) {
+        repeating->delivered++;
+        repeating->total_time += world_now(pair->to->world) - (sim_time)(memo / repeating->pair_count);
+    }
+}
+
+void series_end(series_pair *pair)
+{
+    const series_settings *settings = pair->owner->settings;
+    flow_release(pair->owner->running, pair->tag);
+    pair->tag = STACK_NO_TAG;
+    if (settings->count ? pair->begun < settings->count : settings->interval > 0)
+        schedule(pair, pair->begun_at + settings->interval);
+}
+
+void series_node_stopped(series *repeating, const world_node *node)
+{
+    for (size_t i = 0; i < repeating->pair_count; i++) {
+        series_pair *pair = &repeating->pairs[i];
+        if (pair->tag == STACK_NO_TAG || (node != pair->from && node != pair->to))
+            continue;
+        flow_note_loss(repeating->running, pair->tag, node->index, LOSS_POWERED_OFF);
+        if (node == beginner(pair))
+            series_end(pair);
+    }
+}
+
+void series_report(const series *repeating, json_t *result)
+{
+    bool any = repeating->total_time > 0;
+    double seconds = any ? (double)repeating->total_time / (double)repeating->delivered / 1e6 : 0;
+    json_object_set_new(result, "completion_time_s", any ? json_real(seconds) : json_null());
+    json_object_set_new(result, "goodput_kbps",
+                        json_real(any ? (double)repeating->exchange.size * 8 / seconds / 1000 : 0));
+}
