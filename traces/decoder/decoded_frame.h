@@ -118,6 +118,7 @@ typedef struct {
 typedef struct {
     captured_frame capture;
     const char *problem; /* why decoding stopped early, or NULL */
+    bool damaged;        /* by its FCS, so that not even its MAC header can be trusted */
     sending_kind sending;
     uint64_t original; /* the number of the frame's first transmission, on whatever hop */
     decoded_mac mac;

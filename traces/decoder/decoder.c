@@ -205,7 +205,7 @@ const decoded_frame *decoder_decode(frame_decoder *decoder, const captured_frame
 
     byte_reader rest;
     bool readable = decode_mac(decoder, &rest) && decode_nwk_header(decoder, &rest);
-    if (decoded->mac.present && (frame->fcs != FCS_BAD || decoder->ignore_fcs))
+    if (decoded->mac.present && !decoded->damaged)
         history_place(decoder->history, decoded,
                       readable ? (zcl_octets){rest.at, rest.left} : (zcl_octets){0});
     if (readable && decoded->nwk.header.type == NWK_FRAME_COMMAND)

@@ -117,7 +117,8 @@ bool decode_mac(frame_decoder *decoder, byte_reader *payload)
     decoded_frame *frame = &decoder->frame;
     const mac_frame *header = &frame->mac.header;
     frame->mac.present = read_header(&frame->capture, &frame->mac);
-    if (frame->capture.fcs == FCS_BAD && !decoder->ignore_fcs)
+    frame->damaged = frame->capture.fcs == FCS_BAD && !decoder->ignore_fcs;
+    if (frame->damaged)
         frame->problem = "bad FCS";
     else if (!frame->mac.present)
         frame->problem = "unknown or malformed MAC header";
