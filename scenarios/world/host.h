@@ -57,8 +57,6 @@ struct world {
     uint64_t fingerprint;
 };
 
-bool commissioning_install(world *running, GError **error);
-
 void host_init(node_host *host, world *owner, uint32_t index);
 void host_stop_timers(node_host *host);
 void host_clear(node_host *host);

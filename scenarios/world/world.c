@@ -1,5 +1,6 @@
 #include "scenarios/world/world.h"
 
+#include "scenarios/world/commissioning.h"
 #include "scenarios/world/host.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "stack/nwk/nwk.h"
