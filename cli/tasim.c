@@ -1,6 +1,7 @@
 #include "cli/tasim.h"
 
 #include "cli/command.h"
+#include "radio_model/kernels.h"
 #include "version.h"
 
 #include <errno.h>
@@ -34,6 +35,10 @@ static exit_status dispatch(int argc, char **argv, const tasim_extension *extens
     if (strcmp(argv[1], "--version") == 0) {
         puts("tasim " TASIM_VERSION);
         return EXIT_DONE;
+    }
+    if (kernels_choice_problem()) {
+        fprintf(stderr, "tasim: %s\n", kernels_choice_problem());
+        return EXIT_BAD_INPUT;
     }
     for (const cli_command *const *command = cli_commands(); *command; command++)
         if (strcmp((*command)->name, argv[1]) == 0)
