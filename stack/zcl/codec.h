@@ -6,8 +6,7 @@
 #include "stack/zcl/zcl.h"
 
 enum {
-    ZCL_MAX_HEADER = 5,
-    ZCL_LATEST_REVISION = 0xffff
+    ZCL_MAX_HEADER = 5
 };
 
 /* Owns the structs and lists of decoded payloads. A zeroed arena is empty. */
@@ -36,6 +35,9 @@ size_t zcl_encoded_length(const zcl_field *fields, const void *record);
 /* One value, without a type octet. */
 bool zcl_read_value(byte_reader *reader, zcl_type type, zcl_value *value);
 bool zcl_write_value(byte_writer *writer, const zcl_value *value);
+/* The length that zcl_write_value gives, or SIZE_MAX if the value does not fit its type. */
+size_t zcl_value_length(const zcl_value *value);
+bool zcl_values_equal(const zcl_value *a, const zcl_value *b);
 
 /* Steps through an array, structure, set or bag. */
 typedef struct {

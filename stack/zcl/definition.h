@@ -76,6 +76,7 @@ typedef struct zcl_field {
     int64_t min, max;   /* of a number, or of a length or count; both zero: no limit */
     zcl_status invalid; /* what an invalid field earns, if not INVALID_FIELD */
     const char *unit;
+    bool is_status; /* a node set to ZCL 8 translates it */
 } zcl_field;
 
 /* Each begins a row: {ZCL_FIELD("Size", ZCL_UINT32, reply, size), .when = ZCL_IF("Status", ZCL_SUCCESS)} */
@@ -83,7 +84,7 @@ typedef struct zcl_field {
     .name = (label), .offset = offsetof(record, member), .size = sizeof(((record *)0)->member)
 #define ZCL_FIELD(label, data_type, record, member) ZCL_MEMBER(label, record, member), .type = (data_type)
 #define ZCL_STATUS(label, record, member) \
-    ZCL_FIELD(label, ZCL_ENUM8, record, member), .names = zcl_status_names
+    ZCL_FIELD(label, ZCL_ENUM8, record, member), .is_status = true, .names = zcl_status_names
 #define ZCL_FIXED(label, record, member) ZCL_MEMBER(label, record, member), .kind = ZCL_FIELD_FIXED
 #define ZCL_BYTES(label, record, member) ZCL_MEMBER(label, record, member), .kind = ZCL_FIELD_BYTES
 #define ZCL_VALUE(label, record, member) ZCL_MEMBER(label, record, member), .kind = ZCL_FIELD_VALUE

@@ -137,7 +137,7 @@ typedef struct {
 /* How a type is held: which member of a zcl_value, and what C type in a payload. */
 typedef enum {
     ZCL_FORM_NONE,
-    ZCL_FORM_UNSIGNED,  /* number; an unsigned integer, bool or enum that is wide enough */
+    ZCL_FORM_UNSIGNED,  /* number; an unsigned integer or enum that is wide enough, or bool for ZCL_BOOL */
     ZCL_FORM_SIGNED,    /* number; a signed integer that is wide enough */
     ZCL_FORM_REAL,      /* real; double */
     ZCL_FORM_OCTETS,    /* octets; zcl_octets */
@@ -156,7 +156,7 @@ typedef struct {
 /* NULL for a reserved type. */
 const zcl_type_info *zcl_type_describe(zcl_type type);
 
-extern const zcl_name zcl_status_names[];
+extern const zcl_name zcl_status_names[], zcl_type_names[];
 /* NULL if the table, which may be NULL, lacks the value. */
 const char *zcl_name_of(const zcl_name *names, int64_t value);
 

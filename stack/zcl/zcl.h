@@ -132,6 +132,12 @@ typedef struct {
     void (*event)(void *context, zcl_cluster *cluster, int event, const void *data);
 } zcl_listener;
 
+/* Events that any cluster may raise. A cluster's own are not negative. */
+enum {
+    ZCL_EVENT_RESET = -1,         /* it is back at its factory defaults; no data */
+    ZCL_EVENT_REPORT_OVERDUE = -2 /* the configured timeout for reports ran out; the zcl_attribute */
+};
+
 /* There may be many, called in the order added. The listener must outlive the cluster. */
 void zcl_listen(zcl_cluster *cluster, const zcl_listener *listener, void *context);
 void zcl_listen_to_endpoint(zcl_endpoint *endpoint, const zcl_listener *listener, void *context);
