@@ -18,7 +18,8 @@ const node_clusters *node_clusters_resolve(scenario *owner, const document_node 
                                            const document_node *clusters, GError **error);
 
 /* For a flow or event that is being prepared: gives the node that side of the cluster, and whatever it
- * depends on. If the profile does not list it for the node's device, warns at `where`. */
+ * depends on. If the profile does not list it for the node's device, warns at `where`, unless
+ * that is NULL. */
 void node_add_cluster(scenario *owner, uint32_t node, const zcl_cluster_definition *definition, zcl_side side,
                       const document_node *where);
 /* Likewise, and gives an attribute its factory value. Octets must last as long as the scenario. */

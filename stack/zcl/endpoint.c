@@ -1,9 +1,17 @@
 /* A node's endpoints, their clusters, and who listens to them. */
+#include "stack/bdb/bdb.h"
 #include "stack/zcl/internal.h"
+
+static void on_signal(void *stack, const bdb_signal *signal)
+{
+    if (signal->type == BDB_SIGNAL_FACTORY_RESET)
+        zcl_reset(stack);
+}
 
 void zcl_create(zigbee_stack *stack)
 {
     stack->zcl = g_new0(struct zcl, 1);
+    bdb_listen(stack, on_signal, stack);
 }
 
 static void free_subscribers(zcl_subscriber *subscriber)
