@@ -2,9 +2,24 @@
 
 /* TA Table 5.11. */
 enum {
-    BASIC = 0x0000, IDENTIFY = 0x0003, GROUPS = 0x0004, ON_OFF = 0x0006, RSSI_LOCATION = 0x000b, COMMISSIONING = 0x0015,
-    PARTITION = 0x0016, ASKE = 0x0017, ASAC = 0x0018, ISO7816 = 0x0615, INFORMATION = 0x0900, DATA_SHARING = 0x0901,
-    GAMING = 0x0902, DATA_RATE_CONTROL = 0x0903, VOICE = 0x0904, CHATTING = 0x0905, PAYMENT = 0x0a01, BILLING = 0x0a02
+    BASIC = 0x0000,
+    IDENTIFY = 0x0003,
+    GROUPS = 0x0004,
+    ON_OFF = 0x0006,
+    RSSI_LOCATION = 0x000b,
+    COMMISSIONING = 0x0015,
+    PARTITION = 0x0016,
+    ASKE = 0x0017,
+    ASAC = 0x0018,
+    ISO7816 = 0x0615,
+    INFORMATION = 0x0900,
+    DATA_SHARING = 0x0901,
+    GAMING = 0x0902,
+    DATA_RATE_CONTROL = 0x0903,
+    VOICE = 0x0904,
+    CHATTING = 0x0905,
+    PAYMENT = 0x0a01,
+    BILLING = 0x0a02
 };
 
 /* clang-format off */
@@ -24,21 +39,43 @@ enum {
     SERVER(RSSI_LOCATION, OPTIONAL)
 /* clang-format on */
 
-static const zcl_device_cluster sim_card[] = {PERSONAL, CLIENT(ISO7816, MANDATORY), SERVER(ISO7816, OPTIONAL), COMMON};
-static const zcl_device_cluster mobile_terminal[] = {PERSONAL, BOTH(GAMING, OPTIONAL), BOTH(ISO7816, OPTIONAL), BOTH(PARTITION, OPTIONAL), COMMON};
-static const zcl_device_cluster configuration_tool[] = {
-    CLIENT(BASIC, MANDATORY), CLIENT(IDENTIFY, MANDATORY), CLIENT(GROUPS, MANDATORY), CLIENT(INFORMATION, OPTIONAL),
-    CLIENT(DATA_RATE_CONTROL, OPTIONAL), CLIENT(DATA_SHARING, OPTIONAL), CLIENT(PAYMENT, OPTIONAL), CLIENT(BILLING, OPTIONAL),
-    CLIENT(VOICE, OPTIONAL), ALPHA_SECURE(OPTIONAL), CLIENT(RSSI_LOCATION, OPTIONAL), CLIENT(PARTITION, OPTIONAL), COMMON};
+static const zcl_device_cluster sim_card[] = {PERSONAL, CLIENT(ISO7816, MANDATORY), SERVER(ISO7816, OPTIONAL),
+                                              COMMON};
+static const zcl_device_cluster mobile_terminal[] = {
+    PERSONAL, BOTH(GAMING, OPTIONAL), BOTH(ISO7816, OPTIONAL), BOTH(PARTITION, OPTIONAL), COMMON};
+static const zcl_device_cluster configuration_tool[] = {CLIENT(BASIC, MANDATORY),
+                                                        CLIENT(IDENTIFY, MANDATORY),
+                                                        CLIENT(GROUPS, MANDATORY),
+                                                        CLIENT(INFORMATION, OPTIONAL),
+                                                        CLIENT(DATA_RATE_CONTROL, OPTIONAL),
+                                                        CLIENT(DATA_SHARING, OPTIONAL),
+                                                        CLIENT(PAYMENT, OPTIONAL),
+                                                        CLIENT(BILLING, OPTIONAL),
+                                                        CLIENT(VOICE, OPTIONAL),
+                                                        ALPHA_SECURE(OPTIONAL),
+                                                        CLIENT(RSSI_LOCATION, OPTIONAL),
+                                                        CLIENT(PARTITION, OPTIONAL),
+                                                        COMMON};
 static const zcl_device_cluster range_extender[] = {COMMON};
-static const zcl_device_cluster access_point[] = {BOTH(INFORMATION, MANDATORY), BOTH(PAYMENT, OPTIONAL), ALPHA_SECURE(OPTIONAL), BOTH(BILLING, OPTIONAL), COMMON};
-static const zcl_device_cluster information_node[] = {SERVER(INFORMATION, MANDATORY), CLIENT(INFORMATION, OPTIONAL), SERVER(BILLING, OPTIONAL), ALPHA_SECURE(OPTIONAL), COMMON};
+static const zcl_device_cluster access_point[] = {BOTH(INFORMATION, MANDATORY), BOTH(PAYMENT, OPTIONAL),
+                                                  ALPHA_SECURE(OPTIONAL), BOTH(BILLING, OPTIONAL), COMMON};
+static const zcl_device_cluster information_node[] = {
+    SERVER(INFORMATION, MANDATORY), CLIENT(INFORMATION, OPTIONAL), SERVER(BILLING, OPTIONAL),
+    ALPHA_SECURE(OPTIONAL), COMMON};
 static const zcl_device_cluster information_terminal[] = {CLIENT(INFORMATION, MANDATORY), COMMON};
-static const zcl_device_cluster seller[] = {SERVER(INFORMATION, MANDATORY), SERVER(PAYMENT, MANDATORY), ALPHA_SECURE(MANDATORY), COMMON};
-static const zcl_device_cluster pay_controller[] = {BOTH(INFORMATION, MANDATORY), ALPHA_SECURE(MANDATORY), BOTH(PAYMENT, OPTIONAL), COMMON};
-static const zcl_device_cluster biller[] = {BOTH(INFORMATION, MANDATORY), ALPHA_SECURE(MANDATORY), BOTH(BILLING, MANDATORY), COMMON};
-static const zcl_device_cluster flash_card[] = {SERVER(ON_OFF, MANDATORY), ALPHA_SECURE(OPTIONAL), BOTH(DATA_SHARING, OPTIONAL),
-    BOTH(DATA_RATE_CONTROL, OPTIONAL), SERVER(INFORMATION, OPTIONAL), BOTH(PARTITION, OPTIONAL), COMMON};
+static const zcl_device_cluster seller[] = {SERVER(INFORMATION, MANDATORY), SERVER(PAYMENT, MANDATORY),
+                                            ALPHA_SECURE(MANDATORY), COMMON};
+static const zcl_device_cluster pay_controller[] = {BOTH(INFORMATION, MANDATORY), ALPHA_SECURE(MANDATORY),
+                                                    BOTH(PAYMENT, OPTIONAL), COMMON};
+static const zcl_device_cluster biller[] = {BOTH(INFORMATION, MANDATORY), ALPHA_SECURE(MANDATORY),
+                                            BOTH(BILLING, MANDATORY), COMMON};
+static const zcl_device_cluster flash_card[] = {SERVER(ON_OFF, MANDATORY),
+                                                ALPHA_SECURE(OPTIONAL),
+                                                BOTH(DATA_SHARING, OPTIONAL),
+                                                BOTH(DATA_RATE_CONTROL, OPTIONAL),
+                                                SERVER(INFORMATION, OPTIONAL),
+                                                BOTH(PARTITION, OPTIONAL),
+                                                COMMON};
 static const zcl_device_cluster card_reader[] = {SERVER(ISO7816, MANDATORY), ALPHA_SECURE(OPTIONAL), COMMON};
 static const zcl_device_cluster headset[] = {BOTH(VOICE, MANDATORY), ALPHA_SECURE(OPTIONAL), COMMON};
 static const zcl_device_cluster microphone[] = {CLIENT(VOICE, MANDATORY), ALPHA_SECURE(OPTIONAL), COMMON};
@@ -73,7 +110,8 @@ const zcl_device_description ta_devices[] = {
     {"chatting_station", TA_PROFILE, 0x0601, .clusters = chatting_station},
     {0}};
 
-const ta_dependency ta_dependencies[] = {{BILLING, ASKE}, {BILLING, ASAC}, {PAYMENT, ASKE}, {PAYMENT, ASAC}, {DATA_SHARING, PARTITION}, {0}};
+const ta_dependency ta_dependencies[] = {{BILLING, ASKE}, {BILLING, ASAC},           {PAYMENT, ASKE},
+                                         {PAYMENT, ASAC}, {DATA_SHARING, PARTITION}, {0}};
 
 zcl_use ta_device_use(const zcl_device_description *device, uint16_t cluster, zcl_side side)
 {

@@ -8,9 +8,16 @@
 /* What the profile itself calls some of its devices. */
 static const struct {
     const char *alias, *name;
-} aliases[] = {{"zsim", "sim_card"}, {"zmt", "mobile_terminal"}, {"zap", "access_point"}, {"zin", "information_node"},
-               {"zit", "information_terminal"}, {"pos", "point_of_sale"}, {"pcsc", "pc_smart_card_reader"},
-               {"smart_card_reader", "pc_smart_card_reader"}, {"ran", "rssi_anchor_node"}, {"rln", "rssi_location_node"},
+} aliases[] = {{"zsim", "sim_card"},
+               {"zmt", "mobile_terminal"},
+               {"zap", "access_point"},
+               {"zin", "information_node"},
+               {"zit", "information_terminal"},
+               {"pos", "point_of_sale"},
+               {"pcsc", "pc_smart_card_reader"},
+               {"smart_card_reader", "pc_smart_card_reader"},
+               {"ran", "rssi_anchor_node"},
+               {"rln", "rssi_location_node"},
                {"rlg", "rssi_location_gateway"}};
 
 const zcl_cluster_definition *lookup_cluster_at(const tasim_extension *extension, size_t index)
@@ -43,7 +50,8 @@ bool lookup_number(const document_node *written, uint64_t max, uint64_t *number)
         return false;
     bool hexadecimal = g_ascii_strncasecmp(written->text, "0x", 2) == 0;
     guint64 parsed = 0;
-    bool valid = g_ascii_string_to_unsigned(written->text + (hexadecimal ? 2 : 0), hexadecimal ? 16 : 10, 0, max, &parsed, NULL);
+    bool valid = g_ascii_string_to_unsigned(written->text + (hexadecimal ? 2 : 0), hexadecimal ? 16 : 10, 0,
+                                            max, &parsed, NULL);
     *number = parsed;
     return valid;
 }
@@ -76,7 +84,8 @@ static bool has_name(search *searching, const char *name)
 static bool is_meant(search *searching, const char *name, uint16_t id)
 {
     uint64_t number;
-    return has_name(searching, name) || (lookup_number(searching->written, UINT16_MAX, &number) && number == id);
+    return has_name(searching, name) ||
+           (lookup_number(searching->written, UINT16_MAX, &number) && number == id);
 }
 
 static void *not_found(search *searching, const char *what, GError **error)
@@ -89,21 +98,27 @@ static void *not_found(search *searching, const char *what, GError **error)
     return NULL;
 }
 
-const zcl_cluster_definition *lookup_cluster(const tasim_extension *extension, const document_node *name, GError **error)
+const zcl_cluster_definition *lookup_cluster(const tasim_extension *extension, const document_node *name,
+                                             GError **error)
 {
     g_auto(search) searching = search_for(name);
     const zcl_cluster_definition *cluster;
     for (size_t i = 0; (cluster = lookup_cluster_at(extension, i)); i++)
         if (is_meant(&searching, cluster->name, cluster->id))
             return cluster;
-    if (searching.wanted && (names_match(searching.wanted, "aske") || names_match(searching.wanted, "asac"))) {
-        document_fail(error, name, "the profile defines no frames for '%s'; Payment and Billing are secured with link keys instead", name->text);
+    if (searching.wanted &&
+        (names_match(searching.wanted, "aske") || names_match(searching.wanted, "asac"))) {
+        document_fail(
+            error, name,
+            "the profile defines no frames for '%s'; Payment and Billing are secured with link keys instead",
+            name->text);
         return NULL;
     }
     return not_found(&searching, "cluster", error);
 }
 
-const zcl_device_description *lookup_device(const tasim_extension *extension, const document_node *name, GError **error)
+const zcl_device_description *lookup_device(const tasim_extension *extension, const document_node *name,
+                                            GError **error)
 {
     g_auto(search) searching = search_for(name);
     if (searching.wanted && g_ascii_strncasecmp(searching.wanted, "zigbee_", strlen("zigbee_")) == 0)
@@ -113,12 +128,14 @@ const zcl_device_description *lookup_device(const tasim_extension *extension, co
             searching.wanted = aliases[i].name;
     const zcl_device_description *device;
     for (size_t i = 0; (device = lookup_device_at(extension, i)); i++)
-        if (is_meant(&searching, device->name, device->id) || (searching.wanted && names_match(name->text, device->name)))
+        if (is_meant(&searching, device->name, device->id) ||
+            (searching.wanted && names_match(name->text, device->name)))
             return device;
     return not_found(&searching, "device", error);
 }
 
-const zcl_attribute *lookup_attribute(const zcl_cluster_definition *cluster, const document_node *name, GError **error)
+const zcl_attribute *lookup_attribute(const zcl_cluster_definition *cluster, const document_node *name,
+                                      GError **error)
 {
     g_auto(search) searching = search_for(name);
     const zcl_attribute *attribute;
@@ -130,7 +147,8 @@ const zcl_attribute *lookup_attribute(const zcl_cluster_definition *cluster, con
     return not_found(&searching, what, error);
 }
 
-const zcl_command *lookup_command(const zcl_cluster_definition *cluster, zcl_side to, const document_node *name, GError **error)
+const zcl_command *lookup_command(const zcl_cluster_definition *cluster, zcl_side to,
+                                  const document_node *name, GError **error)
 {
     g_auto(search) searching = search_for(name);
     const zcl_command *found = NULL;

@@ -45,7 +45,8 @@ static node_clusters *copy_plan(scenario *owner, const node_clusters *plan)
     return copy;
 }
 
-static const node_clusters *with_cluster(scenario *owner, const node_clusters *plan, const zcl_cluster_definition *definition, zcl_side side)
+static const node_clusters *with_cluster(scenario *owner, const node_clusters *plan,
+                                         const zcl_cluster_definition *definition, zcl_side side)
 {
     if (!definition || find_planned(plan, definition->id, side))
         return plan;
@@ -59,7 +60,8 @@ static const node_clusters *with_cluster(scenario *owner, const node_clusters *p
 }
 
 /* The cluster is in the plan. Of two presets for one attribute, the later counts. */
-static const node_clusters *with_preset(scenario *owner, const node_clusters *plan, uint16_t cluster, zcl_side side, const zcl_preset *preset)
+static const node_clusters *with_preset(scenario *owner, const node_clusters *plan, uint16_t cluster,
+                                        zcl_side side, const zcl_preset *preset)
 {
     node_clusters *copy = copy_plan(owner, plan);
     planned_cluster *planned = &copy->clusters[find_planned(plan, cluster, side) - plan->clusters];
@@ -77,9 +79,12 @@ static bool is_listed(const node_clusters *plan, const zcl_cluster_definition *d
 }
 
 /* A manufacturer may add its own clusters to any device (TA 7.1.2). */
-static void warn_if_unlisted(scenario *owner, const node_clusters *plan, const zcl_cluster_definition *definition, zcl_side side, const document_node *where)
+static void warn_if_unlisted(scenario *owner, const node_clusters *plan,
+                             const zcl_cluster_definition *definition, zcl_side side,
+                             const document_node *where)
 {
-    if (where && plan->device_named && !definition->manufacturer && !is_listed(plan, definition, side) && !find_planned(plan, definition->id, side))
+    if (where && plan->device_named && !definition->manufacturer && !is_listed(plan, definition, side) &&
+        !find_planned(plan, definition->id, side))
         scenario_warn(owner, where, "the profile does not list the %s %s for the device %s", definition->name,
                       side == ZCL_SERVER ? "server" : "client", plan->device->name);
 }
@@ -92,7 +97,8 @@ static bool is_same_preset(const zcl_preset *a, const zcl_preset *b)
            a->value.octets.bytes == b->value.octets.bytes && a->value.octets.length == b->value.octets.length;
 }
 
-static void change_node(scenario *owner, uint32_t node, const zcl_cluster_definition *definition, zcl_side side, const zcl_preset *preset, const document_node *where)
+static void change_node(scenario *owner, uint32_t node, const zcl_cluster_definition *definition,
+                        zcl_side side, const zcl_preset *preset, const document_node *where)
 {
     const node_clusters *plan = owner->nodes[node].clusters;
     change *last = plan->last_change;
@@ -108,30 +114,37 @@ static void change_node(scenario *owner, uint32_t node, const zcl_cluster_defini
     owner->nodes[node].clusters = last->result;
 }
 
-void node_add_cluster(scenario *owner, uint32_t node, const zcl_cluster_definition *definition, zcl_side side, const document_node *where)
+void node_add_cluster(scenario *owner, uint32_t node, const zcl_cluster_definition *definition, zcl_side side,
+                      const document_node *where)
 {
     change_node(owner, node, definition, side, NULL, where);
 }
 
-void node_preset_attribute(scenario *owner, uint32_t node, const zcl_cluster_definition *definition, zcl_side side, zcl_preset preset, const document_node *where)
+void node_preset_attribute(scenario *owner, uint32_t node, const zcl_cluster_definition *definition,
+                           zcl_side side, zcl_preset preset, const document_node *where)
 {
     change_node(owner, node, definition, side, &preset, where);
 }
 
 /* The sides that `side` names; without it those that the device lists, or else both. */
-static bool read_sides(scenario *owner, const node_clusters *plan, const zcl_cluster_definition *definition, const document_node *settings, bool wanted[2], GError **error)
+static bool read_sides(scenario *owner, const node_clusters *plan, const zcl_cluster_definition *definition,
+                       const document_node *settings, bool wanted[2], GError **error)
 {
     static const char *const choices[] = {"server", "client", "both", NULL};
     const document_node *written = document_find(settings, "side");
     unsigned choice = 0;
-    if (written && !key_read(owner, &(scenario_key){"side", KEY_CHOICE, .size = sizeof choice, .choices = choices}, written, &choice, error))
+    if (written &&
+        !key_read(owner, &(scenario_key){"side", KEY_CHOICE, .size = sizeof choice, .choices = choices},
+                  written, &choice, error))
         return false;
     for (zcl_side side = ZCL_SERVER; side <= ZCL_CLIENT; side++)
-        wanted[side] = written ? choice != !side : is_listed(plan, definition, side) || !is_listed(plan, definition, !side);
+        wanted[side] = written ? choice != !side
+                               : is_listed(plan, definition, side) || !is_listed(plan, definition, !side);
     return true;
 }
 
-static const node_clusters *with_attribute(scenario *owner, const node_clusters *plan, const zcl_cluster_definition *definition,
+static const node_clusters *with_attribute(scenario *owner, const node_clusters *plan,
+                                           const zcl_cluster_definition *definition,
                                            const document_node *settings, size_t index, GError **error)
 {
     const document_node *key = settings->keys[index], *written = settings->items[index];
@@ -150,7 +163,8 @@ static const node_clusters *with_attribute(scenario *owner, const node_clusters 
     if (!written_attribute_read(owner, &row, written, &preset.value, error))
         return NULL;
     if (!is_revision && document_find(settings, "side") && !find_planned(plan, definition->id, row.side)) {
-        document_fail(error, key, "%s belongs to the side of %s that `side` leaves out", row.name, definition->name);
+        document_fail(error, key, "%s belongs to the side of %s that `side` leaves out", row.name,
+                      definition->name);
         return NULL;
     }
     if (!is_revision) {
@@ -164,7 +178,8 @@ static const node_clusters *with_attribute(scenario *owner, const node_clusters 
 }
 
 /* `settings` is a map, or NULL. */
-static const node_clusters *with_entry(scenario *owner, const node_clusters *plan, const document_node *name, const document_node *settings, GError **error)
+static const node_clusters *with_entry(scenario *owner, const node_clusters *plan, const document_node *name,
+                                       const document_node *settings, GError **error)
 {
     const zcl_cluster_definition *definition = lookup_cluster(owner->extension, name, error);
     bool wanted[2];
@@ -172,7 +187,8 @@ static const node_clusters *with_entry(scenario *owner, const node_clusters *pla
         return NULL;
     bool listed_at_all = is_listed(plan, definition, ZCL_SERVER) || is_listed(plan, definition, ZCL_CLIENT);
     if (!listed_at_all && plan->device_named && !definition->manufacturer)
-        scenario_warn(owner, name, "the profile does not list %s for the device %s", definition->name, plan->device->name);
+        scenario_warn(owner, name, "the profile does not list %s for the device %s", definition->name,
+                      plan->device->name);
     for (zcl_side side = ZCL_SERVER; side <= ZCL_CLIENT; side++)
         if (wanted[side]) {
             warn_if_unlisted(owner, plan, definition, side, listed_at_all ? name : NULL);
@@ -186,11 +202,13 @@ static const node_clusters *with_entry(scenario *owner, const node_clusters *pla
 
 static bool is_blank(const document_node *written)
 {
-    return written->kind == DOCUMENT_SCALAR && (!*written->text || strcmp(written->text, "~") == 0 || strcmp(written->text, "null") == 0);
+    return written->kind == DOCUMENT_SCALAR &&
+           (!*written->text || strcmp(written->text, "~") == 0 || strcmp(written->text, "null") == 0);
 }
 
 /* A map from clusters to their attributes, or just their names. */
-static const node_clusters *with_entries(scenario *owner, const node_clusters *plan, const document_node *clusters, GError **error)
+static const node_clusters *with_entries(scenario *owner, const node_clusters *plan,
+                                         const document_node *clusters, GError **error)
 {
     if (clusters->kind == DOCUMENT_SCALAR)
         return is_blank(clusters) ? plan : with_entry(owner, plan, clusters, NULL, error);
@@ -201,19 +219,23 @@ static const node_clusters *with_entries(scenario *owner, const node_clusters *p
         } else if (item->kind == DOCUMENT_MAP || is_blank(item)) {
             plan = with_entry(owner, plan, clusters->keys[i], is_blank(item) ? NULL : item, error);
         } else {
-            document_fail(error, item, "%s must be a map from attributes to their values, or {}", clusters->keys[i]->text);
+            document_fail(error, item, "%s must be a map from attributes to their values, or {}",
+                          clusters->keys[i]->text);
             return NULL;
         }
     }
     return plan;
 }
 
-const node_clusters *node_clusters_resolve(scenario *owner, const document_node *device, const document_node *clusters, GError **error)
+const node_clusters *node_clusters_resolve(scenario *owner, const document_node *device,
+                                           const document_node *clusters, GError **error)
 {
-    const zcl_device_description *description = device ? lookup_device(owner->extension, device, error) : catalog_device_named("range_extender");
+    const zcl_device_description *description =
+        device ? lookup_device(owner->extension, device, error) : catalog_device_named("range_extender");
     if (!description)
         return NULL;
-    const node_clusters *plan = copy_plan(owner, &(node_clusters){.device = description, .device_named = device != NULL});
+    const node_clusters *plan =
+        copy_plan(owner, &(node_clusters){.device = description, .device_named = device != NULL});
     for (const zcl_device_cluster *row = description->clusters; row && row->use; row++)
         if (row->use == ZCL_USE_MANDATORY)
             plan = with_cluster(owner, plan, lookup_cluster_id(owner->extension, row->cluster), row->side);
@@ -230,7 +252,8 @@ bool node_clusters_has(const node_clusters *clusters, uint16_t cluster, zcl_side
     return find_planned(clusters, cluster, side) != NULL;
 }
 
-const zcl_value *node_clusters_preset(const node_clusters *clusters, uint16_t cluster, zcl_side side, uint16_t attribute)
+const zcl_value *node_clusters_preset(const node_clusters *clusters, uint16_t cluster, zcl_side side,
+                                      uint16_t attribute)
 {
     const planned_cluster *planned = find_planned(clusters, cluster, side);
     for (size_t i = planned ? planned->preset_count : 0; i-- > 0;)
@@ -242,7 +265,8 @@ const zcl_value *node_clusters_preset(const node_clusters *clusters, uint16_t cl
 zcl_endpoint *node_clusters_install(const node_clusters *clusters, zigbee_stack *stack)
 {
     zcl_endpoint *endpoint = zcl_add_endpoint(stack, NODE_ENDPOINT, clusters->device);
-    for (const planned_cluster *each = clusters->clusters; each < clusters->clusters + clusters->count; each++)
+    for (const planned_cluster *each = clusters->clusters; each < clusters->clusters + clusters->count;
+         each++)
         zcl_add_cluster(endpoint, each->definition, each->side, each->presets, each->preset_count);
     return endpoint;
 }

@@ -37,7 +37,8 @@ static size_t item_count(const document_node *list)
     return list->kind == DOCUMENT_LIST ? list->count : 1;
 }
 
-static bool count_items(G_GNUC_UNUSED void *context, const void *place, G_GNUC_UNUSED const zcl_field *field, size_t *count)
+static bool count_items(G_GNUC_UNUSED void *context, const void *place, G_GNUC_UNUSED const zcl_field *field,
+                        size_t *count)
 {
     *count = item_count(place);
     return true;
@@ -60,7 +61,8 @@ static bool read_attribute_id(reading *state, const document_node *written, zcl_
 
 static bool read_node_address(const reading *state, const document_node *written, zcl_value *value)
 {
-    if ((value->type != ZCL_EUI64 && value->type != ZCL_UINT16) || written->kind != DOCUMENT_SCALAR || !g_ascii_isalpha(written->text[0]))
+    if ((value->type != ZCL_EUI64 && value->type != ZCL_UINT16) || written->kind != DOCUMENT_SCALAR ||
+        !g_ascii_isalpha(written->text[0]))
         return false;
     uint32_t index = scenario_find_node(state->payload->plan, written->text);
     if (index != NO_NODE && state->payload->world) {
@@ -93,18 +95,22 @@ static bool read_value(void *context, const void *place, const zcl_field *field,
     }
     if (value->type == ZCL_ATTRIBUTE_ID)
         return read_attribute_id(state, place, value);
-    if (field->kind == ZCL_FIELD_VALUE && attribute && (value->type == attribute->type || (value->type == ZCL_UNKNOWN_TYPE && !names_a_type(place))))
+    if (field->kind == ZCL_FIELD_VALUE && attribute &&
+        (value->type == attribute->type || (value->type == ZCL_UNKNOWN_TYPE && !names_a_type(place))))
         format = (value_format){attribute->name, attribute->type, attribute->unit, attribute->names};
-    return (!format.names && read_node_address(state, place, value)) || written_value_read(&format, place, state->arena, value, state->error);
+    return (!format.names && read_node_address(state, place, value)) ||
+           written_value_read(&format, place, state->arena, value, state->error);
 }
 
 static void refuse(void *context, const void *place, const zcl_field *field, bool missing)
 {
     reading *state = context;
     if (missing)
-        document_fail(state->error, place ? place : state->payload->where, "%s needs the field %s", state->payload->command->name, field->name);
+        document_fail(state->error, place ? place : state->payload->where, "%s needs the field %s",
+                      state->payload->command->name, field->name);
     else
-        document_fail(state->error, document_place(place, field->name), "%s must have exactly %zu bytes", field->name, field->size);
+        document_fail(state->error, document_place(place, field->name), "%s must have exactly %zu bytes",
+                      field->name, field->size);
 }
 
 static const zcl_field *find_row(const zcl_field *fields, const document_node *key, GError **error)
@@ -135,10 +141,12 @@ static bool check_keys(const reading *state, const zcl_field *fields, const docu
         if (document_find(map, row->name) != map->items[i])
             return document_fail(state->error, map->keys[i], "%s is given twice", row->name);
         if (built && !g_hash_table_contains(state->used, map->items[i]))
-            return document_fail(state->error, map->keys[i], "%s is not sent when the other fields have these values", row->name);
+            return document_fail(state->error, map->keys[i],
+                                 "%s is not sent when the other fields have these values", row->name);
         bool is_list = row->kind == ZCL_FIELD_LIST;
         for (size_t j = 0; row->fields && j < (is_list ? item_count(map->items[i]) : 1); j++)
-            if (!check_keys(state, row->fields, is_list ? find_item(NULL, map->items[i], j) : map->items[i], built))
+            if (!check_keys(state, row->fields, is_list ? find_item(NULL, map->items[i], j) : map->items[i],
+                            built))
                 return false;
     }
     return true;
@@ -152,11 +160,14 @@ void *written_payload_read(const written_payload *payload, zcl_arena *arena, GEr
     const zcl_field *fields = payload->command->fields;
     const document_node *map = payload->fields;
     void *record = zcl_arena_alloc(arena, payload->command->size);
-    if ((map && !check_keys(&state, fields, map, false)) || !zcl_build(fields, &source, &state, map, record, arena) ||
+    if ((map && !check_keys(&state, fields, map, false)) ||
+        !zcl_build(fields, &source, &state, map, record, arena) ||
         (map && !check_keys(&state, fields, map, true)))
         return NULL;
     if (zcl_encoded_length(fields, record) != SIZE_MAX)
         return record;
-    document_fail(error, map ? map : payload->where, "%s cannot be encoded: a list is too long for its count, or does not match it", payload->command->name);
+    document_fail(error, map ? map : payload->where,
+                  "%s cannot be encoded: a list is too long for its count, or does not match it",
+                  payload->command->name);
     return NULL;
 }

@@ -14,9 +14,11 @@ typedef struct {
 } value_format;
 
 /* Checks that it fits its type, but no narrower range. Its octets live in the arena or the document. */
-bool written_value_read(const value_format *format, const document_node *written, zcl_arena *arena, zcl_value *value, GError **error);
+bool written_value_read(const value_format *format, const document_node *written, zcl_arena *arena,
+                        zcl_value *value, GError **error);
 /* Also checks the attribute's range. Its octets last as long as the scenario. */
-bool written_attribute_read(scenario *owner, const zcl_attribute *attribute, const document_node *written, zcl_value *value, GError **error);
+bool written_attribute_read(scenario *owner, const zcl_attribute *attribute, const document_node *written,
+                            zcl_value *value, GError **error);
 
 typedef struct {
     const zcl_cluster_definition *cluster; /* whose attributes may be named */

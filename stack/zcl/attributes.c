@@ -6,12 +6,14 @@ static int64_t latest_revision(const zcl_cluster *cluster)
     return MAX(1, cluster->definition->revision);
 }
 
-const zcl_attribute *zcl_addressed_attribute(const zcl_cluster *cluster, zcl_side side, const zcl_header *header, uint16_t id)
+const zcl_attribute *zcl_addressed_attribute(const zcl_cluster *cluster, zcl_side side,
+                                             const zcl_header *header, uint16_t id)
 {
     const zcl_cluster_definition *definition = cluster->definition;
     const zcl_attribute *row;
     for (size_t i = 0; (row = zcl_attribute_at(definition, side, i)); i++)
-        if (row->id == id && header->manufacturer == (row->manufacturer ? row->manufacturer : definition->manufacturer))
+        if (row->id == id &&
+            header->manufacturer == (row->manufacturer ? row->manufacturer : definition->manufacturer))
             break;
     return row;
 }
@@ -109,7 +111,8 @@ static void announce(zcl_cluster *cluster, const zcl_attribute *attribute, stack
             each->listener->changed(each->context, cluster, attribute);
 }
 
-void zcl_attribute_store(zcl_cluster *cluster, const zcl_attribute *attribute, const zcl_value *value, stack_tag tag)
+void zcl_attribute_store(zcl_cluster *cluster, const zcl_attribute *attribute, const zcl_value *value,
+                         stack_tag tag)
 {
     zcl_value held = held_value(cluster, attribute), shown = zcl_attribute_value(cluster, attribute);
     if (zcl_values_equal(&held, value) && zcl_values_equal(&shown, value)) {
@@ -128,7 +131,8 @@ static bool in_range(const zcl_cluster *cluster, const zcl_attribute *attribute,
     if (attribute->id == ZCL_CLUSTER_REVISION && value->number > latest_revision(cluster))
         return false;
     return zcl_value_length(value) != SIZE_MAX && !(value->type == ZCL_SET && zcl_has_duplicates(value)) &&
-           zcl_value_allowed(value, attribute->min, attribute->max, attribute->only_named ? attribute->names : NULL);
+           zcl_value_allowed(value, attribute->min, attribute->max,
+                             attribute->only_named ? attribute->names : NULL);
 }
 
 zcl_status zcl_set_tagged(zcl_cluster *cluster, uint16_t attribute, zcl_value value, stack_tag tag)
@@ -158,7 +162,8 @@ static bool has_right_type(const zcl_attribute *attribute, const zcl_value *valu
 {
     if (value->type != attribute->type)
         return false;
-    if (zcl_form_of(value->type) != ZCL_FORM_COLLECTION || value->type == ZCL_STRUCT || attribute->initial.octets.length == 0)
+    if (zcl_form_of(value->type) != ZCL_FORM_COLLECTION || value->type == ZCL_STRUCT ||
+        attribute->initial.octets.length == 0)
         return true;
     return zcl_elements_of(value).element_type == attribute->initial.octets.bytes[0];
 }
@@ -180,7 +185,8 @@ zcl_status zcl_attribute_check(zcl_cluster *cluster, const zcl_attribute *attrib
 
 zcl_status zcl_check_write(zcl_cluster *cluster, uint16_t attribute, const zcl_value *value)
 {
-    return zcl_attribute_check(cluster, zcl_find_attribute(cluster->definition, cluster->side, attribute), value);
+    return zcl_attribute_check(cluster, zcl_find_attribute(cluster->definition, cluster->side, attribute),
+                               value);
 }
 
 void zcl_attributes_reset(zcl_cluster *cluster)

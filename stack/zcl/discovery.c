@@ -13,7 +13,8 @@ typedef struct {
     zcl_attribute_info info;
 } candidate;
 
-static void add_candidate(GArray *candidates, const zcl_cluster *cluster, uint16_t manufacturer, zcl_attribute_info info)
+static void add_candidate(GArray *candidates, const zcl_cluster *cluster, uint16_t manufacturer,
+                          zcl_attribute_info info)
 {
     candidate entry = {manufacturer ? manufacturer : cluster->definition->manufacturer, info};
     g_array_append_val(candidates, entry);
@@ -33,19 +34,22 @@ static void resolve_wildcard(zcl_header *header, const GArray *candidates)
     header->manufacturer_specific = header->manufacturer != 0;
 }
 
-static zcl_status answer(zcl_cluster *cluster, const zcl_message *message, GArray *candidates, size_t record_length)
+static zcl_status answer(zcl_cluster *cluster, const zcl_message *message, GArray *candidates,
+                         size_t record_length)
 {
     const zcl_discover *asked = message->payload;
     zcl_origin origin = message->origin;
     g_array_sort(candidates, by_identifier);
     if (origin.header.manufacturer == ZCL_ANY_MANUFACTURER)
         resolve_wildcard(&origin.header, candidates);
-    bool anything_to_list = origin.header.manufacturer_specific == message->origin.header.manufacturer_specific;
+    bool anything_to_list =
+        origin.header.manufacturer_specific == message->origin.header.manufacturer_specific;
     size_t room = (zcl_reply_room(cluster, &origin) - 1) / record_length, limit = MIN(room, asked->max_count);
 
     zcl_attribute_info attributes[UINT8_MAX];
     uint8_t commands[UINT8_MAX];
-    zcl_discovered reply = {.complete = true, .found.items = record_length == 1 ? (const void *)commands : attributes};
+    zcl_discovered reply = {.complete = true,
+                            .found.items = record_length == 1 ? (const void *)commands : attributes};
     for (guint i = 0; anything_to_list && i < candidates->len; i++) {
         const candidate *entry = &g_array_index(candidates, candidate, i);
         if (entry->manufacturer != origin.header.manufacturer || entry->info.attribute < asked->start)
@@ -65,8 +69,10 @@ zcl_status zcl_handle_discover_attributes(zcl_cluster *cluster, const zcl_messag
     g_autoptr(GArray) candidates = g_array_new(FALSE, FALSE, sizeof(candidate));
     const zcl_attribute *row;
     for (size_t i = 0; (row = zcl_attribute_at(cluster->definition, cluster->side, i)); i++) {
-        int access = (row->access != ZCL_ACCESS_WRITE ? READABLE : 0) | (row->access != ZCL_ACCESS_READ ? WRITABLE : 0) | (row->reportable ? REPORTABLE : 0);
-        add_candidate(candidates, cluster, row->manufacturer, (zcl_attribute_info){row->id, (uint8_t)row->type, (uint8_t)access});
+        int access = (row->access != ZCL_ACCESS_WRITE ? READABLE : 0) |
+                     (row->access != ZCL_ACCESS_READ ? WRITABLE : 0) | (row->reportable ? REPORTABLE : 0);
+        add_candidate(candidates, cluster, row->manufacturer,
+                      (zcl_attribute_info){row->id, (uint8_t)row->type, (uint8_t)access});
     }
     return answer(cluster, message, candidates, message->command->id == ZCL_DISCOVER_ATTRIBUTES ? 3 : 4);
 }

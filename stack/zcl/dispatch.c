@@ -7,7 +7,8 @@ enum {
 
 bool zcl_needs_link_key(const zcl_cluster *cluster)
 {
-    return cluster->definition->link_key && zcl_stack(cluster)->config->network.security != NETWORK_SECURITY_NONE;
+    return cluster->definition->link_key &&
+           zcl_stack(cluster)->config->network.security != NETWORK_SECURITY_NONE;
 }
 
 bool zcl_supports(const zcl_cluster *cluster, const zcl_command *command)
@@ -59,7 +60,8 @@ static zcl_status admit(const zcl_cluster *cluster, const zcl_message *message)
         return ZCL_SUCCESS;
     if (!cluster)
         return ZCL_UNSUPPORTED_CLUSTER;
-    if (!message->command || !(header->global ? knows_manufacturer(cluster->definition, header) : zcl_supports(cluster, message->command)))
+    if (!message->command || !(header->global ? knows_manufacturer(cluster->definition, header)
+                                              : zcl_supports(cluster, message->command)))
         return unsupported(header);
     return zcl_needs_link_key(cluster) && !message->origin.link_key ? ZCL_NOT_AUTHORIZED : ZCL_SUCCESS;
 }
@@ -70,12 +72,14 @@ static bool is_accepted(zcl_status status)
 }
 
 /* `status` comes with the verdict on the frame, and leaves with the result. True if it was taken over. */
-static bool offer_to_interceptors(zcl_endpoint *endpoint, zcl_cluster *cluster, const zcl_message *message, zcl_status *status)
+static bool offer_to_interceptors(zcl_endpoint *endpoint, zcl_cluster *cluster, const zcl_message *message,
+                                  zcl_status *status)
 {
     const zcl_cluster *asked = *status == ZCL_SUCCESS ? cluster : NULL;
     for (const zcl_subscriber *each = NULL; (each = zcl_next_subscriber(endpoint, asked, each));) {
         zcl_status result = ZCL_SUCCESS;
-        if (each->listener->intercept && each->listener->intercept(each->context, cluster, message, &result)) {
+        if (each->listener->intercept &&
+            each->listener->intercept(each->context, cluster, message, &result)) {
             *status = result;
             return true;
         }
@@ -86,19 +90,23 @@ static bool offer_to_interceptors(zcl_endpoint *endpoint, zcl_cluster *cluster, 
 static zcl_status handle(zcl_cluster *cluster, const zcl_message *message)
 {
     zcl_status status = message->command->handle ? message->command->handle(cluster, message) : ZCL_SUCCESS;
-    for (const zcl_subscriber *each = NULL; is_accepted(status) && (each = zcl_next_subscriber(cluster->endpoint, cluster, each));)
+    for (const zcl_subscriber *each = NULL;
+         is_accepted(status) && (each = zcl_next_subscriber(cluster->endpoint, cluster, each));)
         if (each->listener->received)
             each->listener->received(each->context, cluster, message);
     return status;
 }
 
-static void account(zigbee_stack *stack, const zcl_cluster *cluster, const zcl_message *message, zcl_status status)
+static void account(zigbee_stack *stack, const zcl_cluster *cluster, const zcl_message *message,
+                    zcl_status status)
 {
     if (is_accepted(status)) {
         stack_observe(stack, OBSERVED_ZCL_RECEIVED, message->tag, message->origin.header.command);
-    } else if (cluster || message->origin.unicast) { /* a broadcast is not meant for nodes that lack its cluster */
+    } else if (cluster ||
+               message->origin.unicast) { /* a broadcast is not meant for nodes that lack its cluster */
         stack_observe(stack, OBSERVED_ZCL_REFUSED, message->tag, status);
-        stack_drop(stack, status == ZCL_MALFORMED_COMMAND ? DROP_ZCL_MALFORMED : DROP_ZCL_REFUSED, message->tag);
+        stack_drop(stack, status == ZCL_MALFORMED_COMMAND ? DROP_ZCL_MALFORMED : DROP_ZCL_REFUSED,
+                   message->tag);
     }
 }
 
@@ -120,13 +128,15 @@ static void run(zcl_endpoint *endpoint, zcl_cluster *cluster, const zcl_message 
 }
 
 /* Takes a message that has everything but its payload. */
-static void decode_and_run(zcl_endpoint *endpoint, zcl_cluster *cluster, zcl_message *message, zcl_status status)
+static void decode_and_run(zcl_endpoint *endpoint, zcl_cluster *cluster, zcl_message *message,
+                           zcl_status status)
 {
     max_align_t small[SMALL_PAYLOAD / sizeof(max_align_t)];
     zcl_arena arena = {0};
     const zcl_command *command = message->command;
     if (status == ZCL_SUCCESS && command) {
-        void *payload = command->size <= sizeof small ? memset(small, 0, sizeof small) : zcl_arena_alloc(&arena, command->size);
+        void *payload = command->size <= sizeof small ? memset(small, 0, sizeof small)
+                                                      : zcl_arena_alloc(&arena, command->size);
         byte_reader reader = reader_over(message->bytes.bytes, message->bytes.length);
         status = zcl_decode(command->fields, &reader, payload, &arena);
         message->payload = payload;
@@ -160,21 +170,23 @@ static void dispatch(zcl_endpoint *endpoint, zcl_message *message, zcl_octets fr
 
 void zcl_receive(void *endpoint, const aps_indication *indication)
 {
-    zcl_message message = {.origin = {.from = {ZCL_TO_NODE, indication->source, indication->source_endpoint, 0},
-                                      .unicast = !indication->broadcast,
-                                      .aps_ack = indication->acknowledged,
-                                      .link_key = indication->security == APS_LINK_KEY},
-                           .to = {ZCL_TO_NODE, indication->destination, indication->endpoint, 0},
-                           .cluster_id = indication->cluster,
-                           .tag = indication->tag,
-                           .lqi = indication->lqi,
-                           .rssi_dbm = indication->rssi_dbm};
+    zcl_message message = {
+        .origin = {.from = {ZCL_TO_NODE, indication->source, indication->source_endpoint, 0},
+                   .unicast = !indication->broadcast,
+                   .aps_ack = indication->acknowledged,
+                   .link_key = indication->security == APS_LINK_KEY},
+        .to = {ZCL_TO_NODE, indication->destination, indication->endpoint, 0},
+        .cluster_id = indication->cluster,
+        .tag = indication->tag,
+        .lqi = indication->lqi,
+        .rssi_dbm = indication->rssi_dbm};
     if (indication->to_group)
         message.to = (zcl_address){.mode = ZCL_TO_GROUP, .address = indication->group};
     dispatch(endpoint, &message, (zcl_octets){indication->payload, indication->length});
 }
 
-void zcl_deliver(zcl_endpoint *endpoint, uint16_t cluster_id, zcl_octets frame, const zcl_message *last_part, stack_tag tag)
+void zcl_deliver(zcl_endpoint *endpoint, uint16_t cluster_id, zcl_octets frame, const zcl_message *last_part,
+                 stack_tag tag)
 {
     zcl_message message = *last_part;
     message.cluster_id = cluster_id;
@@ -185,14 +197,20 @@ void zcl_deliver(zcl_endpoint *endpoint, uint16_t cluster_id, zcl_octets frame, 
 }
 
 /* The payload passes through the codec, so that it meets the same checks as one from the air. */
-void zcl_invoke(zcl_cluster *cluster, const zcl_command *command, const void *payload, const zcl_message *carried_by,
-                stack_time timeout, zcl_response_handler on_response, void *context)
+void zcl_invoke(zcl_cluster *cluster, const zcl_command *command, const void *payload,
+                const zcl_message *carried_by, stack_time timeout, zcl_response_handler on_response,
+                void *context)
 {
     zcl_message message = *carried_by;
     uint16_t manufacturer = command->manufacturer ? command->manufacturer : cluster->definition->manufacturer;
-    message.origin.header = (zcl_header){.to = cluster->side, .manufacturer_specific = manufacturer != 0, .manufacturer = manufacturer,
-                                         .sequence = carried_by->origin.header.sequence, .command = command->id};
-    message.origin.invocation = zcl_invocation_open(cluster->endpoint, &(zcl_request){.on_response = on_response, .timeout = timeout, .context = context});
+    message.origin.header = (zcl_header){.to = cluster->side,
+                                         .manufacturer_specific = manufacturer != 0,
+                                         .manufacturer = manufacturer,
+                                         .sequence = carried_by->origin.header.sequence,
+                                         .command = command->id};
+    message.origin.invocation = zcl_invocation_open(
+        cluster->endpoint,
+        &(zcl_request){.on_response = on_response, .timeout = timeout, .context = context});
     message.cluster_id = cluster->definition->id;
     message.command = command->to == cluster->side ? command : NULL;
 
@@ -202,5 +220,6 @@ void zcl_invoke(zcl_cluster *cluster, const zcl_command *command, const void *pa
     byte_writer writer = writer_over(bytes, encodable ? length : 0);
     zcl_encode(command->fields, payload, &writer);
     message.bytes = (zcl_octets){bytes, writer.length};
-    decode_and_run(cluster->endpoint, cluster, &message, encodable ? admit(cluster, &message) : ZCL_INVALID_FIELD);
+    decode_and_run(cluster->endpoint, cluster, &message,
+                   encodable ? admit(cluster, &message) : ZCL_INVALID_FIELD);
 }

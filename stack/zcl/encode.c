@@ -70,7 +70,8 @@ static bool put_leaf(encoder *encoding, const zcl_field *field, zcl_value value,
     return length != SIZE_MAX && (!encoding->writer || zcl_write_value(encoding->writer, &value));
 }
 
-static bool put_record(encoder *encoding, const zcl_field *fields, const void *record, const zcl_scope *outer);
+static bool put_record(encoder *encoding, const zcl_field *fields, const void *record,
+                       const zcl_scope *outer);
 
 static bool put_list(encoder *encoding, const zcl_field *field, const zcl_list *list, const zcl_scope *outer)
 {
@@ -93,9 +94,11 @@ static void fill_in_count(const zcl_field *field, const void *record, zcl_value 
     if (!counted)
         return;
     const void *member = (const char *)record + counted->offset;
-    size_t count = counted->kind == ZCL_FIELD_LIST ? ((const zcl_list *)member)->count : ((const zcl_octets *)member)->length;
+    size_t count = counted->kind == ZCL_FIELD_LIST ? ((const zcl_list *)member)->count
+                                                   : ((const zcl_octets *)member)->length;
     if (count > 0)
-        value->number = (counted->count_mask ? value->number & ~(int64_t)counted->count_mask : 0) | (int64_t)count;
+        value->number =
+            (counted->count_mask ? value->number & ~(int64_t)counted->count_mask : 0) | (int64_t)count;
 }
 
 static bool put_field(encoder *encoding, const zcl_field *field, const void *record, zcl_scope *scope)
@@ -128,7 +131,8 @@ static bool put_record(encoder *encoding, const zcl_field *fields, const void *r
     return true;
 }
 
-size_t zcl_encode_as(const zcl_dialect *dialect, const zcl_field *fields, const void *record, byte_writer *writer)
+size_t zcl_encode_as(const zcl_dialect *dialect, const zcl_field *fields, const void *record,
+                     byte_writer *writer)
 {
     encoder encoding = {dialect, writer, 0};
     bool encoded = put_record(&encoding, fields, record, NULL) && !(writer && writer->failed);

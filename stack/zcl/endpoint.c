@@ -62,9 +62,11 @@ void zcl_destroy(zigbee_stack *stack)
 zcl_endpoint *zcl_add_endpoint(zigbee_stack *stack, uint8_t number, const zcl_device_description *device)
 {
     zcl_endpoint *endpoint = g_new(zcl_endpoint, 1);
-    *endpoint = (zcl_endpoint){.stack = stack, .device = device,
+    *endpoint = (zcl_endpoint){.stack = stack,
+                               .device = device,
                                .descriptor = {number, device->profile, device->id, device->version}};
-    if (number == ZCL_EVERY_ENDPOINT || !aps_add_endpoint(stack, &endpoint->descriptor, zcl_receive, endpoint)) {
+    if (number == ZCL_EVERY_ENDPOINT ||
+        !aps_add_endpoint(stack, &endpoint->descriptor, zcl_receive, endpoint)) {
         g_free(endpoint);
         return NULL;
     }
@@ -209,7 +211,8 @@ void zcl_listen_to_endpoint(zcl_endpoint *endpoint, const zcl_listener *listener
     subscribe(&endpoint->subscribers, listener, context, true);
 }
 
-const zcl_subscriber *zcl_next_subscriber(const zcl_endpoint *endpoint, const zcl_cluster *cluster, const zcl_subscriber *previous)
+const zcl_subscriber *zcl_next_subscriber(const zcl_endpoint *endpoint, const zcl_cluster *cluster,
+                                          const zcl_subscriber *previous)
 {
     const zcl_subscriber *next = previous ? previous->next : endpoint->subscribers;
     if (!next && cluster && (!previous || previous->to_endpoint))

@@ -57,8 +57,11 @@ const zcl_command *zcl_find_command(const zcl_cluster_definition *definition, zc
     return NULL;
 }
 
-#define CLUSTER_REVISION(its_side) \
-    {"ClusterRevision", ZCL_CLUSTER_REVISION, ZCL_UINT16, .side = (its_side), .mandatory = true, .min = 1, .max = 0xfffe, .initial.number = 1}
+#define CLUSTER_REVISION(its_side)                                                                        \
+    {                                                                                                     \
+        "ClusterRevision", ZCL_CLUSTER_REVISION, ZCL_UINT16, .side = (its_side), .mandatory = true,       \
+                                                             .min = 1, .max = 0xfffe, .initial.number = 1 \
+    }
 
 static const zcl_attribute cluster_revision[] = {CLUSTER_REVISION(ZCL_SERVER), CLUSTER_REVISION(ZCL_CLIENT)};
 

@@ -96,7 +96,8 @@ static inline bool zcl_is_unicast(const zcl_address *to)
 
 /* endpoint.c */
 /* The endpoint's subscribers come first, then the cluster's. Starts with NULL; `cluster` may be NULL. */
-const zcl_subscriber *zcl_next_subscriber(const zcl_endpoint *endpoint, const zcl_cluster *cluster, const zcl_subscriber *previous);
+const zcl_subscriber *zcl_next_subscriber(const zcl_endpoint *endpoint, const zcl_cluster *cluster,
+                                          const zcl_subscriber *previous);
 
 /* storage.c */
 typedef enum {
@@ -110,18 +111,22 @@ zcl_octets zcl_load_section(const zcl_cluster *cluster, zcl_section section);
 
 /* attributes.c */
 /* The attribute that a frame with this header means, or NULL. */
-const zcl_attribute *zcl_addressed_attribute(const zcl_cluster *cluster, zcl_side side, const zcl_header *header, uint16_t id);
+const zcl_attribute *zcl_addressed_attribute(const zcl_cluster *cluster, zcl_side side,
+                                             const zcl_header *header, uint16_t id);
 zcl_value zcl_attribute_value(const zcl_cluster *cluster, const zcl_attribute *attribute);
 zcl_status zcl_attribute_check(zcl_cluster *cluster, const zcl_attribute *attribute, const zcl_value *value);
-void zcl_attribute_store(zcl_cluster *cluster, const zcl_attribute *attribute, const zcl_value *value, stack_tag tag);
+void zcl_attribute_store(zcl_cluster *cluster, const zcl_attribute *attribute, const zcl_value *value,
+                         stack_tag tag);
 void zcl_attributes_restore(zcl_cluster *cluster);
 void zcl_attributes_reset(zcl_cluster *cluster);
 void zcl_attributes_free(zcl_cluster *cluster);
 
 /* reporting.c */
-zcl_status zcl_reporting_configure(zcl_cluster *cluster, const zcl_attribute *attribute, const zcl_reporting_record *record);
+zcl_status zcl_reporting_configure(zcl_cluster *cluster, const zcl_attribute *attribute,
+                                   const zcl_reporting_record *record);
 /* Fills in the rest of a record that has its direction and attribute. */
-zcl_status zcl_reporting_read(const zcl_cluster *cluster, const zcl_attribute *attribute, zcl_reporting_record *record);
+zcl_status zcl_reporting_read(const zcl_cluster *cluster, const zcl_attribute *attribute,
+                              zcl_reporting_record *record);
 void zcl_reporting_changed(zcl_cluster *cluster, const zcl_attribute *attribute, stack_tag tag);
 void zcl_reporting_heard(zcl_cluster *cluster, const zcl_attribute *attribute);
 void zcl_reporting_restore(zcl_cluster *cluster);
@@ -136,8 +141,8 @@ bool zcl_needs_link_key(const zcl_cluster *cluster);
 /* send.c */
 zcl_status zcl_status_to_send(const zigbee_stack *stack, zcl_status status);
 /* As zcl_reply, for any command, and for an endpoint that may lack the cluster. */
-zcl_status zcl_answer(zcl_endpoint *endpoint, uint16_t cluster_id, const zcl_origin *origin, const zcl_command *command,
-                      const void *payload, const zcl_request *options);
+zcl_status zcl_answer(zcl_endpoint *endpoint, uint16_t cluster_id, const zcl_origin *origin,
+                      const zcl_command *command, const void *payload, const zcl_request *options);
 /* Sends a Default Response if the rules call for one. */
 void zcl_conclude(zcl_endpoint *endpoint, uint16_t cluster_id, const zcl_origin *origin, zcl_status status);
 size_t zcl_reply_room(const zcl_cluster *cluster, const zcl_origin *origin);
@@ -172,7 +177,8 @@ zcl_status zcl_handle_discover_commands(zcl_cluster *cluster, const zcl_message 
 /* Narrows `value` to the element that the selector picks. */
 zcl_status zcl_select(zcl_value *value, const zcl_selector *selector);
 /* Changes `value` as a structured write of `element` would. The result lives in the arena. */
-zcl_status zcl_edit(zcl_value *value, const zcl_selector *selector, const zcl_value *element, zcl_arena *arena);
+zcl_status zcl_edit(zcl_value *value, const zcl_selector *selector, const zcl_value *element,
+                    zcl_arena *arena);
 bool zcl_has_duplicates(const zcl_value *set);
 
 #endif

@@ -71,7 +71,8 @@ static bool is_bound(const zcl_cluster *cluster)
     size_t count;
     const aps_binding *bindings = aps_bindings(zcl_stack(cluster), &count);
     for (size_t i = 0; i < count; i++)
-        if (bindings[i].cluster == cluster->definition->id && bindings[i].source_endpoint == cluster->endpoint->descriptor.endpoint)
+        if (bindings[i].cluster == cluster->definition->id &&
+            bindings[i].source_endpoint == cluster->endpoint->descriptor.endpoint)
             return true;
     return false;
 }
@@ -88,7 +89,8 @@ static void flush(zcl_cluster *cluster, batch *frame)
     zigbee_stack *stack = zcl_stack(cluster);
     if (frame->count > 0 && is_bound(cluster)) {
         stack_observe(stack, OBSERVED_ZCL_REPORT, frame->request.tag, (uint32_t)frame->count);
-        zcl_send_global(cluster, ZCL_REPORT_ATTRIBUTES, &(zcl_list){frame->records, frame->count}, &frame->request);
+        zcl_send_global(cluster, ZCL_REPORT_ATTRIBUTES, &(zcl_list){frame->records, frame->count},
+                        &frame->request);
     } else if (frame->request.tag != STACK_NO_TAG) {
         stack_drop(stack, DROP_ZCL_NOT_REPORTED, frame->request.tag);
     }
@@ -99,10 +101,12 @@ static void flush(zcl_cluster *cluster, batch *frame)
 
 static void add_to_batch(zcl_cluster *cluster, batch *frame, report *entry)
 {
-    zcl_attribute_record record = {.attribute = entry->attribute->id, .value = zcl_attribute_value(cluster, entry->attribute)};
+    zcl_attribute_record record = {.attribute = entry->attribute->id,
+                                   .value = zcl_attribute_value(cluster, entry->attribute)};
     size_t length = zcl_encoded_length(zcl_global_commands[ZCL_REPORT_ATTRIBUTES].fields->fields, &record);
     if (frame->count == MAX_RECORDS || frame->length + length > zcl_max_payload(cluster, &frame->request) ||
-        frame->request.manufacturer != entry->attribute->manufacturer || (frame->request.tag != STACK_NO_TAG && entry->tag != STACK_NO_TAG))
+        frame->request.manufacturer != entry->attribute->manufacturer ||
+        (frame->request.tag != STACK_NO_TAG && entry->tag != STACK_NO_TAG))
         flush(cluster, frame);
     frame->records[frame->count++] = record;
     frame->length += length;
@@ -123,16 +127,20 @@ static void on_timer(void *context)
 {
     zcl_cluster *cluster = context;
     stack_time now = stack_now(zcl_stack(cluster));
-    batch frame = {.request = {.to.mode = ZCL_TO_BINDINGS, .aps_ack = zcl_config_of(cluster)->acknowledge_reports, .disable_default_response = true}};
+    batch frame = {.request = {.to.mode = ZCL_TO_BINDINGS,
+                               .aps_ack = zcl_config_of(cluster)->acknowledge_reports,
+                               .disable_default_response = true}};
     for (guint i = 0; i < count_of(cluster); i++)
-        if (report_at(cluster, i)->settings.direction == ZCL_REPORTS_SENT && due_time(report_at(cluster, i)) <= now)
+        if (report_at(cluster, i)->settings.direction == ZCL_REPORTS_SENT &&
+            due_time(report_at(cluster, i)) <= now)
             add_to_batch(cluster, &frame, report_at(cluster, i));
     flush(cluster, &frame);
     for (guint i = 0; i < count_of(cluster); i++) {
         report *entry = report_at(cluster, i);
         if (entry->settings.direction == ZCL_REPORTS_RECEIVED && entry->deadline <= now) {
             entry->deadline = NEVER; /* until reports resume */
-            stack_observe(zcl_stack(cluster), OBSERVED_ZCL_REPORT_OVERDUE, STACK_NO_TAG, entry->attribute->id);
+            stack_observe(zcl_stack(cluster), OBSERVED_ZCL_REPORT_OVERDUE, STACK_NO_TAG,
+                          entry->attribute->id);
             zcl_raise(cluster, ZCL_EVENT_REPORT_OVERDUE, entry->attribute);
         }
     }
@@ -170,7 +178,8 @@ static bool is_reportable_change(const report *entry, const zcl_value *value)
     if (info->form == ZCL_FORM_REAL) /* a change to or from NaN always counts */
         return !(fabs(value->real - entry->baseline.real) < fabs(change->real));
     bool is_signed = info->form == ZCL_FORM_SIGNED;
-    return distance(value->number, entry->baseline.number, is_signed) >= distance(change->number, 0, is_signed);
+    return distance(value->number, entry->baseline.number, is_signed) >=
+           distance(change->number, 0, is_signed);
 }
 
 void zcl_reporting_changed(zcl_cluster *cluster, const zcl_attribute *attribute, stack_tag tag)
@@ -208,13 +217,15 @@ static void remove_report(zcl_cluster *cluster, const zcl_attribute *attribute)
     }
 }
 
-static void add_report(zcl_cluster *cluster, const zcl_attribute *attribute, const zcl_reporting_record *settings)
+static void add_report(zcl_cluster *cluster, const zcl_attribute *attribute,
+                       const zcl_reporting_record *settings)
 {
     if (!cluster->reporting) {
         cluster->reporting = g_new0(struct zcl_reporting, 1);
         cluster->reporting->reports = g_array_new(FALSE, FALSE, sizeof(report));
     }
-    report entry = {.attribute = attribute, .settings = *settings, .quiet_until = stack_now(zcl_stack(cluster))};
+    report entry = {
+        .attribute = attribute, .settings = *settings, .quiet_until = stack_now(zcl_stack(cluster))};
     if (settings->direction == ZCL_REPORTS_SENT)
         entry.baseline = zcl_attribute_value(cluster, attribute);
     restart_deadline(cluster, &entry);
@@ -247,7 +258,8 @@ void zcl_reporting_restore(zcl_cluster *cluster)
     for (byte_reader reader = reader_over(saved.bytes, saved.length); reader.left > 0;) {
         const zcl_attribute *attribute = &cluster->definition->attributes[read_u16(&reader)];
         zcl_reporting_record settings = {0};
-        if (zcl_decode(settings_rows(), &reader, &settings, NULL) == ZCL_SUCCESS && !find_report(cluster, attribute))
+        if (zcl_decode(settings_rows(), &reader, &settings, NULL) == ZCL_SUCCESS &&
+            !find_report(cluster, attribute))
             add_report(cluster, attribute, &settings);
     }
     reschedule(cluster);
@@ -265,10 +277,12 @@ static zcl_status check_attribute(const zcl_attribute *attribute)
 static bool ends_reporting(const zcl_reporting_record *record)
 {
     return record->direction == ZCL_REPORTS_SENT &&
-           (record->max_interval == STOP_REPORTING || (record->max_interval == 0 && record->min_interval == STOP_REPORTING));
+           (record->max_interval == STOP_REPORTING ||
+            (record->max_interval == 0 && record->min_interval == STOP_REPORTING));
 }
 
-static zcl_status check_settings(const zcl_cluster *cluster, const zcl_attribute *attribute, const zcl_reporting_record *record)
+static zcl_status check_settings(const zcl_cluster *cluster, const zcl_attribute *attribute,
+                                 const zcl_reporting_record *record)
 {
     zcl_status status = check_attribute(attribute);
     if (record->direction == ZCL_REPORTS_RECEIVED)
@@ -280,13 +294,15 @@ static zcl_status check_settings(const zcl_cluster *cluster, const zcl_attribute
     if (ends_reporting(record))
         return ZCL_SUCCESS;
     unsigned min = record->min_interval, max = record->max_interval;
-    bool within_profile = min >= PROFILE_MIN_INTERVAL && (max == 0 || (max >= PROFILE_MAX_INTERVAL && max > min));
+    bool within_profile =
+        min >= PROFILE_MIN_INTERVAL && (max == 0 || (max >= PROFILE_MAX_INTERVAL && max > min));
     if ((max != 0 && max < min) || (zcl_config_of(cluster)->profile_reporting_limits && !within_profile))
         return ZCL_INVALID_VALUE;
     return zcl_encoded_length(settings_rows(), record) == SIZE_MAX ? ZCL_INVALID_VALUE : ZCL_SUCCESS;
 }
 
-zcl_status zcl_reporting_configure(zcl_cluster *cluster, const zcl_attribute *attribute, const zcl_reporting_record *record)
+zcl_status zcl_reporting_configure(zcl_cluster *cluster, const zcl_attribute *attribute,
+                                   const zcl_reporting_record *record)
 {
     zcl_status status = check_settings(cluster, attribute, record);
     if (status != ZCL_SUCCESS)
@@ -299,15 +315,21 @@ zcl_status zcl_reporting_configure(zcl_cluster *cluster, const zcl_attribute *at
     return ZCL_SUCCESS;
 }
 
-zcl_status zcl_configure_reporting(zcl_cluster *cluster, uint16_t attribute, uint16_t min_interval, uint16_t max_interval, zcl_value change)
+zcl_status zcl_configure_reporting(zcl_cluster *cluster, uint16_t attribute, uint16_t min_interval,
+                                   uint16_t max_interval, zcl_value change)
 {
     const zcl_attribute *row = zcl_find_attribute(cluster->definition, cluster->side, attribute);
-    zcl_reporting_record record = {.direction = ZCL_REPORTS_SENT, .attribute = attribute, .type = row ? (uint8_t)row->type : 0,
-                                   .min_interval = min_interval, .max_interval = max_interval, .change = change};
+    zcl_reporting_record record = {.direction = ZCL_REPORTS_SENT,
+                                   .attribute = attribute,
+                                   .type = row ? (uint8_t)row->type : 0,
+                                   .min_interval = min_interval,
+                                   .max_interval = max_interval,
+                                   .change = change};
     return zcl_reporting_configure(cluster, row, &record);
 }
 
-zcl_status zcl_reporting_read(const zcl_cluster *cluster, const zcl_attribute *attribute, zcl_reporting_record *record)
+zcl_status zcl_reporting_read(const zcl_cluster *cluster, const zcl_attribute *attribute,
+                              zcl_reporting_record *record)
 {
     zcl_status status = check_attribute(attribute);
     const report *entry = find_report(cluster, attribute);

@@ -29,7 +29,8 @@ static bool holds(const zcl_scope *scope, const zcl_condition *condition)
     uint64_t number;
     if (!condition->field)
         return true;
-    return look_up(scope, condition->field, &number) && ((number & condition->mask) == condition->value) != condition->negated;
+    return look_up(scope, condition->field, &number) &&
+           ((number & condition->mask) == condition->value) != condition->negated;
 }
 
 bool zcl_scope_includes(const zcl_scope *scope, const zcl_field *field)
@@ -126,7 +127,8 @@ void zcl_member_store(const zcl_field *field, void *member, const zcl_value *val
     else if (form == ZCL_FORM_REAL)
         *(double *)member = value->real;
     else
-        store_integer(member, field->size, field->type == ZCL_BOOL ? value->number != 0 : (uint64_t)value->number);
+        store_integer(member, field->size,
+                      field->type == ZCL_BOOL ? value->number != 0 : (uint64_t)value->number);
 }
 
 zcl_field zcl_item_row(const zcl_field *list)

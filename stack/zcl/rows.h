@@ -53,7 +53,8 @@ typedef struct {
 } zcl_dialect;
 
 /* Returns the length, or SIZE_MAX if there is no encoding. Only measures if `writer` is NULL. */
-size_t zcl_encode_as(const zcl_dialect *dialect, const zcl_field *fields, const void *record, byte_writer *writer);
+size_t zcl_encode_as(const zcl_dialect *dialect, const zcl_field *fields, const void *record,
+                     byte_writer *writer);
 zcl_status zcl_status_in_zcl8(zcl_status status);
 
 static inline zcl_form zcl_form_of(zcl_type type)

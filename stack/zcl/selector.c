@@ -55,7 +55,8 @@ static bool locate(const zcl_value *whole, const zcl_selector *selector, located
     if (whole->octets.length > 0)
         at->end += whole->octets.length;
     bool count = picks_count(selector);
-    return descend(at, selector->indices.items, selector->indices.count - count) && (!count || is_indexed(at->value.type));
+    return descend(at, selector->indices.items, selector->indices.count - count) &&
+           (!count || is_indexed(at->value.type));
 }
 
 zcl_status zcl_select(zcl_value *value, const zcl_selector *selector)
@@ -133,12 +134,14 @@ static zcl_status resize(const zcl_value *array, const zcl_value *count, GByteAr
     return ZCL_SUCCESS;
 }
 
-static zcl_status add_or_remove(const zcl_value *collection, const zcl_value *element, bool add, GByteArray *result)
+static zcl_status add_or_remove(const zcl_value *collection, const zcl_value *element, bool add,
+                                GByteArray *result)
 {
     if (collection->type != ZCL_SET && collection->type != ZCL_BAG)
         return ZCL_INVALID_SELECTOR;
     zcl_elements elements = zcl_elements_of(collection);
-    if (zcl_form_of(element->type) == ZCL_FORM_NONE || (element->type != elements.element_type && elements.element_type != ZCL_NO_DATA))
+    if (zcl_form_of(element->type) == ZCL_FORM_NONE ||
+        (element->type != elements.element_type && elements.element_type != ZCL_NO_DATA))
         return ZCL_INVALID_DATA_TYPE;
     located twin;
     bool present = find_element(elements, element, &twin);
@@ -156,7 +159,8 @@ static zcl_status add_or_remove(const zcl_value *collection, const zcl_value *el
     return ZCL_SUCCESS;
 }
 
-static zcl_status append_replacement(const zcl_value *old, const zcl_selector *selector, const zcl_value *element, GByteArray *result)
+static zcl_status append_replacement(const zcl_value *old, const zcl_selector *selector,
+                                     const zcl_value *element, GByteArray *result)
 {
     unsigned operation = selector->indicator & OPERATION;
     if (picks_count(selector))
@@ -171,7 +175,8 @@ static zcl_status append_replacement(const zcl_value *old, const zcl_selector *s
     return ZCL_SUCCESS;
 }
 
-zcl_status zcl_edit(zcl_value *value, const zcl_selector *selector, const zcl_value *element, zcl_arena *arena)
+zcl_status zcl_edit(zcl_value *value, const zcl_selector *selector, const zcl_value *element,
+                    zcl_arena *arena)
 {
     if (selector->indicator == 0) {
         bool same_type = element->type == value->type;
@@ -186,6 +191,7 @@ zcl_status zcl_edit(zcl_value *value, const zcl_selector *selector, const zcl_va
     zcl_status status = append_replacement(&at.value, selector, element, result);
     append_range(result, at.end, whole.end);
     if (status == ZCL_SUCCESS)
-        value->octets = (zcl_octets){memcpy(zcl_arena_alloc(arena, result->len), result->data, result->len), result->len};
+        value->octets =
+            (zcl_octets){memcpy(zcl_arena_alloc(arena, result->len), result->data, result->len), result->len};
     return status;
 }

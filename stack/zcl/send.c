@@ -69,8 +69,10 @@ static zcl_dialect dialect_for(const outgoing *out)
 
 static aps_destination destination_of(const zcl_address *to)
 {
-    static const aps_address_mode modes[] = {[ZCL_TO_NODE] = APS_TO_SHORT, [ZCL_TO_GROUP] = APS_TO_GROUP,
-                                             [ZCL_TO_BINDINGS] = APS_TO_BINDINGS, [ZCL_TO_IEEE] = APS_TO_IEEE};
+    static const aps_address_mode modes[] = {[ZCL_TO_NODE] = APS_TO_SHORT,
+                                             [ZCL_TO_GROUP] = APS_TO_GROUP,
+                                             [ZCL_TO_BINDINGS] = APS_TO_BINDINGS,
+                                             [ZCL_TO_IEEE] = APS_TO_IEEE};
     return (aps_destination){modes[to->mode], to->address, to->ieee_address, to->endpoint};
 }
 
@@ -84,14 +86,19 @@ size_t zcl_max_payload(const zcl_cluster *cluster, const zcl_request *request)
 {
     const zcl_request plain = {.to.mode = ZCL_TO_NODE};
     request = request ? request : &plain;
-    aps_delivery delivery = zcl_is_unicast(&request->to) ? APS_UNICAST : request->to.mode == ZCL_TO_NODE ? APS_BROADCAST : APS_GROUPCAST;
-    size_t header = cluster->definition->manufacturer || request->manufacturer ? ZCL_MAX_HEADER : PLAIN_HEADER;
+    aps_delivery delivery = zcl_is_unicast(&request->to)      ? APS_UNICAST
+                            : request->to.mode == ZCL_TO_NODE ? APS_BROADCAST
+                                                              : APS_GROUPCAST;
+    size_t header =
+        cluster->definition->manufacturer || request->manufacturer ? ZCL_MAX_HEADER : PLAIN_HEADER;
     return aps_max_payload(zcl_stack(cluster)->config, delivery, uses_link_key(cluster, request)) - header;
 }
 
 size_t zcl_reply_room(const zcl_cluster *cluster, const zcl_origin *origin)
 {
-    return zcl_max_payload(cluster, &(zcl_request){.to = origin->from, .link_key = origin->link_key, .manufacturer = origin->header.manufacturer});
+    return zcl_max_payload(cluster, &(zcl_request){.to = origin->from,
+                                                   .link_key = origin->link_key,
+                                                   .manufacturer = origin->header.manufacturer});
 }
 
 static zcl_status give_up(const zcl_endpoint *endpoint, const zcl_request *request, zcl_status status)
@@ -108,7 +115,8 @@ static zcl_transaction *open_transaction(const outgoing *out)
 static bool wants_carrier(const outgoing *out, size_t length)
 {
     const zcl_request *request = &out->request;
-    bool by_definition = request->long_frames == ZCL_LONG_AS_DEFINED && out->cluster && out->cluster->definition->partitioned && out->endpoint->carrier;
+    bool by_definition = request->long_frames == ZCL_LONG_AS_DEFINED && out->cluster &&
+                         out->cluster->definition->partitioned && out->endpoint->carrier;
     if (!zcl_is_unicast(&request->to) || !(by_definition || request->long_frames == ZCL_LONG_PARTITIONED))
         return false;
     aps_destination destination = destination_of(&request->to);
@@ -161,14 +169,16 @@ static void note_reply(const outgoing *out)
 {
     zcl_handling *handling = out->endpoint->stack->zcl->handling;
     if (handling && out->request.use_sequence && handling->message->cluster_id == out->cluster_id &&
-        handling->message->origin.header.sequence == out->header.sequence && !handling->message->origin.invocation)
+        handling->message->origin.header.sequence == out->header.sequence &&
+        !handling->message->origin.invocation)
         handling->replied = true;
 }
 
 static zcl_status transmit(const outgoing *out, zcl_octets frame)
 {
     stack_observe(out->endpoint->stack, OBSERVED_ZCL_SENT, out->request.tag, out->header.command);
-    zcl_status status = wants_carrier(out, frame.length) ? pass_to_carrier(out, frame) : pass_to_aps(out, frame);
+    zcl_status status =
+        wants_carrier(out, frame.length) ? pass_to_carrier(out, frame) : pass_to_aps(out, frame);
     if (status == ZCL_SUCCESS)
         note_reply(out);
     return status;
@@ -179,13 +189,14 @@ static void capture(const outgoing *out, uint32_t invocation, const void *payloa
 {
     if (out->request.confirm || out->request.on_response)
         zcl_transaction_confirm_soon(open_transaction(out));
-    zcl_hand_over(out->endpoint, &(zcl_message){.origin = {.header = out->header, .unicast = true, .invocation = invocation},
-                                                .to = out->request.to,
-                                                .cluster_id = out->cluster_id,
-                                                .command = out->command,
-                                                .payload = payload,
-                                                .bytes = bytes,
-                                                .tag = out->request.tag});
+    zcl_hand_over(out->endpoint,
+                  &(zcl_message){.origin = {.header = out->header, .unicast = true, .invocation = invocation},
+                                 .to = out->request.to,
+                                 .cluster_id = out->cluster_id,
+                                 .command = out->command,
+                                 .payload = payload,
+                                 .bytes = bytes,
+                                 .tag = out->request.tag});
 }
 
 static zcl_status encode_and_send(const outgoing *out, const void *payload, uint32_t invocation)
@@ -217,35 +228,47 @@ static uint16_t manufacturer_of(const zcl_cluster *cluster, const zcl_command *c
     return command->manufacturer ? command->manufacturer : cluster->definition->manufacturer;
 }
 
-static zcl_status send_command(zcl_cluster *cluster, const zcl_command *command, bool global, const void *payload, const zcl_request *request)
+static zcl_status send_command(zcl_cluster *cluster, const zcl_command *command, bool global,
+                               const void *payload, const zcl_request *request)
 {
     if (!command)
-        return give_up(cluster->endpoint, request, global ? ZCL_UNSUP_GENERAL_COMMAND : ZCL_UNSUP_CLUSTER_COMMAND);
-    uint16_t manufacturer = global && request->manufacturer ? request->manufacturer : manufacturer_of(cluster, command);
-    outgoing out = {cluster->endpoint, cluster, cluster->definition->id,
-                    {.global = global,
-                     .to = zcl_other_side(cluster->side),
-                     .disable_default_response = request->disable_default_response,
-                     .manufacturer_specific = manufacturer != 0,
-                     .manufacturer = manufacturer,
-                     .sequence = request->use_sequence ? request->sequence : zcl_next_sequence(zcl_stack(cluster)),
-                     .command = command->id},
-                    command, *request};
+        return give_up(cluster->endpoint, request,
+                       global ? ZCL_UNSUP_GENERAL_COMMAND : ZCL_UNSUP_CLUSTER_COMMAND);
+    uint16_t manufacturer =
+        global && request->manufacturer ? request->manufacturer : manufacturer_of(cluster, command);
+    outgoing out = {
+        cluster->endpoint,
+        cluster,
+        cluster->definition->id,
+        {.global = global,
+         .to = zcl_other_side(cluster->side),
+         .disable_default_response = request->disable_default_response,
+         .manufacturer_specific = manufacturer != 0,
+         .manufacturer = manufacturer,
+         .sequence = request->use_sequence ? request->sequence : zcl_next_sequence(zcl_stack(cluster)),
+         .command = command->id},
+        command,
+        *request};
     out.request.link_key = uses_link_key(cluster, request);
     return encode_and_send(&out, payload, 0);
 }
 
 zcl_status zcl_send(zcl_cluster *cluster, uint8_t command, const void *payload, const zcl_request *request)
 {
-    return send_command(cluster, zcl_find_command(cluster->definition, zcl_other_side(cluster->side), command), false, payload, request);
+    return send_command(cluster,
+                        zcl_find_command(cluster->definition, zcl_other_side(cluster->side), command), false,
+                        payload, request);
 }
 
-zcl_status zcl_send_global(zcl_cluster *cluster, uint8_t command, const void *payload, const zcl_request *request)
+zcl_status zcl_send_global(zcl_cluster *cluster, uint8_t command, const void *payload,
+                           const zcl_request *request)
 {
-    return send_command(cluster, command < ZCL_GLOBAL_COMMANDS ? &zcl_global_commands[command] : NULL, true, payload, request);
+    return send_command(cluster, command < ZCL_GLOBAL_COMMANDS ? &zcl_global_commands[command] : NULL, true,
+                        payload, request);
 }
 
-zcl_status zcl_send_frame(zcl_endpoint *endpoint, uint16_t cluster_id, zcl_octets frame, const zcl_request *request)
+zcl_status zcl_send_frame(zcl_endpoint *endpoint, uint16_t cluster_id, zcl_octets frame,
+                          const zcl_request *request)
 {
     outgoing out = {.endpoint = endpoint, .cluster_id = cluster_id, .request = *request};
     byte_reader reader = reader_over(frame.bytes, frame.length);
@@ -254,11 +277,14 @@ zcl_status zcl_send_frame(zcl_endpoint *endpoint, uint16_t cluster_id, zcl_octet
     return transmit(&out, frame);
 }
 
-zcl_status zcl_answer(zcl_endpoint *endpoint, uint16_t cluster_id, const zcl_origin *origin, const zcl_command *command,
-                      const void *payload, const zcl_request *options)
+zcl_status zcl_answer(zcl_endpoint *endpoint, uint16_t cluster_id, const zcl_origin *origin,
+                      const zcl_command *command, const void *payload, const zcl_request *options)
 {
-    outgoing out = {endpoint, zcl_find_cluster(endpoint, cluster_id, origin->header.to), cluster_id, origin->header, command, {.to = {0}}};
-    out.header.global = command == zcl_command_of(NULL, &(zcl_header){.global = true, .command = command->id});
+    outgoing out = {endpoint,   zcl_find_cluster(endpoint, cluster_id, origin->header.to),
+                    cluster_id, origin->header,
+                    command,    {.to = {0}}};
+    out.header.global =
+        command == zcl_command_of(NULL, &(zcl_header){.global = true, .command = command->id});
     out.header.to = zcl_other_side(origin->header.to);
     out.header.disable_default_response = true;
     out.header.command = command->id;
@@ -275,11 +301,13 @@ zcl_status zcl_answer(zcl_endpoint *endpoint, uint16_t cluster_id, const zcl_ori
     return encode_and_send(&out, payload, origin->invocation);
 }
 
-zcl_status zcl_reply(zcl_cluster *cluster, const zcl_origin *origin, uint8_t command, const void *payload, const zcl_request *options)
+zcl_status zcl_reply(zcl_cluster *cluster, const zcl_origin *origin, uint8_t command, const void *payload,
+                     const zcl_request *options)
 {
     const zcl_command *row = zcl_find_command(cluster->definition, zcl_other_side(cluster->side), command);
     if (!row)
-        return give_up(cluster->endpoint, options ? options : &(zcl_request){.tag = STACK_NO_TAG}, ZCL_UNSUP_CLUSTER_COMMAND);
+        return give_up(cluster->endpoint, options ? options : &(zcl_request){.tag = STACK_NO_TAG},
+                       ZCL_UNSUP_CLUSTER_COMMAND);
     return zcl_answer(cluster->endpoint, cluster->definition->id, origin, row, payload, options);
 }
 
@@ -287,7 +315,8 @@ zcl_status zcl_reply(zcl_cluster *cluster, const zcl_origin *origin, uint8_t com
 static bool earns_default_response(const zcl_origin *origin, zcl_status status)
 {
     const zcl_header *header = &origin->header;
-    if (header->global && (header->command == ZCL_DEFAULT_RESPONSE || header->command == ZCL_WRITE_ATTRIBUTES_NO_RESPONSE))
+    if (header->global &&
+        (header->command == ZCL_DEFAULT_RESPONSE || header->command == ZCL_WRITE_ATTRIBUTES_NO_RESPONSE))
         return false;
     return origin->unicast && (status != ZCL_SUCCESS || !header->disable_default_response);
 }

@@ -22,8 +22,13 @@ zcl_transaction *zcl_transaction_open(zcl_endpoint *endpoint, uint16_t cluster_i
                                       const zcl_command *command, const zcl_request *request)
 {
     zcl_transaction *transaction = g_new(zcl_transaction, 1);
-    *transaction = (zcl_transaction){.link.data = transaction, .state = AWAITING_CONFIRM, .endpoint = endpoint,
-                                     .cluster_id = cluster_id, .header = *header, .command = command, .request = *request};
+    *transaction = (zcl_transaction){.link.data = transaction,
+                                     .state = AWAITING_CONFIRM,
+                                     .endpoint = endpoint,
+                                     .cluster_id = cluster_id,
+                                     .header = *header,
+                                     .command = command,
+                                     .request = *request};
     g_queue_push_tail_link(&endpoint->stack->zcl->transactions, &transaction->link);
     return transaction;
 }
@@ -48,7 +53,8 @@ static void time_out(void *context)
     zcl_transaction *transaction = context;
     zcl_request request = transaction->request;
     if (zcl_is_unicast(&request.to) && !transaction->invocation)
-        stack_observe(transaction->endpoint->stack, OBSERVED_ZCL_RESPONSE_TIMEOUT, STACK_NO_TAG, transaction->header.command);
+        stack_observe(transaction->endpoint->stack, OBSERVED_ZCL_RESPONSE_TIMEOUT, STACK_NO_TAG,
+                      transaction->header.command);
     zcl_transaction_free(transaction);
     request.on_response(request.context, NULL);
 }
@@ -61,7 +67,9 @@ void zcl_transaction_confirm(void *context, bool sent)
     zcl_request request = transaction->request;
     transaction->state = AWAITING_RESPONSE;
     if (request.on_response)
-        stack_timer_start(stack, &transaction->timer, request.timeout ? request.timeout : stack->config->zcl.response_timeout, time_out, transaction);
+        stack_timer_start(stack, &transaction->timer,
+                          request.timeout ? request.timeout : stack->config->zcl.response_timeout, time_out,
+                          transaction);
     else
         zcl_transaction_free(transaction);
     if (request.confirm)
@@ -101,7 +109,8 @@ static bool comes_from(const zcl_address *asked, const zcl_address *from)
 {
     if (asked->mode != ZCL_TO_NODE || !zcl_is_unicast(asked))
         return true;
-    return asked->address == from->address && (asked->endpoint == ZCL_EVERY_ENDPOINT || asked->endpoint == from->endpoint);
+    return asked->address == from->address &&
+           (asked->endpoint == ZCL_EVERY_ENDPOINT || asked->endpoint == from->endpoint);
 }
 
 static bool is_answered_by(const zcl_transaction *transaction, const zcl_message *message)
@@ -121,7 +130,8 @@ static zcl_transaction *find_awaiting(const zcl_endpoint *endpoint, const zcl_me
 {
     for (const GList *link = endpoint->stack->zcl->transactions.head; link; link = link->next) {
         zcl_transaction *transaction = link->data;
-        if (transaction->request.on_response && transaction->endpoint == endpoint && is_answered_by(transaction, message))
+        if (transaction->request.on_response && transaction->endpoint == endpoint &&
+            is_answered_by(transaction, message))
             return transaction;
     }
     return NULL;

@@ -42,8 +42,16 @@ static double real_from_bits(uint64_t bits, size_t width)
     if (width == 2)
         return semi_to_real((uint16_t)bits);
     if (width == 4)
-        return (union { uint32_t bits; float real; }){.bits = (uint32_t)bits}.real;
-    return (union { uint64_t bits; double real; }){.bits = bits}.real;
+        return (union {
+                   uint32_t bits;
+                   float real;
+               }){.bits = (uint32_t)bits}
+            .real;
+    return (union {
+               uint64_t bits;
+               double real;
+           }){.bits = bits}
+        .real;
 }
 
 static uint64_t real_to_bits(double real, size_t width)
@@ -51,8 +59,16 @@ static uint64_t real_to_bits(double real, size_t width)
     if (width == 2)
         return real_to_semi(real);
     if (width == 4)
-        return (union { float real; uint32_t bits; }){.real = (float)real}.bits;
-    return (union { double real; uint64_t bits; }){.real = real}.bits;
+        return (union {
+                   float real;
+                   uint32_t bits;
+               }){.real = (float)real}
+            .bits;
+    return (union {
+               double real;
+               uint64_t bits;
+           }){.real = real}
+        .bits;
 }
 
 static zcl_elements open_collection(byte_reader reader, zcl_type type)
@@ -67,7 +83,8 @@ static zcl_elements open_collection(byte_reader reader, zcl_type type)
 static zcl_type next_element_type(zcl_elements *elements)
 {
     elements->left--;
-    return elements->element_type == ZCL_UNKNOWN_TYPE ? (zcl_type)read_u8(&elements->reader) : elements->element_type;
+    return elements->element_type == ZCL_UNKNOWN_TYPE ? (zcl_type)read_u8(&elements->reader)
+                                                      : elements->element_type;
 }
 
 static bool read_nested(byte_reader *reader, zcl_type type, zcl_value *value, unsigned depth);
@@ -163,7 +180,8 @@ size_t zcl_value_length(const zcl_value *value)
             return value->octets.length == info->width ? info->width : SIZE_MAX;
         if (value->invalid)
             return info->prefix;
-        return value->octets.length < zcl_all_ones(info->prefix) ? info->prefix + value->octets.length : SIZE_MAX;
+        return value->octets.length < zcl_all_ones(info->prefix) ? info->prefix + value->octets.length
+                                                                 : SIZE_MAX;
     case ZCL_FORM_COLLECTION:
         return is_whole_collection(value) ? collection_octets(value).length : SIZE_MAX;
     default:

@@ -7,10 +7,12 @@ typedef struct {
     void *context;
 } visit;
 
-static void visit_record(const visit *visiting, const zcl_field *fields, const void *record, const zcl_scope *outer);
+static void visit_record(const visit *visiting, const zcl_field *fields, const void *record,
+                         const zcl_scope *outer);
 
 /* `row` describes the member, and `field` is what the visitor is told: they differ for a list's items. */
-static void visit_single(const visit *visiting, const zcl_field *field, const zcl_field *row, const void *member, zcl_scope *scope)
+static void visit_single(const visit *visiting, const zcl_field *field, const zcl_field *row,
+                         const void *member, zcl_scope *scope)
 {
     const zcl_visitor *visitor = visiting->visitor;
     if (row->kind == ZCL_FIELD_RECORD) {
@@ -26,7 +28,8 @@ static void visit_single(const visit *visiting, const zcl_field *field, const zc
     visitor->value(visiting->context, field, &value);
 }
 
-static void visit_list(const visit *visiting, const zcl_field *field, const zcl_list *list, const zcl_scope *outer)
+static void visit_list(const visit *visiting, const zcl_field *field, const zcl_list *list,
+                       const zcl_scope *outer)
 {
     zcl_field row = zcl_item_row(field);
     if (visiting->visitor->enter)
@@ -40,7 +43,8 @@ static void visit_list(const visit *visiting, const zcl_field *field, const zcl_
         visiting->visitor->leave(visiting->context, field, true);
 }
 
-static void visit_record(const visit *visiting, const zcl_field *fields, const void *record, const zcl_scope *outer)
+static void visit_record(const visit *visiting, const zcl_field *fields, const void *record,
+                         const zcl_scope *outer)
 {
     zcl_scope scope;
     zcl_scope_open(&scope, outer);
@@ -66,7 +70,8 @@ typedef struct {
     zcl_arena *arena;
 } builder;
 
-static bool build_record(const builder *building, const zcl_field *fields, const void *place, void *record, const zcl_scope *outer);
+static bool build_record(const builder *building, const zcl_field *fields, const void *place, void *record,
+                         const zcl_scope *outer);
 
 static bool refuse(const builder *building, const void *place, const zcl_field *field, bool missing)
 {
@@ -83,8 +88,8 @@ static bool fits(const zcl_field *row, const zcl_value *value)
 }
 
 /* `parent` is the place of the record that has `field`. `row` is as in visit_single. */
-static bool build_single(const builder *building, const zcl_field *field, const zcl_field *row, const void *parent,
-                         const void *place, void *member, zcl_scope *scope)
+static bool build_single(const builder *building, const zcl_field *field, const zcl_field *row,
+                         const void *parent, const void *place, void *member, zcl_scope *scope)
 {
     if (row->kind == ZCL_FIELD_RECORD)
         return build_record(building, row->fields, place, member, scope);
@@ -121,7 +126,8 @@ static bool may_be_left_out(const zcl_field *field)
     return field->optional || field->revision || field->kind == ZCL_FIELD_LIST || zcl_row_counted_by(field);
 }
 
-static bool build_record(const builder *building, const zcl_field *fields, const void *place, void *record, const zcl_scope *outer)
+static bool build_record(const builder *building, const zcl_field *fields, const void *place, void *record,
+                         const zcl_scope *outer)
 {
     zcl_scope scope;
     zcl_scope_open(&scope, outer);
@@ -133,14 +139,16 @@ static bool build_record(const builder *building, const zcl_field *fields, const
         if (!given && !may_be_left_out(field))
             return refuse(building, place, field, true);
         zcl_row_mark(field, record, given != NULL);
-        if (given && !(field->kind == ZCL_FIELD_LIST ? build_list(building, field, place, given, member, &scope)
-                                                     : build_single(building, field, field, place, given, member, &scope)))
+        if (given && !(field->kind == ZCL_FIELD_LIST
+                           ? build_list(building, field, place, given, member, &scope)
+                           : build_single(building, field, field, place, given, member, &scope)))
             return false;
     }
     return true;
 }
 
-bool zcl_build(const zcl_field *fields, const zcl_source *source, void *context, const void *place, void *record, zcl_arena *arena)
+bool zcl_build(const zcl_field *fields, const zcl_source *source, void *context, const void *place,
+               void *record, zcl_arena *arena)
 {
     return build_record(&(builder){source, context, arena}, fields, place, record, NULL);
 }

@@ -12,8 +12,13 @@ enum {
     ZCL8_VERSION = 8
 };
 
-static const zcl_name power_sources[] = {{MAINS, "Mains"}, {0x02, "MainsThreePhase"}, {BATTERY, "Battery"}, {0x04, "DC"},
-                                         {0x05, "EmergencyMainsConstant"}, {0x06, "EmergencyMainsSwitched"}, {0}};
+static const zcl_name power_sources[] = {{MAINS, "Mains"},
+                                         {0x02, "MainsThreePhase"},
+                                         {BATTERY, "Battery"},
+                                         {0x04, "DC"},
+                                         {0x05, "EmergencyMainsConstant"},
+                                         {0x06, "EmergencyMainsSwitched"},
+                                         {0}};
 
 static const zcl_attribute attributes[] = {
     {"ZCLVersion", BASIC_ZCL_VERSION, ZCL_UINT8, .mandatory = true},
@@ -24,7 +29,8 @@ static const zcl_attribute attributes[] = {
     {"ModelIdentifier", BASIC_MODEL_IDENTIFIER, ZCL_STRING, .max = 32},
     {"DateCode", BASIC_DATE_CODE, ZCL_STRING, .max = 16},
     {"PowerSource", BASIC_POWER_SOURCE, ZCL_ENUM8, .mandatory = true, .names = power_sources},
-    {"LocationDescription", BASIC_LOCATION_DESCRIPTION, ZCL_STRING, ZCL_ACCESS_READ_WRITE, .persistent = true, .max = 16},
+    {"LocationDescription", BASIC_LOCATION_DESCRIPTION, ZCL_STRING, ZCL_ACCESS_READ_WRITE, .persistent = true,
+     .max = 16},
     {"PhysicalEnvironment", BASIC_PHYSICAL_ENVIRONMENT, ZCL_ENUM8, ZCL_ACCESS_READ_WRITE, .persistent = true},
     {0}};
 
@@ -47,12 +53,14 @@ static zcl_status reset_to_factory_defaults(zcl_cluster *cluster, G_GNUC_UNUSED 
     return ZCL_SUCCESS;
 }
 
-static const zcl_command commands[] = {
-    {"ResetToFactoryDefaults", BASIC_RESET_TO_FACTORY_DEFAULTS, ZCL_SERVER, .handle = reset_to_factory_defaults}, {0}};
+static const zcl_command commands[] = {{"ResetToFactoryDefaults", BASIC_RESET_TO_FACTORY_DEFAULTS, ZCL_SERVER,
+                                        .handle = reset_to_factory_defaults},
+                                       {0}};
 
 const zcl_cluster_definition basic_cluster = {
     .name = "basic",
-    .help = "What a device is. Unless set, ZCLVersion follows zcl.status_codes, PowerSource the role, and ModelIdentifier the device.",
+    .help = "What a device is. Unless set, ZCLVersion follows zcl.status_codes, PowerSource the role, and "
+            "ModelIdentifier the device.",
     .id = BASIC_CLUSTER,
     .attributes = attributes,
     .commands = commands,

@@ -10,7 +10,7 @@ enum {
 };
 
 enum {
-    IDENTIFY_IDENTIFY = 0x00,      /* identify_time */
+    IDENTIFY_IDENTIFY = 0x00, /* identify_time */
     IDENTIFY_QUERY = 0x01,
     IDENTIFY_QUERY_RESPONSE = 0x00 /* identify_time */
 };

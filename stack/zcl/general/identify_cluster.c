@@ -58,20 +58,25 @@ static zcl_status identify(zcl_cluster *cluster, const zcl_message *message)
 static zcl_status query(zcl_cluster *cluster, const zcl_message *message)
 {
     identify_time left = {(uint16_t)zcl_get_number(cluster, IDENTIFY_TIME)};
-    return left.seconds > 0 ? zcl_reply(cluster, &message->origin, IDENTIFY_QUERY_RESPONSE, &left, NULL) : ZCL_SUCCESS;
+    return left.seconds > 0 ? zcl_reply(cluster, &message->origin, IDENTIFY_QUERY_RESPONSE, &left, NULL)
+                            : ZCL_SUCCESS;
 }
 
 static const zcl_attribute attributes[] = {
     {"IdentifyTime", IDENTIFY_TIME, ZCL_UINT16, ZCL_ACCESS_READ_WRITE, .mandatory = true, .unit = "s"}, {0}};
 
-static const zcl_field duration[] = {{ZCL_FIELD("IdentifyTime", ZCL_UINT16, identify_time, seconds), .unit = "s"}, {0}};
-static const zcl_field timeout[] = {{ZCL_FIELD("Timeout", ZCL_UINT16, identify_time, seconds), .unit = "s"}, {0}};
+static const zcl_field duration[] = {
+    {ZCL_FIELD("IdentifyTime", ZCL_UINT16, identify_time, seconds), .unit = "s"}, {0}};
+static const zcl_field timeout[] = {{ZCL_FIELD("Timeout", ZCL_UINT16, identify_time, seconds), .unit = "s"},
+                                    {0}};
 
-static const zcl_command commands[] = {
-    {"Identify", IDENTIFY_IDENTIFY, ZCL_SERVER, .mandatory = true, ZCL_PAYLOAD(identify_time, duration), .handle = identify},
-    {"IdentifyQuery", IDENTIFY_QUERY, ZCL_SERVER, .mandatory = true, .response = "IdentifyQueryResponse", .handle = query},
-    {"IdentifyQueryResponse", IDENTIFY_QUERY_RESPONSE, ZCL_CLIENT, .mandatory = true, ZCL_PAYLOAD(identify_time, timeout)},
-    {0}};
+static const zcl_command commands[] = {{"Identify", IDENTIFY_IDENTIFY, ZCL_SERVER, .mandatory = true,
+                                        ZCL_PAYLOAD(identify_time, duration), .handle = identify},
+                                       {"IdentifyQuery", IDENTIFY_QUERY, ZCL_SERVER, .mandatory = true,
+                                        .response = "IdentifyQueryResponse", .handle = query},
+                                       {"IdentifyQueryResponse", IDENTIFY_QUERY_RESPONSE, ZCL_CLIENT,
+                                        .mandatory = true, ZCL_PAYLOAD(identify_time, timeout)},
+                                       {0}};
 
 const zcl_cluster_definition identify_cluster = {
     .name = "identify",
@@ -79,5 +84,8 @@ const zcl_cluster_definition identify_cluster = {
     .id = IDENTIFY_CLUSTER,
     .attributes = attributes,
     .commands = commands,
-    .server = {.state_size = sizeof(identify_server), .create = follow_attribute, .changed = changed, .compute = compute},
+    .server = {.state_size = sizeof(identify_server),
+               .create = follow_attribute,
+               .changed = changed,
+               .compute = compute},
 };
