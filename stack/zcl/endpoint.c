@@ -64,7 +64,10 @@ zcl_endpoint *zcl_add_endpoint(zigbee_stack *stack, uint8_t number, const zcl_de
     zcl_endpoint *endpoint = g_new(zcl_endpoint, 1);
     *endpoint = (zcl_endpoint){.stack = stack,
                                .device = device,
-                               .descriptor = {number, device->profile, device->id, device->version}};
+                               .descriptor = {.endpoint = number,
+                                              .profile = device->profile,
+                                              .device = device->id,
+                                              .device_version = device->version}};
     if (number == ZCL_EVERY_ENDPOINT ||
         !aps_add_endpoint(stack, &endpoint->descriptor, zcl_receive, endpoint)) {
         g_free(endpoint);

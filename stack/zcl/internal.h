@@ -153,7 +153,7 @@ typedef struct zcl_transaction zcl_transaction;
 /* `command` is NULL if it is not known, and any frame with the header's sequence number then answers it. */
 zcl_transaction *zcl_transaction_open(zcl_endpoint *endpoint, uint16_t cluster_id, const zcl_header *header,
                                       const zcl_command *command, const zcl_request *request);
-void zcl_transaction_confirm(void *transaction, bool sent);
+void zcl_transaction_confirm(void *context, bool sent); /* a zcl_confirm whose context is the transaction */
 void zcl_transaction_confirm_soon(zcl_transaction *transaction);
 void zcl_transaction_free(zcl_transaction *transaction);
 /* Returns the invocation's number. */
