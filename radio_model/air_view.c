@@ -1,27 +1,33 @@
 #include "radio_model/air_view.h"
 
-#include "radio_model/fast_math.h"
 
 #include <string.h>
 
 /* Less than this is a frame out of reach. */
 #define FAINTEST_MW 1e-20F
 
-void mean_powers(radio_medium *medium, const signal_source *source, sim_time time, const uint32_t *radios,
-                 size_t count, float *dbm)
+static void compute_for_one(const air_view *view, const emission *frame, float *dbm)
 {
-    spot *places = buffer_reserve(&medium->places, count);
-    for (size_t i = 0; i < count; i++)
-        places[i] = radio_place(&medium->radios[radios[i]], time);
-    propagation_mean(&medium->propagation, source, radios, places, count, dbm);
+    spot place = radio_place(air_view_radio(view, 0), frame->start);
+    /* Most of a cell's log is out of reach of any one radio in it. */
+    if (distance_squared(frame->source.place, place) > frame->source.reach_squared) {
+        dbm[0] = SILENT_DBM;
+        dbm[1] = 0;
+        return;
+    }
+    dbm[0] = propagation_power(&view->medium->propagation, &frame->source, frame->keys, view->radios[0], place);
+    dbm[1] = to_milliwatts(dbm[0]);
 }
 
-/* Most of a cell's log is out of reach of any one radio in it. */
-static bool misses_only_listener(const air_view *view, const emission *frame)
+static void compute_for_many(const air_view *view, const emission *frame, float *dbm)
 {
-    return view->count == 1 &&
-           distance_squared(frame->source.place, radio_place(air_view_radio(view, 0), frame->start)) >
-               frame->source.reach_squared;
+    const propagation *model = &view->medium->propagation;
+    spot *places = buffer_reserve(&view->medium->places, view->count);
+    for (size_t i = 0; i < view->count; i++)
+        places[i] = radio_place(air_view_radio(view, i), frame->start);
+    propagation_means(model, &frame->source, view->radios, places, view->count, dbm);
+    propagation_vary(model, frame->source.radio, frame->keys, view->radios, view->count, dbm);
+    model->kernels->convert_to_milliwatts(dbm + view->count, dbm, view->count);
 }
 
 /* Stores the powers in dBm, followed by the same in milliwatts. */
@@ -35,16 +41,12 @@ void air_view_compute(const air_view *view, emission *frame, const float *known_
     float *dbm = medium->view_powers.items + frame->powers_at;
     if (known_dbm) {
         memcpy(dbm, known_dbm, view->count * sizeof *dbm);
-    } else if (misses_only_listener(view, frame)) {
-        dbm[0] = SILENT_DBM;
-        dbm[1] = 0;
-        return;
+        medium->propagation.kernels->convert_to_milliwatts(dbm + view->count, dbm, view->count);
+    } else if (view->count == 1) {
+        compute_for_one(view, frame, dbm);
     } else {
-        mean_powers(medium, &frame->source, frame->start, view->radios, view->count, dbm);
-        propagation_vary(&medium->propagation, frame->source.radio, frame->keys, view->radios, view->count,
-                         dbm);
+        compute_for_many(view, frame, dbm);
     }
-    medium->propagation.kernels->convert_to_milliwatts(dbm + view->count, dbm, view->count);
 }
 
 static float add_wifi(const air_view *view, size_t listener, time_span window)

@@ -28,10 +28,6 @@ static inline transceiver *air_view_radio(const air_view *view, size_t listener)
     return &view->medium->radios[view->radios[listener]];
 }
 
-/* Fills `dbm` with the mean power of `source` at each radio, where it was at `time`. */
-void mean_powers(radio_medium *medium, const signal_source *source, sim_time time, const uint32_t *radios,
-                 size_t count, float *dbm);
-
 /* `known_dbm`, if not NULL, spares computing the frame's powers again. */
 void air_view_compute(const air_view *view, emission *frame, const float *known_dbm);
 

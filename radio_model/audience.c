@@ -40,7 +40,7 @@ static audience *gather(radio_medium *medium, const audience_query *query)
     }
     uint32_t *radios = found->radios.items;
     float *dbm = buffer_reserve(&found->dbm, found->radios.count);
-    propagation_mean(&medium->propagation, query->source, radios, medium->places.items, found->radios.count,
+    propagation_means(&medium->propagation, query->source, radios, medium->places.items, found->radios.count,
                      dbm);
 
     size_t kept = 0;
@@ -111,9 +111,7 @@ double medium_link_power(const radio_medium *medium, uint32_t from, uint32_t to)
 {
     signal_source source = unlimited_source(medium, from);
     spot place = radio_place(&medium->radios[to], scheduler_now(medium->events));
-    float dbm = 0;
-    propagation_mean(&medium->propagation, &source, &to, &place, 1, &dbm);
-    return dbm;
+    return propagation_mean(&medium->propagation, &source, to, place);
 }
 
 const radio_neighbour *medium_neighbours(radio_medium *medium, uint32_t from, double min_power_dbm,

@@ -27,13 +27,19 @@ const char *radio_miss_name(radio_miss_reason reason)
 
 static outcome judge_one(radio_medium *medium, const transmission *sent, uint32_t radio)
 {
-    const propagation *model = &medium->propagation;
-    spot place = radio_place(&medium->radios[radio], sent->frame.start);
-    float dbm = 0;
-    propagation_mean(model, &sent->source, &radio, &place, 1, &dbm);
-    propagation_vary(model, sent->frame.sender, sent->keys, &radio, 1, &dbm);
+    const transceiver *receiver = &medium->radios[radio];
+    spot place = radio_place(receiver, sent->frame.start);
+    float dbm = propagation_power(&medium->propagation, &sent->source, sent->keys, radio, place);
+    float snr_db = dbm - receiver->noise_dbm;
+    bool decodable = snr_db >= ERROR_FREE_SINR_DB || survives_noise(&medium->curve, sent->errors, radio, snr_db);
     arrival frame = arrival_open(medium, sent, &radio, &dbm, 1);
-    return arrival_judge(&frame, 0);
+    return arrival_judge(&frame, 0, dbm, decodable);
+}
+
+static void note(radio_medium *medium, outcome result)
+{
+    outcome_list *list = result.reason == RECEIVED_INTACT ? &medium->received : &medium->missed;
+    *buffer_add(list) = result;
 }
 
 static bool is_on_pan(const transceiver *radio, uint16_t pan_id)
@@ -50,11 +56,10 @@ static void judge_unicast(radio_medium *medium, const transmission *sent)
         const transceiver *radio = &medium->radios[i];
         uint64_t address = extended ? radio->filter.extended_address : radio->filter.short_address;
         if (address == to->address && is_on_pan(radio, to->pan_id) && i != sent->frame.sender)
-            *buffer_add(&medium->outcomes) = judge_one(medium, sent, i);
+            note(medium, judge_one(medium, sent, i));
     }
-    if (medium->outcomes.count == 0)
-        *buffer_add(&medium->outcomes) =
-            (outcome){RADIO_NOBODY, SILENT_DBM, RADIO_MISS_NO_ADDRESSEE, RADIO_NOBODY};
+    if (medium->received.count + medium->missed.count == 0)
+        note(medium, (outcome){RADIO_NOBODY, SILENT_DBM, RADIO_MISS_NO_ADDRESSEE, RADIO_NOBODY});
 }
 
 static bool is_within_earshot(const radio_medium *medium, const transmission *sent, uint32_t radio)
@@ -74,7 +79,7 @@ static void judge_acknowledgement(radio_medium *medium, const transmission *sent
             continue;
         outcome result = judge_one(medium, sent, radio);
         if (result.reason == RECEIVED_INTACT || radio == answered)
-            *buffer_add(&medium->outcomes) = result;
+            note(medium, result);
     }
 }
 
@@ -85,20 +90,31 @@ static void judge_batch(radio_medium *medium, const transmission *sent, const ui
     float dbm[BATCH];
     memcpy(dbm, mean_dbm, count * sizeof *dbm);
     propagation_vary(&medium->propagation, sent->frame.sender, sent->keys, radios, count, dbm);
+    float snr_db[BATCH];
+    for (size_t i = 0; i < count; i++)
+        snr_db[i] = dbm[i] - medium->radios[radios[i]].noise_dbm;
+    int32_t decodable[BATCH];
+    medium->propagation.kernels->try_against_noise(decodable, snr_db, radios, count, &medium->curve, sent->errors);
     const arrival frame = arrival_open(medium, sent, radios, dbm, count);
 
     bool beacon = sent->frame.destination.mode == RADIO_TO_BEACON;
     uint16_t pan_id = sent->frame.destination.pan_id;
     uint8_t channel = sent->frame.channel;
-    buffer_reserve(&medium->outcomes, medium->outcomes.count + count);
-    outcome *next = medium->outcomes.items + medium->outcomes.count;
+    outcome *received = buffer_reserve(&medium->received, medium->received.count + count) + medium->received.count;
+    outcome *missed = buffer_reserve(&medium->missed, medium->missed.count + count) + medium->missed.count;
     for (size_t i = 0; i < count; i++) {
         const transceiver *radio = &medium->radios[radios[i]];
-        if (radio->channel == channel && (beacon ? radio->filter.beacons : is_on_pan(radio, pan_id)) &&
-            MAX(dbm[i], mean_dbm[i]) - radio->noise_dbm >= LOCK_SINR_DB)
-            *next++ = arrival_judge(&frame, i);
+        if (radio->channel != channel || !(beacon ? radio->filter.beacons : is_on_pan(radio, pan_id)))
+            continue;
+        /* Written to both lists and kept in at most one, to avoid a branch that cannot be predicted. */
+        outcome result = arrival_judge(&frame, i, dbm[i], decodable[i]);
+        bool addressed = (snr_db[i] >= LOCK_SINR_DB) | (mean_dbm[i] - radio->noise_dbm >= LOCK_SINR_DB);
+        *received = *missed = result;
+        received += result.reason == RECEIVED_INTACT;
+        missed += (result.reason != RECEIVED_INTACT) & addressed;
     }
-    medium->outcomes.count = (size_t)(next - medium->outcomes.items);
+    medium->received.count = (size_t)(received - medium->received.items);
+    medium->missed.count = (size_t)(missed - medium->missed.items);
 }
 
 static void judge_audience(radio_medium *medium, const transmission *sent, const audience *listeners)
@@ -143,25 +159,32 @@ static void judge_eavesdroppers(radio_medium *medium, const transmission *sent)
             continue;
         outcome result = judge_one(medium, sent, radio);
         if (result.reason == RECEIVED_INTACT)
-            *buffer_add(&medium->outcomes) = result;
+            *buffer_add(&medium->overheard) = result;
     }
 }
 
-static void tell_addressees(radio_medium *medium, const radio_frame *frame, size_t count)
+static void tell_receivers(radio_medium *medium, const radio_frame *frame)
 {
     const medium_callbacks callbacks = medium->callbacks;
-    const outcome *outcomes = medium->outcomes.items;
+    for (size_t i = 0; i < medium->overheard.count; i++) {
+        const outcome *result = &medium->overheard.items[i];
+        callbacks.overheard(callbacks.context, result->radio, frame, radio_reading(&medium->radios[result->radio], result->dbm));
+    }
+    for (size_t i = 0; i < medium->received.count; i++) {
+        const outcome *result = &medium->received.items[i];
+        transceiver *radio = &medium->radios[result->radio];
+        radio->last_heard = frame->sender;
+        if (callbacks.received)
+            callbacks.received(callbacks.context, result->radio, frame, radio_reading(radio, result->dbm));
+    }
+}
+
+static void tell_misses(radio_medium *medium, const radio_frame *frame)
+{
+    const medium_callbacks callbacks = medium->callbacks;
     bool collided = false;
-    for (size_t i = 0; i < count; i++) {
-        const outcome *result = &outcomes[i];
-        if (result->reason == RECEIVED_INTACT) {
-            transceiver *radio = &medium->radios[result->radio];
-            radio->last_heard = frame->sender;
-            if (callbacks.received)
-                callbacks.received(callbacks.context, result->radio, frame,
-                                   radio_reading(radio, result->dbm));
-            continue;
-        }
+    for (size_t i = 0; i < medium->missed.count; i++) {
+        const outcome *result = &medium->missed.items[i];
         medium->totals.misses[result->reason]++;
         collided |= result->reason == RADIO_MISS_COLLISION || result->reason == RADIO_MISS_LOCKED;
         if (callbacks.missed)
@@ -173,16 +196,10 @@ static void tell_addressees(radio_medium *medium, const radio_frame *frame, size
 /* Everything is judged before anyone is told, since those told may change the medium. */
 void deliver_frame(radio_medium *medium, const transmission *sent)
 {
-    medium->outcomes.count = 0;
+    medium->received.count = medium->missed.count = medium->overheard.count = 0;
     judge_addressees(medium, sent);
-    size_t addressees = medium->outcomes.count;
-    if (medium->callbacks.overheard) {
+    if (medium->callbacks.overheard)
         judge_eavesdroppers(medium, sent);
-        for (size_t i = addressees; i < medium->outcomes.count; i++) {
-            const outcome *result = &medium->outcomes.items[i];
-            medium->callbacks.overheard(medium->callbacks.context, result->radio, &sent->frame,
-                                        radio_reading(&medium->radios[result->radio], result->dbm));
-        }
-    }
-    tell_addressees(medium, &sent->frame, addressees);
+    tell_receivers(medium, &sent->frame);
+    tell_misses(medium, &sent->frame);
 }

@@ -1,7 +1,5 @@
 #include "radio_model/error_curve.h"
 
-#include "radio_model/fast_math.h"
-
 double oqpsk_bit_error_rate(double sinr)
 {
     double sum = 0;
@@ -20,14 +18,4 @@ void error_curve_init(error_curve *curve)
         double sinr = (double)ERROR_FREE_SINR * step / ERROR_CURVE_STEPS;
         curve->log2_hazard[step] = (float)log2(-log1p(-oqpsk_bit_error_rate(sinr)));
     }
-}
-
-float error_curve_hazard(const error_curve *curve, float sinr)
-{
-    if (sinr >= ERROR_FREE_SINR)
-        return 0;
-    float place = sinr * (ERROR_CURVE_STEPS / ERROR_FREE_SINR);
-    int step = (int)place;
-    const float *below = &curve->log2_hazard[step];
-    return fast_exp2(below[0] + (place - (float)step) * (below[1] - below[0]));
 }

@@ -2,9 +2,11 @@
 #ifndef RADIO_MODEL_ERROR_CURVE_H
 #define RADIO_MODEL_ERROR_CURVE_H
 
+#include "radio_model/fast_math.h"
+
 /* Sensitivity is the power at which 1 % of 20-byte frames are lost, which takes this SINR. */
 #define SENSITIVITY_SINR_DB 0.4035F
-/* From this SINR (6 dB) on, fewer than one frame in 10^13 is lost, and the table says none. */
+/* From this SINR (6 dB) on, fewer than one frame in 10^13 is lost, and the table goes no further. */
 #define ERROR_FREE_SINR 4.0F
 #define ERROR_FREE_SINR_DB 6.03F
 
@@ -20,7 +22,14 @@ typedef struct {
 double oqpsk_bit_error_rate(double sinr);
 
 void error_curve_init(error_curve *curve);
+
 /* -ln(1 - BER), to within 0.1 %. Bits survive with probability exp(-(the sum of their hazards)). */
-float error_curve_hazard(const error_curve *curve, float sinr);
+ALWAYS_INLINE float error_curve_hazard(const error_curve *curve, float sinr)
+{
+    float place = clamp_positive(sinr * (ERROR_CURVE_STEPS / ERROR_FREE_SINR), 0, (float)ERROR_CURVE_STEPS - 0.001F);
+    int32_t step = (int32_t)place;
+    float below = curve->log2_hazard[step];
+    return fast_exp2(below + (place - (float)step) * (curve->log2_hazard[step + 1] - below));
+}
 
 #endif

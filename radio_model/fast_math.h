@@ -16,9 +16,14 @@ typedef union {
     uint32_t bits;
 } float_bits;
 
-ALWAYS_INLINE float at_least(float value, float floor)
+/* For limits that are not negative. Comparing bits keeps the compiler from making branches of it. */
+ALWAYS_INLINE float clamp_positive(float value, float low, float high)
 {
-    return value > floor ? value : floor;
+    int32_t bits = (int32_t)(float_bits){.value = value}.bits;
+    int32_t lowest = (int32_t)(float_bits){.value = low}.bits;
+    int32_t highest = (int32_t)(float_bits){.value = high}.bits;
+    bits = bits > lowest ? bits : lowest;
+    return (float_bits){.bits = (uint32_t)(bits < highest ? bits : highest)}.value;
 }
 
 /* For positive normal numbers, to within a few units in the last place. */
@@ -34,7 +39,7 @@ ALWAYS_INLINE float fast_log2(float value)
     return exponent + t * (2 / LN_2 + t2 * (2 / LN_2 / 3 + t2 * (2 / LN_2 / 5 + t2 * (2 / LN_2 / 7))));
 }
 
-/* For powers up to 127. Anything under 2^-126 comes out as about that. */
+/* Saturates at about 2^-126 and 2^100. */
 ALWAYS_INLINE float fast_exp2(float power)
 {
     const float rounder = 0x1.8p23F; /* adding it leaves the nearest integer in the low bits */
@@ -44,7 +49,8 @@ ALWAYS_INLINE float fast_exp2(float power)
     float series =
         (1 + x) + x2 * ((1.F / 2 + x * (1.F / 6)) + x2 * (1.F / 24 + x * (1.F / 120) + x2 * (1.F / 720)));
     int32_t biased = (int32_t)rounded.bits - (int32_t)(float_bits){.value = rounder}.bits + 127;
-    return series * (float_bits){.bits = (uint32_t)(biased > 1 ? biased : 1) << 23}.value;
+    biased = biased > 1 ? biased : 1;
+    return series * (float_bits){.bits = (uint32_t)(biased < 227 ? biased : 227) << 23}.value;
 }
 
 ALWAYS_INLINE float to_milliwatts(float dbm)

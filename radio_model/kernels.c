@@ -1,37 +1,7 @@
 #include "radio_model/kernels.h"
 
-#include "radio_model/fast_math.h"
-
 #include <glib.h>
 #include <string.h>
-
-ALWAYS_INLINE float power_at(float squared, distance_law law)
-{
-    /* Selecting on bits keeps the compiler from turning either choice into a branch. Nearer than 1 m counts
-     * as 1 m. */
-    const int32_t one = 0x3F800000;
-    int32_t bits = (int32_t)(float_bits){.value = squared}.bits;
-    float clamped = (float_bits){.bits = (uint32_t)(bits > one ? bits : one)}.value;
-    float_bits power = {.value = law.at_one_metre_dbm - law.db_per_octave * fast_log2(clamped)};
-    uint32_t beyond = 0U - (uint32_t)(squared > law.reach_squared);
-    return (float_bits){.bits = (power.bits & ~beyond) | ((float_bits){.value = SILENT_DBM}.bits & beyond)}
-        .value;
-}
-
-ALWAYS_INLINE uint32_t word_for_link(uint32_t key, uint32_t a, uint32_t b)
-{
-    return word_for(word_for(key, MIN(a, b)), MAX(a, b));
-}
-
-ALWAYS_INLINE float fade_from(uint32_t word, fading_law law)
-{
-    /* The scattered wave's parts in and out of phase with the steady one. */
-    float scattered = law.scattered_power * exponential_from(word);
-    float sine = sine_from(word);
-    float in_phase = law.steady_amplitude + sqrtf(scattered) * sine;
-    float power = in_phase * in_phase + scattered * fabsf(1 - sine * sine);
-    return to_decibels(power + 1e-12F);
-}
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): an attribute cannot be put in parentheses. */
 #define DEFINE_KERNELS(width, TARGET)                                                                       \
@@ -63,12 +33,17 @@ ALWAYS_INLINE float fade_from(uint32_t word, fading_law law)
         for (size_t i = 0; i < count; i++)                                                                  \
             milliwatts[i] = to_milliwatts(dbm[i]);                                                          \
     }                                                                                                       \
+    TARGET static void try_against_noise_##width(int32_t *restrict survives, const float *restrict snr_db, const uint32_t *restrict receivers, size_t count, const error_curve *restrict curve, error_draws draws) \
+    { \
+        for (size_t i = 0; i < count; i++) \
+            survives[i] = survives_noise(curve, draws, receivers[i], snr_db[i]); \
+    } \
     static const kernel_set width##_kernels = {#width,                                                      \
                                                apply_distance_##width,                                      \
                                                add_noise_##width,                                           \
                                                add_shadowing_##width,                                       \
                                                add_fading_##width,                                          \
-                                               convert_##width};
+                                               convert_##width, try_against_noise_##width};
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 DEFINE_KERNELS(scalar, )

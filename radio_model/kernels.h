@@ -2,35 +2,10 @@
 #ifndef RADIO_MODEL_KERNELS_H
 #define RADIO_MODEL_KERNELS_H
 
+#include "radio_model/link_formulas.h"
+
 #include <stddef.h>
 #include <stdint.h>
-
-/* The power of a signal that is out of reach. */
-#define SILENT_DBM (-300.0F)
-
-/* A position in single precision. */
-typedef struct {
-    float x, y, z;
-} spot;
-
-static inline float distance_squared(spot a, spot b)
-{
-    float dx = a.x - b.x;
-    float dy = a.y - b.y;
-    float dz = a.z - b.z;
-    return dx * dx + dy * dy + dz * dz;
-}
-
-typedef struct {
-    float at_one_metre_dbm;
-    float db_per_octave; /* of the squared distance */
-    float reach_squared;
-} distance_law;
-
-/* A steady wave plus a scattered one, whose powers add up to 1. */
-typedef struct {
-    float steady_amplitude, scattered_power;
-} fading_law;
 
 typedef struct {
     const char *name;
@@ -43,6 +18,8 @@ typedef struct {
     void (*add_fading)(float *dbm, const uint32_t *receivers, size_t count, uint32_t key, uint32_t sender,
                        fading_law law);
     void (*convert_to_milliwatts)(float *milliwatts, const float *dbm, size_t count);
+    void (*try_against_noise)(int32_t *survives, const float *snr_db, const uint32_t *receivers, size_t count,
+                              const error_curve *curve, error_draws draws);
 } kernel_set;
 
 /* "scalar" (the processor's baseline instructions), "avx2" or "avx512"; NULL if this processor lacks it. */

@@ -1,7 +1,6 @@
 #include "radio_model/medium.h"
 
 #include "radio_model/audience.h"
-#include "radio_model/fast_math.h"
 #include "radio_model/movement.h"
 
 /* Cached audiences take 8 bytes a listener, so at most 8 KiB a radio on average. */
@@ -121,7 +120,7 @@ void medium_free(radio_medium *medium)
                       medium->places.items,
                       medium->contenders.items,
                       medium->disturbances.items,
-                      medium->outcomes.items,
+                      medium->received.items, medium->missed.items, medium->overheard.items,
                       medium->neighbours.items,
                       medium->unsettled.items};
     for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)

@@ -80,7 +80,7 @@ typedef enum {
 const char *radio_miss_name(radio_miss_reason reason);
 
 /* Any may be NULL. All are called from scheduler events, never from inside a medium_ call, and may call the
- * medium. At a frame's end come `overheard`, then `received` and `missed`, and last `sent`. */
+ * medium. At a frame's end come `overheard`, `received`, `missed`, and last `sent`. */
 typedef struct {
     void *context;
     /* The first symbol is going out. The only place to call medium_lose_frame. */

@@ -1,6 +1,5 @@
 #include "radio_model/propagation.h"
 
-#include "radio_model/fast_math.h"
 
 /* Friis at 1 m and 2440 MHz; the band's edges differ by 0.14 dB. */
 #define FREE_SPACE_LOSS_DB 40.196F
@@ -99,7 +98,7 @@ static bool has_links(const propagation *model, uint32_t sender)
 float propagation_range(const propagation *model, uint32_t sender, float loss_db)
 {
     float octaves = (loss_db - model->reference_loss_db) / (model->exponent * DB_PER_OCTAVE);
-    return octaves < 40 && !has_links(model, sender) ? at_least(fast_exp2(octaves), 1) : LONGEST_RANGE;
+    return octaves < 40 && !has_links(model, sender) ? fmaxf(fast_exp2(octaves), 1) : LONGEST_RANGE;
 }
 
 /* Positive if the point is to the left of the line from a to b, seen from above. */
@@ -130,36 +129,58 @@ static float wall_loss(const propagation *model, spot a, spot b)
 
 float propagation_loss(const propagation *model, spot from, spot to)
 {
-    float path = model->exponent / 2 * to_decibels(at_least(distance_squared(from, to), 1));
+    float path = model->exponent / 2 * to_decibels(clamp_positive(distance_squared(from, to), 1, G_MAXFLOAT));
     return model->reference_loss_db + path + wall_loss(model, from, to);
 }
 
-static void apply_links(const propagation *model, const signal_source *source, const uint32_t *receivers,
-                        size_t count, float *dbm)
+static distance_law law_for(const propagation *model, const signal_source *source)
 {
-    for (size_t i = 0; i < count; i++) {
-        const directed_link *link = link_from(model, source->radio, receivers[i]);
-        if (link && link->to == receivers[i])
-            dbm[i] = source->tx_power_dbm - link->loss_db;
-    }
+    return (distance_law){source->tx_power_dbm - model->reference_loss_db, model->exponent * DB_PER_OCTAVE / 2,
+                          source->reach_squared};
 }
 
-void propagation_mean(const propagation *model, const signal_source *source, const uint32_t *receivers,
+static float apply_environment(const propagation *model, const signal_source *source, uint32_t receiver,
+                               spot place, float dbm)
+{
+    const directed_link *link = model->links ? link_from(model, source->radio, receiver) : NULL;
+    if (link && link->to == receiver)
+        return source->tx_power_dbm - link->loss_db;
+    return dbm - wall_loss(model, source->place, place);
+}
+
+void propagation_means(const propagation *model, const signal_source *source, const uint32_t *receivers,
                       const spot *places, size_t count, float *dbm)
 {
     for (size_t i = 0; i < count; i++)
         dbm[i] = distance_squared(source->place, places[i]);
-    distance_law law = {source->tx_power_dbm - model->reference_loss_db, model->exponent * DB_PER_OCTAVE / 2,
-                        source->reach_squared};
-    model->kernels->apply_distance(dbm, count, law);
+    model->kernels->apply_distance(dbm, count, law_for(model, source));
     if (model->shadowing_db > 0)
         model->kernels->add_shadowing(dbm, receivers, count, model->shadowing_key, source->radio,
                                       model->shadowing_db);
-    if (model->wall_count > 0)
+    if (model->wall_count > 0 || model->links)
         for (size_t i = 0; i < count; i++)
-            dbm[i] -= wall_loss(model, source->place, places[i]);
-    if (has_links(model, source->radio))
-        apply_links(model, source, receivers, count, dbm);
+            dbm[i] = apply_environment(model, source, receivers[i], places[i], dbm[i]);
+}
+
+float propagation_mean(const propagation *model, const signal_source *source, uint32_t receiver, spot place)
+{
+    float dbm = power_at(distance_squared(source->place, place), law_for(model, source));
+    if (model->shadowing_db > 0)
+        dbm += model->shadowing_db * normal_from(word_for_link(model->shadowing_key, source->radio, receiver));
+    if (model->wall_count > 0 || model->links)
+        dbm = apply_environment(model, source, receiver, place, dbm);
+    return dbm;
+}
+
+float propagation_power(const propagation *model, const signal_source *source, variation_keys keys,
+                        uint32_t receiver, spot place)
+{
+    float dbm = propagation_mean(model, source, receiver, place);
+    if (model->noise_db > 0)
+        dbm += model->noise_db * normal_from(word_for(keys.noise, receiver));
+    if (model->fades)
+        dbm += fade_from(word_for_link(keys.fading, source->radio, receiver), model->fading);
+    return dbm;
 }
 
 variation_keys propagation_keys(const propagation *model, uint64_t frame_bits, sim_time start)

@@ -47,12 +47,17 @@ float propagation_range(const propagation *model, uint32_t sender, float loss_db
 
 /* Path loss and walls alone. */
 float propagation_loss(const propagation *model, spot from, spot to);
-/* Fills `dbm` with the mean power at each receiver. */
-void propagation_mean(const propagation *model, const signal_source *source, const uint32_t *receivers,
-                      const spot *places, size_t count, float *dbm);
+/* The power without noise and fading, and with them. */
+float propagation_mean(const propagation *model, const signal_source *source, uint32_t receiver, spot place);
+float propagation_power(const propagation *model, const signal_source *source, variation_keys keys,
+                        uint32_t receiver, spot place);
+
+/* Fills `dbm` with exactly what propagation_mean would give for each receiver. */
+void propagation_means(const propagation *model, const signal_source *source, const uint32_t *receivers,
+                       const spot *places, size_t count, float *dbm);
 
 variation_keys propagation_keys(const propagation *model, uint64_t frame_bits, sim_time start);
-/* Adds one frame's noise and fading to mean powers. */
+/* Turns mean powers into exactly what propagation_power would give. */
 void propagation_vary(const propagation *model, uint32_t sender, variation_keys keys,
                       const uint32_t *receivers, size_t count, float *dbm);
 

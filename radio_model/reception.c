@@ -1,6 +1,5 @@
 #include "radio_model/reception.h"
 
-#include "radio_model/fast_math.h"
 
 #define BITS_PER_US 0.25F
 
@@ -89,29 +88,12 @@ arrival arrival_open(radio_medium *medium, const transmission *sent, const uint3
                      size_t count)
 {
     arrival frame = {
-        .view = air_view_open(medium, sent->frame.channel, radios, count), .sent = sent, .dbm = dbm};
+        .view = air_view_open(medium, sent->frame.channel, radios, count), .sent = sent};
     frame.logged = air_log_find(frame.view.log, sent->frame.number);
     frame.alone = frame.logged && air_view_is_alone(&frame.view, frame.logged);
     if (frame.logged && !frame.alone)
         air_view_compute(&frame.view, frame.logged, dbm);
     return frame;
-}
-
-/* The hazard that the frame can take at this radio and still arrive intact. */
-static float endurance(const arrival *frame, const transceiver *radio)
-{
-    return exponential_from(word_for(frame->sent->error_key, radio->index));
-}
-
-static bool survives_noise(const arrival *frame, const transceiver *radio, float dbm)
-{
-    float snr_db = dbm - radio->noise_dbm;
-    if (snr_db >= ERROR_FREE_SINR_DB)
-        return true;
-    if (!is_lockable(radio, dbm))
-        return false;
-    float per_bit = error_curve_hazard(&frame->view.medium->curve, to_milliwatts(snr_db));
-    return per_bit * 8 * (float)frame->sent->frame.length < endurance(frame, radio);
 }
 
 /* Applies the error curve to each stretch of the PSDU over which the SINR is constant. */
@@ -125,7 +107,7 @@ static bool survives_disturbances(const arrival *frame, size_t listener)
     if (worst == 0 || signal >= ERROR_FREE_SINR * (radio->noise_mw + worst))
         return true;
 
-    float left = endurance(frame, radio);
+    float left = endurance(frame->sent->errors, radio->index);
     for (sim_time from = psdu.from; from < psdu.to && left > 0;) {
         sim_time to = psdu.to;
         float unwanted = radio->noise_mw;
@@ -196,11 +178,11 @@ static bool is_scripted_loss(const transmission *sent, uint32_t radio)
     return false;
 }
 
-outcome arrival_judge_fully(const arrival *frame, size_t listener)
+outcome arrival_judge_fully(const arrival *frame, size_t listener, float dbm, bool decodable)
 {
     const transceiver *radio = air_view_radio(&frame->view, listener);
     const radio_frame *sent = &frame->sent->frame;
-    outcome result = {frame->view.radios[listener], frame->dbm[listener], RECEIVED_INTACT, RADIO_NOBODY};
+    outcome result = {frame->view.radios[listener], dbm, RECEIVED_INTACT, RADIO_NOBODY};
     if (!radio->powered)
         result.reason = RADIO_MISS_POWERED_OFF;
     else if (is_scripted_loss(frame->sent, result.radio))
@@ -209,7 +191,7 @@ outcome arrival_judge_fully(const arrival *frame, size_t listener)
         result.reason = RADIO_MISS_OTHER_CHANNEL;
     else if (radio->hearing_since > sent->start)
         result.reason = radio->deaf_because;
-    else if (!frame->logged || !survives_noise(frame, radio, result.dbm))
+    else if (!frame->logged || !decodable)
         result.reason = RADIO_MISS_WEAK_SIGNAL;
     else if (!frame->alone)
         judge_among_others(frame, listener, &result);

@@ -21,24 +21,23 @@ typedef struct {
     const transmission *sent;
     emission *logged; /* NULL if it did not reach the cell */
     bool alone;
-    const float *dbm;
 } arrival;
 
-/* `dbm` is the frame's power at each radio. It and `radios` must last as long as the arrival. */
+/* `dbm` is the frame's power at each radio. `radios` must last as long as the arrival. */
 arrival arrival_open(radio_medium *medium, const transmission *sent, const uint32_t *radios, const float *dbm,
                      size_t count);
-outcome arrival_judge_fully(const arrival *frame, size_t listener);
+outcome arrival_judge_fully(const arrival *frame, size_t listener, float dbm, bool decodable);
 
-static inline outcome arrival_judge(const arrival *frame, size_t listener)
+/* `decodable` is what survives_noise says. At the edge of range that is a toss-up, so it is not branched on. */
+static inline outcome arrival_judge(const arrival *frame, size_t listener, float dbm, bool decodable)
 {
     const transceiver *radio = air_view_radio(&frame->view, listener);
     const transmission *sent = frame->sent;
-    float dbm = frame->dbm[listener];
-    if (frame->alone && dbm - radio->noise_dbm >= ERROR_FREE_SINR_DB &&
-        radio->hearing_since <= sent->frame.start && radio->channel == sent->frame.channel &&
-        sent->lost_for.count == 0)
-        return (outcome){frame->view.radios[listener], dbm, RECEIVED_INTACT, RADIO_NOBODY};
-    return arrival_judge_fully(frame, listener);
+    if (!frame->alone || radio->hearing_since > sent->frame.start || radio->channel != sent->frame.channel ||
+        sent->lost_for.count > 0)
+        return arrival_judge_fully(frame, listener, dbm, decodable);
+    static const radio_miss_reason verdicts[] = {RADIO_MISS_WEAK_SIGNAL, RECEIVED_INTACT};
+    return (outcome){frame->view.radios[listener], dbm, verdicts[decodable], RADIO_NOBODY};
 }
 
 #endif

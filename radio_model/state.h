@@ -6,21 +6,16 @@
 #define RADIO_MODEL_STATE_H
 
 #include "radio_model/address_index.h"
-#include "radio_model/error_curve.h"
 #include "radio_model/grid.h"
 #include "radio_model/mobility.h"
 #include "radio_model/wifi.h"
-
-/* A receiver locks on to a preamble that arrives at this SINR or more. */
-#define LOCK_SINR_DB (-5.0F)
-#define LOCK_SINR 0.31622777F
 
 /* A frame from the start of its sender's turnaround until its last symbol. */
 typedef struct transmission {
     radio_frame frame;
     signal_source source;
     variation_keys keys;
-    uint32_t error_key;
+    error_draws errors;
     radio_list lost_for;
     sim_event event;
     struct transmission *next_spare;
@@ -87,6 +82,7 @@ typedef struct {
     uint32_t culprit;
 } outcome;
 #define RECEIVED_INTACT RADIO_MISS_REASONS
+typedef BUFFER_OF(outcome) outcome_list;
 
 /* Unwanted power at a receiver, from a radio or a Wi-Fi interferer. */
 typedef struct {
@@ -128,7 +124,7 @@ struct radio_medium {
     BUFFER_OF(spot) places;
     BUFFER_OF(emission *) contenders;
     BUFFER_OF(disturbance) disturbances;
-    BUFFER_OF(outcome) outcomes;
+    outcome_list received, missed, overheard;
     BUFFER_OF(radio_neighbour) neighbours;
     audience gathered;
     radio_list unsettled;
@@ -156,7 +152,7 @@ static inline radio_signal radio_reading(const transceiver *radio, float dbm)
 {
     float lqi = 32.5F + 8 * (dbm - radio->noise_dbm - SENSITIVITY_SINR_DB);
     float rssi = dbm + 128.5F; /* positive, so that truncating rounds to the nearest */
-    return (radio_signal){dbm, (int8_t)((int)CLAMP(rssi, 0, 255) - 128), (uint8_t)CLAMP(lqi, 0, 255)};
+    return (radio_signal){dbm, (int8_t)((int)clamp_positive(rssi, 0, 255) - 128), (uint8_t)clamp_positive(lqi, 0, 255)};
 }
 
 #endif
