@@ -1,6 +1,5 @@
 #include "radio_model/air_view.h"
 
-
 #include <string.h>
 
 /* Less than this is a frame out of reach. */
@@ -15,7 +14,8 @@ static void compute_for_one(const air_view *view, const emission *frame, float *
         dbm[1] = 0;
         return;
     }
-    dbm[0] = propagation_power(&view->medium->propagation, &frame->source, frame->keys, view->radios[0], place);
+    dbm[0] =
+        propagation_power(&view->medium->propagation, &frame->source, frame->keys, view->radios[0], place);
     dbm[1] = to_milliwatts(dbm[0]);
 }
 

@@ -18,10 +18,11 @@ static void add_in_range(radio_medium *medium, const radio_list *members, const 
     for (size_t i = 0; i < members->count; i++) {
         uint32_t radio = members->items[i];
         spot place = radio_place(&medium->radios[radio], query->time);
+        if (distance_squared(query->source->place, place) > query->range * query->range ||
+            radio == query->source->radio)
+            continue;
         radios[count] = radio;
-        places[count] = place;
-        count += (size_t)((distance_squared(query->source->place, place) <= query->range * query->range) &
-                          (radio != query->source->radio));
+        places[count++] = place;
     }
     found->count = count;
 }
@@ -41,13 +42,14 @@ static audience *gather(radio_medium *medium, const audience_query *query)
     uint32_t *radios = found->radios.items;
     float *dbm = buffer_reserve(&found->dbm, found->radios.count);
     propagation_means(&medium->propagation, query->source, radios, medium->places.items, found->radios.count,
-                     dbm);
+                      dbm);
 
     size_t kept = 0;
     for (size_t i = 0; i < found->radios.count; i++) {
+        if (dbm[i] < query->min_dbm)
+            continue;
         radios[kept] = radios[i];
-        dbm[kept] = dbm[i];
-        kept += dbm[i] >= query->min_dbm;
+        dbm[kept++] = dbm[i];
     }
     found->radios.count = found->dbm.count = kept;
     return found;

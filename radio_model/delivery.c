@@ -5,9 +5,10 @@
 
 #include <string.h>
 
-/* Broadcasts are judged this many listeners at a time, which keeps the working set in the first cache. */
+/* Broadcasts are judged this many listeners at a time, and sorted by a bit for each: at the edge of range a
+ * branch on each result could not be predicted. */
 enum {
-    BATCH = 256
+    BATCH = 64
 };
 
 const char *radio_miss_name(radio_miss_reason reason)
@@ -31,7 +32,8 @@ static outcome judge_one(radio_medium *medium, const transmission *sent, uint32_
     spot place = radio_place(receiver, sent->frame.start);
     float dbm = propagation_power(&medium->propagation, &sent->source, sent->keys, radio, place);
     float snr_db = dbm - receiver->noise_dbm;
-    bool decodable = snr_db >= ERROR_FREE_SINR_DB || survives_noise(&medium->curve, sent->errors, radio, snr_db);
+    bool decodable =
+        snr_db >= ERROR_FREE_SINR_DB || survives_noise(&medium->curve, sent->errors, radio, snr_db);
     arrival frame = arrival_open(medium, sent, &radio, &dbm, 1);
     return arrival_judge(&frame, 0, dbm, decodable);
 }
@@ -58,6 +60,8 @@ static void judge_unicast(radio_medium *medium, const transmission *sent)
         if (address == to->address && is_on_pan(radio, to->pan_id) && i != sent->frame.sender)
             note(medium, judge_one(medium, sent, i));
     }
+    for (size_t i = 0; i < medium->received.count; i++)
+        medium->radios[medium->received.items[i].radio].last_heard = sent->frame.sender;
     if (medium->received.count + medium->missed.count == 0)
         note(medium, (outcome){RADIO_NOBODY, SILENT_DBM, RADIO_MISS_NO_ADDRESSEE, RADIO_NOBODY});
 }
@@ -83,6 +87,15 @@ static void judge_acknowledgement(radio_medium *medium, const transmission *sent
     }
 }
 
+static void add_chosen(outcome_list *list, const outcome *results, uint64_t chosen)
+{
+    outcome *items = buffer_reserve(list, list->count + BATCH);
+    size_t count = list->count;
+    for (; chosen != 0; chosen &= chosen - 1)
+        items[count++] = results[__builtin_ctzll(chosen)];
+    list->count = count;
+}
+
 /* The radios share a cell, and there are at most BATCH of them. */
 static void judge_batch(radio_medium *medium, const transmission *sent, const uint32_t *radios,
                         const float *mean_dbm, size_t count)
@@ -94,27 +107,27 @@ static void judge_batch(radio_medium *medium, const transmission *sent, const ui
     for (size_t i = 0; i < count; i++)
         snr_db[i] = dbm[i] - medium->radios[radios[i]].noise_dbm;
     int32_t decodable[BATCH];
-    medium->propagation.kernels->try_against_noise(decodable, snr_db, radios, count, &medium->curve, sent->errors);
+    medium->propagation.kernels->try_against_noise(decodable, snr_db, radios, count, &medium->curve,
+                                                   sent->errors);
     const arrival frame = arrival_open(medium, sent, radios, dbm, count);
 
     bool beacon = sent->frame.destination.mode == RADIO_TO_BEACON;
     uint16_t pan_id = sent->frame.destination.pan_id;
     uint8_t channel = sent->frame.channel;
-    outcome *received = buffer_reserve(&medium->received, medium->received.count + count) + medium->received.count;
-    outcome *missed = buffer_reserve(&medium->missed, medium->missed.count + count) + medium->missed.count;
+    outcome results[BATCH];
+    uint64_t intact = 0;
+    uint64_t addressed = 0;
     for (size_t i = 0; i < count; i++) {
         const transceiver *radio = &medium->radios[radios[i]];
         if (radio->channel != channel || !(beacon ? radio->filter.beacons : is_on_pan(radio, pan_id)))
             continue;
-        /* Written to both lists and kept in at most one, to avoid a branch that cannot be predicted. */
-        outcome result = arrival_judge(&frame, i, dbm[i], decodable[i]);
-        bool addressed = (snr_db[i] >= LOCK_SINR_DB) | (mean_dbm[i] - radio->noise_dbm >= LOCK_SINR_DB);
-        *received = *missed = result;
-        received += result.reason == RECEIVED_INTACT;
-        missed += (result.reason != RECEIVED_INTACT) & addressed;
+        results[i] = arrival_judge(&frame, i, dbm[i], decodable[i]);
+        intact |= (uint64_t)(results[i].reason == RECEIVED_INTACT) << i;
+        addressed |=
+            (uint64_t)((snr_db[i] >= LOCK_SINR_DB) | (mean_dbm[i] - radio->noise_dbm >= LOCK_SINR_DB)) << i;
     }
-    medium->received.count = (size_t)(received - medium->received.items);
-    medium->missed.count = (size_t)(missed - medium->missed.items);
+    add_chosen(&medium->received, results, intact);
+    add_chosen(&medium->missed, results, addressed & ~intact);
 }
 
 static void judge_audience(radio_medium *medium, const transmission *sent, const audience *listeners)
@@ -168,14 +181,13 @@ static void tell_receivers(radio_medium *medium, const radio_frame *frame)
     const medium_callbacks callbacks = medium->callbacks;
     for (size_t i = 0; i < medium->overheard.count; i++) {
         const outcome *result = &medium->overheard.items[i];
-        callbacks.overheard(callbacks.context, result->radio, frame, radio_reading(&medium->radios[result->radio], result->dbm));
+        callbacks.overheard(callbacks.context, result->radio, frame,
+                            radio_reading(&medium->radios[result->radio], result->dbm));
     }
-    for (size_t i = 0; i < medium->received.count; i++) {
+    for (size_t i = 0; callbacks.received && i < medium->received.count; i++) {
         const outcome *result = &medium->received.items[i];
-        transceiver *radio = &medium->radios[result->radio];
-        radio->last_heard = frame->sender;
-        if (callbacks.received)
-            callbacks.received(callbacks.context, result->radio, frame, radio_reading(radio, result->dbm));
+        const transceiver *radio = &medium->radios[result->radio];
+        callbacks.received(callbacks.context, result->radio, frame, radio_reading(radio, result->dbm));
     }
 }
 

@@ -26,7 +26,8 @@ void error_curve_init(error_curve *curve);
 /* -ln(1 - BER), to within 0.1 %. Bits survive with probability exp(-(the sum of their hazards)). */
 ALWAYS_INLINE float error_curve_hazard(const error_curve *curve, float sinr)
 {
-    float place = clamp_positive(sinr * (ERROR_CURVE_STEPS / ERROR_FREE_SINR), 0, (float)ERROR_CURVE_STEPS - 0.001F);
+    float place =
+        clamp_positive(sinr * (ERROR_CURVE_STEPS / ERROR_FREE_SINR), 0, (float)ERROR_CURVE_STEPS - 0.001F);
     int32_t step = (int32_t)place;
     float below = curve->log2_hazard[step];
     return fast_exp2(below + (place - (float)step) * (curve->log2_hazard[step + 1] - below));

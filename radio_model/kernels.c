@@ -33,17 +33,20 @@
         for (size_t i = 0; i < count; i++)                                                                  \
             milliwatts[i] = to_milliwatts(dbm[i]);                                                          \
     }                                                                                                       \
-    TARGET static void try_against_noise_##width(int32_t *restrict survives, const float *restrict snr_db, const uint32_t *restrict receivers, size_t count, const error_curve *restrict curve, error_draws draws) \
-    { \
-        for (size_t i = 0; i < count; i++) \
-            survives[i] = survives_noise(curve, draws, receivers[i], snr_db[i]); \
-    } \
+    TARGET static void try_against_noise_##width(int32_t *restrict survives, const float *restrict snr_db,  \
+                                                 const uint32_t *restrict receivers, size_t count,          \
+                                                 const error_curve *restrict curve, error_draws draws)      \
+    {                                                                                                       \
+        for (size_t i = 0; i < count; i++)                                                                  \
+            survives[i] = survives_noise(curve, draws, receivers[i], snr_db[i]);                            \
+    }                                                                                                       \
     static const kernel_set width##_kernels = {#width,                                                      \
                                                apply_distance_##width,                                      \
                                                add_noise_##width,                                           \
                                                add_shadowing_##width,                                       \
                                                add_fading_##width,                                          \
-                                               convert_##width, try_against_noise_##width};
+                                               convert_##width,                                             \
+                                               try_against_noise_##width};
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 DEFINE_KERNELS(scalar, )

@@ -76,7 +76,8 @@ ALWAYS_INLINE float endurance(error_draws draws, uint32_t receiver)
 }
 
 /* Whether the frame would be locked on to and decoded on a silent channel. */
-ALWAYS_INLINE int32_t survives_noise(const error_curve *curve, error_draws draws, uint32_t receiver, float snr_db)
+ALWAYS_INLINE int32_t survives_noise(const error_curve *curve, error_draws draws, uint32_t receiver,
+                                     float snr_db)
 {
     float hazard = draws.bits * error_curve_hazard(curve, to_milliwatts(snr_db));
     return (snr_db >= LOCK_SINR_DB) & (hazard < endurance(draws, receiver));

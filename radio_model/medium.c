@@ -120,7 +120,9 @@ void medium_free(radio_medium *medium)
                       medium->places.items,
                       medium->contenders.items,
                       medium->disturbances.items,
-                      medium->received.items, medium->missed.items, medium->overheard.items,
+                      medium->received.items,
+                      medium->missed.items,
+                      medium->overheard.items,
                       medium->neighbours.items,
                       medium->unsettled.items};
     for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)

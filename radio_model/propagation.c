@@ -1,6 +1,5 @@
 #include "radio_model/propagation.h"
 
-
 /* Friis at 1 m and 2440 MHz; the band's edges differ by 0.14 dB. */
 #define FREE_SPACE_LOSS_DB 40.196F
 /* A normal draw passes 4 deviations, and a Rayleigh fade gains 10 dB, fewer than 5 times in 100,000. */
@@ -135,8 +134,8 @@ float propagation_loss(const propagation *model, spot from, spot to)
 
 static distance_law law_for(const propagation *model, const signal_source *source)
 {
-    return (distance_law){source->tx_power_dbm - model->reference_loss_db, model->exponent * DB_PER_OCTAVE / 2,
-                          source->reach_squared};
+    return (distance_law){source->tx_power_dbm - model->reference_loss_db,
+                          model->exponent * DB_PER_OCTAVE / 2, source->reach_squared};
 }
 
 static float apply_environment(const propagation *model, const signal_source *source, uint32_t receiver,
@@ -149,7 +148,7 @@ static float apply_environment(const propagation *model, const signal_source *so
 }
 
 void propagation_means(const propagation *model, const signal_source *source, const uint32_t *receivers,
-                      const spot *places, size_t count, float *dbm)
+                       const spot *places, size_t count, float *dbm)
 {
     for (size_t i = 0; i < count; i++)
         dbm[i] = distance_squared(source->place, places[i]);
@@ -166,7 +165,8 @@ float propagation_mean(const propagation *model, const signal_source *source, ui
 {
     float dbm = power_at(distance_squared(source->place, place), law_for(model, source));
     if (model->shadowing_db > 0)
-        dbm += model->shadowing_db * normal_from(word_for_link(model->shadowing_key, source->radio, receiver));
+        dbm +=
+            model->shadowing_db * normal_from(word_for_link(model->shadowing_key, source->radio, receiver));
     if (model->wall_count > 0 || model->links)
         dbm = apply_environment(model, source, receiver, place, dbm);
     return dbm;

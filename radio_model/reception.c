@@ -1,6 +1,5 @@
 #include "radio_model/reception.h"
 
-
 #define BITS_PER_US 0.25F
 
 static bool is_lockable(const transceiver *radio, float dbm)
@@ -87,8 +86,7 @@ bool reception_was_locked(transceiver *radio)
 arrival arrival_open(radio_medium *medium, const transmission *sent, const uint32_t *radios, const float *dbm,
                      size_t count)
 {
-    arrival frame = {
-        .view = air_view_open(medium, sent->frame.channel, radios, count), .sent = sent};
+    arrival frame = {.view = air_view_open(medium, sent->frame.channel, radios, count), .sent = sent};
     frame.logged = air_log_find(frame.view.log, sent->frame.number);
     frame.alone = frame.logged && air_view_is_alone(&frame.view, frame.logged);
     if (frame.logged && !frame.alone)

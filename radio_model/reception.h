@@ -28,7 +28,8 @@ arrival arrival_open(radio_medium *medium, const transmission *sent, const uint3
                      size_t count);
 outcome arrival_judge_fully(const arrival *frame, size_t listener, float dbm, bool decodable);
 
-/* `decodable` is what survives_noise says. At the edge of range that is a toss-up, so it is not branched on. */
+/* `decodable` is what survives_noise says. At the edge of range that is a toss-up, so it is not branched on.
+ */
 static inline outcome arrival_judge(const arrival *frame, size_t listener, float dbm, bool decodable)
 {
     const transceiver *radio = air_view_radio(&frame->view, listener);

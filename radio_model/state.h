@@ -35,7 +35,6 @@ typedef struct {
     uint8_t channel;
     bool powered, listening, awaiting_ack;
     radio_filter filter;
-    uint32_t last_heard; /* the sender of the last frame it received */
     float noise_mw;
     radio_miss_reason deaf_because; /* why it last could not receive */
 
@@ -53,6 +52,7 @@ typedef struct {
     transmission *sending;
     random_stream frame_draws;
     sim_time turned_round_at;
+    uint32_t last_heard; /* the sender of the last unicast it received */
     bool promiscuous, has_filter;
 
     /* An assessment or measurement in progress. */
@@ -152,7 +152,8 @@ static inline radio_signal radio_reading(const transceiver *radio, float dbm)
 {
     float lqi = 32.5F + 8 * (dbm - radio->noise_dbm - SENSITIVITY_SINR_DB);
     float rssi = dbm + 128.5F; /* positive, so that truncating rounds to the nearest */
-    return (radio_signal){dbm, (int8_t)((int)clamp_positive(rssi, 0, 255) - 128), (uint8_t)clamp_positive(lqi, 0, 255)};
+    return (radio_signal){dbm, (int8_t)((int)clamp_positive(rssi, 0, 255) - 128),
+                          (uint8_t)clamp_positive(lqi, 0, 255)};
 }
 
 #endif

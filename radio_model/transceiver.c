@@ -216,7 +216,8 @@ static void start_frame(void *context)
     sent->frame.number = medium->totals.frames++;
     sent->source = radio_as_source(radio, sent->frame.start);
     sent->keys = propagation_keys(&medium->propagation, bits, sent->frame.start);
-    sent->errors = (error_draws){(uint32_t)random_next(&radio->frame_draws), 8.0F * (float)sent->frame.length};
+    sent->errors =
+        (error_draws){(uint32_t)random_next(&radio->frame_draws), 8.0F * (float)sent->frame.length};
     enter_state(radio, RADIO_TRANSMITTING);
     air_add_frame(medium, sent);
     sent->event = scheduler_at(medium->events, sent->frame.end, end_frame, radio);
