@@ -248,8 +248,11 @@ zcl_status partition_handle_block(zcl_cluster *server, const zcl_message *messag
 {
     const partition_block *block = message->payload;
     reception *entry = find_reception(server, &message->origin);
-    if (!entry || !message->origin.unicast)
-        return ZCL_NOT_FOUND;
+    if (!entry || !message->origin.unicast) {
+        /* Not returned as a refusal, which would hide why the transfer was given up in the first place. */
+        zcl_reply_status(server, &message->origin, ZCL_NOT_FOUND);
+        return ZCL_NO_REPLY;
+    }
     if (entry->origin.link_key != message->origin.link_key)
         return ZCL_NOT_AUTHORIZED;
     unsigned count = count_with(entry, block);
