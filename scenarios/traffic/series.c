@@ -29,6 +29,11 @@ static world_node *beginner(const series_pair *pair)
     return pair->owner->exchange.receiver_begins ? pair->to : pair->from;
 }
 
+static world_node *peer_of(const series_pair *pair)
+{
+    return pair->owner->exchange.receiver_begins ? pair->from : pair->to;
+}
+
 static void begin(void *context)
 {
     series_pair *pair = context;
@@ -39,7 +44,7 @@ static void begin(void *context)
     pair->tag =
         flow_offer_to(repeating->running, pair->from->index, pair->to->index, repeating->exchange.size, memo);
 
-    const world_node *own = beginner(pair), *other = own == pair->from ? pair->to : pair->from;
+    const world_node *own = beginner(pair), *other = peer_of(pair);
     zcl_address peer = {.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
     const world_node *absent = !world_node_is_joined(own)                  ? own
                                : !world_node_address(other, &peer.address) ? other
@@ -125,6 +130,10 @@ void series_arrived(series_pair *pair, stack_tag tag, bool intact)
 void series_end(series_pair *pair)
 {
     const series_settings *settings = pair->owner->settings;
+    /* A dead peer is the cause, whatever came of it: an end device, for one, loses its parent. */
+    const world_node *other = peer_of(pair);
+    if (!other->stack)
+        flow_note_loss(pair->owner->running, pair->tag, other->index, LOSS_POWERED_OFF);
     flow_release(pair->owner->running, pair->tag);
     pair->tag = STACK_NO_TAG;
     if (settings->count ? pair->begun < settings->count : settings->interval > 0)

@@ -236,8 +236,11 @@ static void deliver(reception *entry, const zcl_message *last_block)
 {
     enter(entry, COMPLETE);
     stack_observe(entry->stack, OBSERVED_PARTITION_REASSEMBLED, last_block->tag, (uint32_t)entry->length);
+    /* The frame came reliably, so its reply should go so too. */
+    zcl_message whole = *last_block;
+    whole.origin.aps_ack |= is_acknowledged(entry);
     zcl_deliver(zcl_endpoint_of(entry->server), entry->cluster_id, (zcl_octets){entry->frame, entry->length},
-                last_block, last_block->tag);
+                &whole, whole.tag);
     if (is_acknowledged(entry))
         free_contents(entry);
     else

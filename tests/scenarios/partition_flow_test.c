@@ -1,4 +1,5 @@
 /* Whole Partition transfers: their timing, their recovery, and why they fail. */
+#include "scenarios/loader/scenario.h"
 #include "tests/support/program.h"
 #include "tests/support/simulation.h"
 
@@ -12,7 +13,8 @@
     "  phone: {device: mobile_terminal, role: end_device, position: [5, 0]}\n" \
     "traffic:\n"                                                               \
     "  photo: {type: partition, from: phone, to: card, start: 1s, size: 22500}\n"
-#define DROP(rest) LINK "events:\n  - {at: 0s, drop: {cluster: partition, " rest "}}\n"
+/* Without retries below it, a dropped frame takes no longer than another and Partition alone recovers. */
+#define DROP(rest) LINK "mac: {max_frame_retries: 0}\nnwk: {unicast_retries: 0, parent_failure_limit: 255}\n" "events:\n  - {at: 0s, drop: {cluster: partition, " rest "}}\n"
 #define BLOCKS "command: TransferPartitionedFrame, "
 #define ACKS "command: MultipleACK, "
 
@@ -237,10 +239,11 @@ START_TEST(saturated_timeouts_warn_and_still_deliver)
 {
     g_autoptr(simulation) run =
         simulation_run(LINK, "traffic.photo.InterframeDelay=255ms", "traffic.photo.NumberOfACKFrame=255", NULL);
-    g_autofree char *warnings = json_dumps(json_object_get(run->results, "warnings"), 0);
-    assert_contains(warnings, "NACKTimeout would be 66625 ms");
-    assert_contains(warnings, "SenderTimeout would be 68225 ms");
-    assert_contains(warnings, "ReceiverTimeout would be 198460 ms");
+    GPtrArray *given = run->plan->warnings;
+    ck_assert_uint_eq(given->len, 3);
+    assert_contains(given->pdata[0], "NACKTimeout would be 66625 ms");
+    assert_contains(given->pdata[1], "SenderTimeout would be 68225 ms");
+    assert_contains(given->pdata[2], "ReceiverTimeout would be 198460 ms");
     assert_result(run, "flows.photo.delivered == 1");
 }
 END_TEST
