@@ -27,18 +27,19 @@ END_TEST
 
 START_TEST(a_peer_that_dies_is_the_cause)
 {
-    g_autoptr(simulation) run = simulation_run(
-        _i % 2 ? SHARE("size: 20kB") "events: [{at: 3s, power_off: card}]"
-               : SHARE("size: 20kB") "events: [{at: 3s, power_off: phone}]",
-        operations[_i / 2], NULL);
+    g_autoptr(simulation) run =
+        simulation_run(_i % 2 ? SHARE("size: 20kB") "events: [{at: 3s, power_off: card}]"
+                              : SHARE("size: 20kB") "events: [{at: 3s, power_off: phone}]",
+                       operations[_i / 2], NULL);
     assert_result(run, "flows.book.lost.powered_off == 1");
 }
 END_TEST
 
 START_TEST(a_file_that_partition_refuses_says_so)
 {
-    g_autoptr(simulation) run = simulation_run(SHARE("size: 2000"), operations[_i],
-                                               "nodes.phone.clusters.partition.MaximumIncomingTransferSize=5", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(SHARE("size: 2000"), operations[_i],
+                       "nodes.phone.clusters.partition.MaximumIncomingTransferSize=5", NULL);
     assert_result(run, "flows.book.lost.partition_too_large == 1");
 }
 END_TEST
@@ -49,8 +50,10 @@ static const char *const results[][2] = {
     {SHARE("file: new.txt, operation: write, records: true"), "one\ntwo"},
     {SHARE("file: new.txt, operation: modify, original: old.txt"), "1\n2\n3\n4\n5\n6\none\ntwo"},
     {SHARE("file: new.txt, operation: modify, original: old.txt, position: 2"), "1\none\ntwo\n6\n"},
-    {SHARE("file: new.txt, operation: modify, original: old.txt, position: 2, truncate: true"), "1\none\ntwo"},
-    {SHARE("file: new.txt, operation: modify, original: old.txt, position: 2, records: true"), "1\n2\none\ntwo5\n6\n"},
+    {SHARE("file: new.txt, operation: modify, original: old.txt, position: 2, truncate: true"),
+     "1\none\ntwo"},
+    {SHARE("file: new.txt, operation: modify, original: old.txt, position: 2, records: true"),
+     "1\n2\none\ntwo5\n6\n"},
     {SHARE("file: empty.txt, operation: write"), ""},
     {SHARE("file: empty.txt"), ""},
 };
@@ -58,7 +61,8 @@ static const char *const results[][2] = {
 static const char *run_in(scratch *folder, const char *text)
 {
     const char *out = scratch_path(folder, "out");
-    g_autoptr(program_result) result = run_tasim("run", scratch_write(folder, "s.yaml", text), "--out", out, "--no-trace");
+    g_autoptr(program_result) result =
+        run_tasim("run", scratch_write(folder, "s.yaml", text), "--out", out, "--no-trace");
     assert_exit(result, 0);
     return out;
 }

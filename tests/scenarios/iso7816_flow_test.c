@@ -1,12 +1,12 @@
 /* Smart-card sessions through the iso7816 flow. */
 #include "tests/support/simulation.h"
 
-#define OFFICE                                                                                    \
-    "version: 1\nduration: 5min\n"                                                                \
-    "nodes:\n"                                                                                    \
-    "  reader: {role: coordinator, position: [0, 0]}\n"                                           \
+#define OFFICE                                                                                     \
+    "version: 1\nduration: 5min\n"                                                                 \
+    "nodes:\n"                                                                                     \
+    "  reader: {role: coordinator, position: [0, 0]}\n"                                            \
     "  cards: {count: 2, role: end_device, placement: {type: ring, center: [0, 0], radius: 2m}}\n" \
-    "traffic:\n"                                                                                  \
+    "traffic:\n"                                                                                   \
     "  login: {type: iso7816, from: cards, to: reader, start: 1s, stagger: 100ms, card_time: 200ms}\n"
 
 START_TEST(a_card_waits_for_a_busy_reader)
@@ -36,7 +36,8 @@ START_TEST(the_longest_apdus_survive_loss_by_either_carrier)
         "traffic.login.response_size=254", "traffic.login.attempts=100",
         _i ? "traffic.login.long_apdus=partition" : "traffic.login.long_apdus=fragmentation", NULL);
     assert_result(run, "flows.login.delivered == 2");
-    assert_result(run, _i ? "nodes.reader.partition.reassembled == 8" : "nodes.reader.partition.reassembled == 0");
+    assert_result(run,
+                  _i ? "nodes.reader.partition.reassembled == 8" : "nodes.reader.partition.reassembled == 0");
 }
 END_TEST
 
@@ -52,8 +53,8 @@ END_TEST
 
 START_TEST(a_reader_that_restarts_is_free)
 {
-    g_autoptr(simulation) run =
-        simulation_run(OFFICE "events: [{at: 1300ms, power_off: reader}, {at: 1400ms, power_on: reader}]", NULL);
+    g_autoptr(simulation) run = simulation_run(
+        OFFICE "events: [{at: 1300ms, power_off: reader}, {at: 1400ms, power_on: reader}]", NULL);
     assert_result(run, "flows.login.lost.powered_off == 1");
     assert_result(run, "flows.login.delivered == 1");
 }

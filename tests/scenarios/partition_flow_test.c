@@ -14,7 +14,9 @@
     "traffic:\n"                                                               \
     "  photo: {type: partition, from: phone, to: card, start: 1s, size: 22500}\n"
 /* Without retries below it, a dropped frame takes no longer than another and Partition alone recovers. */
-#define DROP(rest) LINK "mac: {max_frame_retries: 0}\nnwk: {unicast_retries: 0, parent_failure_limit: 255}\n" "events:\n  - {at: 0s, drop: {cluster: partition, " rest "}}\n"
+#define DROP(rest)                                                                             \
+    LINK "mac: {max_frame_retries: 0}\nnwk: {unicast_retries: 0, parent_failure_limit: 255}\n" \
+         "events:\n  - {at: 0s, drop: {cluster: partition, " rest "}}\n"
 #define BLOCKS "command: TransferPartitionedFrame, "
 #define ACKS "command: MultipleACK, "
 
@@ -44,8 +46,9 @@ static const struct {
     unsigned delay_ms, window, block;
 } paces[] = {{50, 100, 75}, {1, 255, 75}, {10, 0, 75}, {255, 10, 75}, {20, 1, 75}, {10, 100, 20}};
 
-/* A block is a mean backoff of 1120 us, 128 of CCA, 192 of turnaround, its octets with 58 more of headers, and
- * 544 until the end of its MAC acknowledgement. A MultipleACK that comes within the pause costs nothing. */
+/* A block is a mean backoff of 1120 us, 128 of CCA, 192 of turnaround, its octets with 58 more of headers,
+ * and 544 until the end of its MAC acknowledgement. A MultipleACK that comes within the pause costs nothing.
+ */
 START_TEST(completion_time_matches_arithmetic)
 {
     g_autofree char *delay = g_strdup_printf("traffic.photo.InterframeDelay=%u", paces[_i].delay_ms);
@@ -72,7 +75,8 @@ END_TEST
 
 START_TEST(a_lost_last_block_is_nacked)
 {
-    g_autoptr(simulation) run = simulation_run(DROP(BLOCKS "fields: {PartitionIndicator: 299}, count: 1"), NULL);
+    g_autoptr(simulation) run =
+        simulation_run(DROP(BLOCKS "fields: {PartitionIndicator: 299}, count: 1"), NULL);
     assert_delivered(run, 1, 200 * block_s + 6.6);
 }
 END_TEST
@@ -128,9 +132,9 @@ END_TEST
 START_TEST(random_loss_is_repaired)
 {
     g_autofree char *seed = g_strdup_printf("seed=%d", _i);
-    g_autoptr(simulation) run = simulation_run(DROP("probability: 10%"), seed, "duration=30min",
-                                               "traffic.photo.NumberOfACKFrame=20", "traffic.photo.count=3",
-                                               "traffic.photo.NumberOfSendRetries=8", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(DROP("probability: 10%"), seed, "duration=30min", "traffic.photo.NumberOfACKFrame=20",
+                       "traffic.photo.count=3", "traffic.photo.NumberOfSendRetries=8", NULL);
     assert_result(run, "flows.photo.delivered == 3");
     assert_result(run, "flows.photo.blocks_resent > 60");
 }
@@ -151,14 +155,16 @@ static const struct {
 } failures[] = {
     {LINK "events: [{at: 0s, power_off: card}]", NULL, "powered_off", "no_handshake"},
     {LINK "events: [{at: 3s, power_off: card}]", NULL, "powered_off", "no_ack"},
-    {LINK "events: [{at: 3s, power_off: card}, {at: 3010ms, power_on: card}]", NULL, "powered_off", "abandoned"},
+    {LINK "events: [{at: 3s, power_off: card}, {at: 3010ms, power_on: card}]", NULL, "powered_off",
+     "abandoned"},
     {LINK "events: [{at: 3s, power_off: phone}, {at: 4s, power_on: phone}]", NULL, "powered_off", NULL},
     {LINK "events: [{at: 0s, power_off: phone}]", NULL, "powered_off", NULL},
     {DROP("command: WriteHandshakeParam"), NULL, "dropped_by_event", "no_handshake"},
     {DROP(ACKS "skip: 1"), NULL, "dropped_by_event", "no_ack"},
     {DROP(BLOCKS "fields: {PartitionIndicator: 7}"), NULL, "dropped_by_event", "not_repaired"},
     {DROP(BLOCKS "skip: 5, count: 3"), "traffic.photo.NumberOfACKFrame=1", "dropped_by_event", "abandoned"},
-    {DROP(BLOCKS "skip: 5, count: 1"), "traffic.photo.NumberOfACKFrame=0", "dropped_by_event", "sent_unacknowledged"},
+    {DROP(BLOCKS "skip: 5, count: 1"), "traffic.photo.NumberOfACKFrame=0", "dropped_by_event",
+     "sent_unacknowledged"},
     {LINK, "traffic.photo.MaximumIncomingTransferSize=299", "partition_too_large", "too_large"},
 };
 
@@ -171,8 +177,9 @@ END_TEST
 
 START_TEST(a_sender_carries_on_after_a_power_cycle)
 {
-    g_autoptr(simulation) run = simulation_run(LINK "events: [{at: 9s, power_off: phone}, {at: 10s, power_on: phone}]",
-                                               "traffic.photo.interval=20s", "traffic.photo.stop=50s", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(LINK "events: [{at: 9s, power_off: phone}, {at: 10s, power_on: phone}]",
+                       "traffic.photo.interval=20s", "traffic.photo.stop=50s", NULL);
     assert_result(run, "flows.photo.offered == 3");
     assert_result(run, "flows.photo.delivered == 2");
 }
@@ -210,7 +217,8 @@ END_TEST
 
 START_TEST(the_default_block_is_the_largest_that_fits_up_to_80)
 {
-    g_autoptr(simulation) open = simulation_run(LINK, "network.security=none", "traffic.photo.size=8000", NULL);
+    g_autoptr(simulation) open =
+        simulation_run(LINK, "network.security=none", "traffic.photo.size=8000", NULL);
     assert_result(open, "flows.photo.blocks_sent == 100");
     g_autoptr(simulation) set =
         simulation_run(LINK, "nodes.phone.clusters.partition.PartitionedFrameSize=50", NULL);
@@ -237,8 +245,8 @@ END_TEST
 
 START_TEST(saturated_timeouts_warn_and_still_deliver)
 {
-    g_autoptr(simulation) run =
-        simulation_run(LINK, "traffic.photo.InterframeDelay=255ms", "traffic.photo.NumberOfACKFrame=255", NULL);
+    g_autoptr(simulation) run = simulation_run(LINK, "traffic.photo.InterframeDelay=255ms",
+                                               "traffic.photo.NumberOfACKFrame=255", NULL);
     GPtrArray *given = run->plan->warnings;
     ck_assert_uint_eq(given->len, 3);
     assert_contains(given->pdata[0], "NACKTimeout would be 66625 ms");
@@ -248,28 +256,52 @@ START_TEST(saturated_timeouts_warn_and_still_deliver)
 }
 END_TEST
 
+static const char key[] = "000102030405060708090a0b0c0d0e0f";
+static const char faults[] =
+    "_ws.malformed || zbee_sec.encrypted_payload || wpan.fcs_ok == 0 || (zbee_nwk && !zbee.sec.key)";
+
 START_TEST(stock_tshark_reads_the_shipped_link)
 {
-    static const char key[] = "000102030405060708090a0b0c0d0e0f";
     g_autoptr(scratch) folder = scratch_new();
     g_autoptr(program_result) result =
         run_tasim("run", "scenarios/partition-link.yaml", "--out", scratch_path(folder, "out"));
     assert_exit(result, 0);
     const char *capture = scratch_path(folder, "out/trace.pcap");
-    ck_assert_uint_eq(tshark_count(capture, key,
-                                   "_ws.malformed || zbee_sec.encrypted_payload || wpan.fcs_ok == 0 ||"
-                                   "(zbee_nwk && !zbee.sec.key)"),
-                      0);
+    g_autofree char *faulty = tshark_output(capture, key, "-Y", faults, NULL);
+    ck_assert_str_eq(faulty, "");
     g_autofree char *summaries = tshark_output(capture, key, "-Y", "zbee_aps.cluster == 0x0016", NULL);
     static const struct {
         const char *text;
         unsigned count;
-    } commands[] = {{"Transfer Partitioned Frame", 1280}, {"Multiple Ack", 13}, {"Read Handshake Param,", 1},
-                    {"Read Handshake Param Response", 1}, {"Write Handshake Param", 1}};
+    } commands[] = {{"Transfer Partitioned Frame", 1280},
+                    {"Multiple Ack", 13},
+                    {"Read Handshake Param,", 1},
+                    {"Read Handshake Param Response", 1},
+                    {"Write Handshake Param", 1}};
     for (size_t i = 0; i < G_N_ELEMENTS(commands); i++) {
         g_auto(GStrv) between = g_strsplit(summaries, commands[i].text, -1);
         ck_assert_msg(g_strv_length(between) == commands[i].count + 1, "%s", commands[i].text);
     }
+}
+END_TEST
+
+/* When Wireshark 4.0 shows a MultipleACK's fields it takes each block number for its own encoding flags, and
+ * so reads only multiples of 16 rightly. Such windows let it judge every field of every frame. */
+START_TEST(stock_tshark_agrees_on_every_field)
+{
+    g_autoptr(simulation) run =
+        simulation_run(LINK, "network.key=000102030405060708090a0b0c0d0e0f", "traffic.photo.size=22490",
+                       "traffic.photo.NumberOfACKFrame=96", NULL);
+    g_autoptr(scratch) folder = scratch_new();
+    const char *capture = scratch_path(folder, "trace.pcap");
+    simulation_write_capture(run, capture);
+    g_autofree char *tree = tshark_output(capture, key, "-V", NULL);
+    ck_assert_ptr_null(strstr(tree, "Malformed"));
+    static const char *const fields[] = {"Partition Indicator: 300\n", "Partition Indicator: 255\n",
+                                         "Partition Indicator: 299\n", "Partition Frame Length: 65\n",
+                                         "First Frame ID: 96\n",       "First Frame ID: 288\n"};
+    for (size_t i = 0; i < G_N_ELEMENTS(fields); i++)
+        assert_contains(tree, fields[i]);
 }
 END_TEST
 
@@ -295,5 +327,7 @@ void partition_flow_test(Suite *suite)
     tcase_add_test(tests, the_default_block_is_the_largest_that_fits_up_to_80);
     add_table(tests, impossible_settings_are_refused, refusals);
     tcase_add_test(tests, saturated_timeouts_warn_and_still_deliver);
-    tcase_add_test(test_heavy_case(suite, "wireshark"), stock_tshark_reads_the_shipped_link);
+    TCase *wireshark = test_heavy_case(suite, "wireshark");
+    tcase_add_test(wireshark, stock_tshark_reads_the_shipped_link);
+    tcase_add_test(wireshark, stock_tshark_agrees_on_every_field);
 }

@@ -27,7 +27,8 @@ scripted_peer *scripted_peer_new(simulation *run, const char *name, const char *
 {
     static const zcl_listener listener = {.intercept = keep};
     scripted_peer *peer = g_new(scripted_peer, 1);
-    *peer = (scripted_peer){run, simulation_node(run, name), scripted_address_of(run, partner), cluster, G_QUEUE_INIT};
+    *peer = (scripted_peer){run, simulation_node(run, name), scripted_address_of(run, partner), cluster,
+                            G_QUEUE_INIT};
     zcl_listen_to_endpoint(peer->node->endpoint, &listener, peer);
     return peer;
 }

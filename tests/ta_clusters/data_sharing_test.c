@@ -40,11 +40,11 @@ static void tear_down(void)
     g_byte_array_unref(brought);
 }
 
-#define assert_file(index, hex)                                         \
-    do {                                                                \
-        shared_file found;                                              \
-        ck_assert(shared_files_get(endpoint, index, &found));           \
-        assert_hex(found.contents.bytes, found.contents.length, hex);   \
+#define assert_file(index, hex)                                       \
+    do {                                                              \
+        shared_file found;                                            \
+        ck_assert(shared_files_get(endpoint, index, &found));         \
+        assert_hex(found.contents.bytes, found.contents.length, hex); \
     } while (0)
 
 START_TEST(the_server_answers_reads)
@@ -56,7 +56,8 @@ START_TEST(the_server_answers_reads)
     assert_answer(peer, "01 05 01 0200 0100 0100", "19 05 04 01 0200 0100 0300 00");
     assert_answer(peer, "01 06 01 0200 0200 ffff", "19 06 04 05 0200 0200 0300 0143");
     assert_answer(peer, "01 07 01 0000 0100 0100", "19 07 04 07 0000 0100 0200 0b 322c7265636f7264732c33");
-    assert_answer(peer, "01 08 00 0000 00000000 0b000000", "19 08 03 03 0000 00000000 17000000 312c6f63746574732c350a");
+    assert_answer(peer, "01 08 00 0000 00000000 0b000000",
+                  "19 08 03 03 0000 00000000 17000000 312c6f63746574732c350a");
 }
 END_TEST
 

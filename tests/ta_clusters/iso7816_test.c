@@ -57,7 +57,8 @@ START_TEST(apdus_pass_only_while_the_card_is_in)
     assert_answer(first, "01 04 00 02 90", "18 04 0b 00 80");
     assert_answer(second, "01 01 00 02 9000", "18 01 0b 00 01");
     uint8_t too_long[ISO7816_MAX_APDU + 1] = {0};
-    ck_assert_int_ne(iso7816_send_to_card(reader, (zcl_octets){too_long, sizeof too_long}, &request), ZCL_SUCCESS);
+    ck_assert_int_ne(iso7816_send_to_card(reader, (zcl_octets){too_long, sizeof too_long}, &request),
+                     ZCL_SUCCESS);
     iso7816_eject(reader);
     assert_answer(first, "01 05 00 02 9000", "18 05 0b 00 01");
 }

@@ -103,7 +103,8 @@ START_TEST(the_receiver_nacks_three_times_and_leaves)
         assert_heard(peer, "19 07 00 00 00 00");
     }
     scripted_wait(peer, SIM_MS(6470 - 30 - 3 * 1620 - 10));
-    ck_assert(partition_is_receiving(zcl_endpoint_of(server), scripted_address_of(run, "peer").address, 0xfc10));
+    ck_assert(
+        partition_is_receiving(zcl_endpoint_of(server), scripted_address_of(run, "peer").address, 0xfc10));
     scripted_wait(peer, SIM_MS(30));
     assert_answer(peer, BLOCK_0, "18 07 0b 00 8b");
 }
@@ -123,7 +124,8 @@ END_TEST
 START_TEST(the_timeout_attributes_follow_the_others_and_saturate)
 {
     assert_answer(peer, "00 01 02 0400 20 ff 0600 20 ff", "18 01 04 00");
-    assert_answer(peer, "00 02 00 0500 0800 0900", "18 02 01 0500 00 21 ffff 0800 00 21 ffff 0900 00 21 ffff");
+    assert_answer(peer, "00 02 00 0500 0800 0900",
+                  "18 02 01 0500 00 21 ffff 0800 00 21 ffff 0900 00 21 ffff");
     assert_answer(peer, "00 03 02 0400 20 01", "18 03 04 00");
     ck_assert_int_eq(zcl_get_number(server, PARTITION_SENDER_TIMEOUT), 3200 + 255);
 }
@@ -197,8 +199,9 @@ static zcl_status send_frame(const char *hex, uint16_t block_size, bool read_fir
     parameters.value[PARTITION_BLOCK_SIZE] = block_size;
     parameters.value[PARTITION_WINDOW] = 2;
     parameters.value[PARTITION_INTERFRAME_DELAY] = 10;
-    zcl_status status = partition_send(client, 0xfc10, (zcl_octets){frame->data, frame->len}, &parameters, read_first,
-                                       &(zcl_request){.to = scripted_address_of(run, "peer"), .confirm = on_confirm});
+    zcl_status status =
+        partition_send(client, 0xfc10, (zcl_octets){frame->data, frame->len}, &parameters, read_first,
+                       &(zcl_request){.to = scripted_address_of(run, "peer"), .confirm = on_confirm});
     scripted_wait(peer, SIM_MS(30));
     return status;
 }
@@ -276,12 +279,14 @@ START_TEST(refusals_end_a_transfer)
     zcl_set_number(server, PARTITION_MAX_OUTGOING, 1);
     uint8_t bytes[100] = {0};
     zcl_request request = {.to = scripted_address_of(run, "peer"), .long_frames = ZCL_LONG_PARTITIONED};
-    ck_assert_int_eq(zcl_send_frame(zcl_endpoint_of(client), 0xfc10, (zcl_octets){bytes, sizeof bytes}, &request),
-                     ZCL_INSUFFICIENT_SPACE);
+    ck_assert_int_eq(
+        zcl_send_frame(zcl_endpoint_of(client), 0xfc10, (zcl_octets){bytes, sizeof bytes}, &request),
+        ZCL_INSUFFICIENT_SPACE);
     partition_parameters parameters = partition_defaults();
     request.to.address = ZCL_EVERY_NODE;
-    ck_assert_int_eq(partition_send(client, 0xfc10, (zcl_octets){bytes, sizeof bytes}, &parameters, false, &request),
-                     ZCL_FAILURE);
+    ck_assert_int_eq(
+        partition_send(client, 0xfc10, (zcl_octets){bytes, sizeof bytes}, &parameters, false, &request),
+        ZCL_FAILURE);
     ck_assert_int_eq(confirms, 3);
 }
 END_TEST
