@@ -9,7 +9,6 @@
 enum {
     WEAKEST_LQI = 24, /* 1 dB below sensitivity, where most short frames still arrive */
     LINK_COSTS = 7,
-    UNSET_PAN_ID = 0xffff,
     MOST_NODES = 60000, /* so that a free random address is soon found */
     MOST_NAMES_IN_WARNING = 3
 };
@@ -142,7 +141,7 @@ static bool belongs_with(const planner *planning, const member *node, uint32_t c
     const network_config *wanted = &node->config->network;
     if (node->has_own_coordinator)
         return names_same_network(node, head);
-    return (wanted->pan_id == UNSET_PAN_ID || wanted->pan_id == head->pan_id) &&
+    return (wanted->pan_id == NETWORK_ANY_PAN || wanted->pan_id == head->pan_id) &&
            (wanted->extended_pan_id == 0 ||
             wanted->extended_pan_id == extended_pan_id_of(planning, coordinator));
 }
@@ -230,9 +229,9 @@ static void found_networks(planner *planning)
         uint32_t index = g_array_index(planning->coordinators, uint32_t, i);
         member *head = &planning->members[index];
         random_stream stream = random_stream_named(planning->plan->seed, index, "commissioned PAN");
-        while (head->pan_id == UNSET_PAN_ID) {
-            uint16_t pan_id = (uint16_t)(1 + random_below(&stream, UNSET_PAN_ID - 1));
-            head->pan_id = is_pan_id_taken(planning, pan_id) ? UNSET_PAN_ID : pan_id;
+        while (head->pan_id == NETWORK_ANY_PAN) {
+            uint16_t pan_id = (uint16_t)(1 + random_below(&stream, NETWORK_ANY_PAN - 1));
+            head->pan_id = is_pan_id_taken(planning, pan_id) ? NETWORK_ANY_PAN : pan_id;
         }
         head->coordinator = index;
         for (uint32_t other = 0; other < planning->plan->node_count; other++) {
@@ -326,25 +325,12 @@ static int row_order(const void *first, const void *second)
     return (a->order > b->order) - (a->order < b->order);
 }
 
-static void network_key_of(const planner *planning, uint32_t coordinator, uint8_t key[NWK_KEY_LENGTH])
-{
-    static const uint8_t unset[NWK_KEY_LENGTH] = {0};
-    memcpy(key, planning->members[coordinator].config->network.key, NWK_KEY_LENGTH);
-    if (memcmp(key, unset, NWK_KEY_LENGTH) != 0)
-        return;
-    random_stream stream = random_stream_named(planning->plan->seed, coordinator, "commissioned key");
-    for (size_t i = 0; i < NWK_KEY_LENGTH; i++)
-        key[i] = (uint8_t)random_next(&stream);
-}
-
 static void install_member(const planner *planning, uint32_t index, const GArray *neighbors)
 {
     const member *node = &planning->members[index];
     zigbee_stack *stack = world_node_at(planning->world, index)->stack;
-    uint8_t key[NWK_KEY_LENGTH];
+    const uint8_t *key = planning->members[node->coordinator].config->network.key;
     bool is_secured = node->config->network.security != NETWORK_SECURITY_NONE;
-    if (is_secured)
-        network_key_of(planning, node->coordinator, key);
     nwk_commission(stack,
                    &(nwk_commissioning){.extended_pan_id = extended_pan_id_of(planning, node->coordinator),
                                         .pan_id = planning->members[node->coordinator].pan_id,
