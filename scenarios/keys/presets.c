@@ -33,7 +33,6 @@ static const char *const z_stack[] = {"nwk.neighbor_table_size=16",
                                       "nwk.concentrator_min_interval=1s",
                                       "aps.duplicate_table_size=5",
                                       "aps.duplicate_lifetime=10s",
-                                      "aps.sleepy_ack_wait_duration=6s",
                                       "aps.max_window_size=1",
                                       "aps.interframe_delay=50ms",
                                       NULL};
@@ -48,7 +47,6 @@ static const char *const zboss[] = {"nwk.max_children=32",
                                     "aps.duplicate_table_size=16",
                                     "aps.duplicate_lifetime=21s",
                                     "aps.ack_wait_duration=3s",
-                                    "aps.sleepy_ack_wait_duration=10s",
                                     NULL};
 
 static const char *const pro_minimum[] = {"nwk.broadcast_table_size=9", "nwk.routing_table_size=10",
