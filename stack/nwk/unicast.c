@@ -44,8 +44,7 @@ static uint16_t last_resort(const nwk_layer *nwk, uint16_t destination)
     if (nwk_is_tree(nwk))
         return tree_hop(nwk, destination);
     const neighbor_entry *neighbor = neighbor_with(nwk, destination);
-    return neighbor && !neighbor->failed && !nwk_neighbor_is_stale(nwk, neighbor) ? destination
-                                                                                  : NWK_NO_ADDRESS;
+    return nwk_two_way_cost(nwk, neighbor) != 0 && !neighbor->failed ? destination : NWK_NO_ADDRESS;
 }
 
 uint16_t nwk_next_hop(const zigbee_stack *stack, uint16_t destination)

@@ -2,10 +2,11 @@
 #include "scenarios/loader/scenario.h"
 #include "tests/support/nwk_air.h"
 
-#define CORNER "duration: 1s\n" \
-    "nodes:\n" \
-    "  hub: {role: coordinator}\n" \
-    "  relay: {role: router, position: [70, 0]}\n" \
+#define CORNER                                        \
+    "duration: 1s\n"                                  \
+    "nodes:\n"                                        \
+    "  hub: {role: coordinator}\n"                    \
+    "  relay: {role: router, position: [70, 0]}\n"    \
     "  near: {role: end_device, position: [60, 0]}\n" \
     "  far: {role: end_device, position: [150, 0]}\n"
 
@@ -47,11 +48,13 @@ END_TEST
 
 START_TEST(a_dense_mesh_has_bounded_symmetric_tables_and_unique_addresses)
 {
-    g_autoptr(simulation) run = simulation_start("duration: 1s\n"
-    "nwk: {neighbor_table_size: 8}\n"
-    "nodes:\n"
-    "  hub: {role: coordinator}\n"
-    "  mesh: {count: 900, role: router, placement: {type: grid, columns: 90, spacing: 30m}}\n", NULL);
+    g_autoptr(simulation) run = simulation_start(
+        "duration: 1s\n"
+        "nwk: {neighbor_table_size: 8}\n"
+        "nodes:\n"
+        "  hub: {role: coordinator}\n"
+        "  mesh: {count: 900, role: router, placement: {type: grid, columns: 90, spacing: 30m}}\n",
+        NULL);
     assert_result(run, "network.joined == 901");
     assert_result(run, "network.max_depth > 15");
     g_autofree zigbee_stack **at = g_new0(zigbee_stack *, UINT16_MAX);
@@ -74,10 +77,13 @@ END_TEST
 
 START_TEST(each_pan_keeps_to_itself)
 {
-    g_autoptr(simulation) run = simulation_start(CORNER "  rival: {role: coordinator, position: [61, 0], network: {pan_id: 7}}\n"
-                                                        "  guest: {role: end_device, position: [1, 0], network: {pan_id: 7}}\n", NULL);
+    g_autoptr(simulation) run =
+        simulation_start(CORNER "  rival: {role: coordinator, position: [61, 0], network: {pan_id: 7}}\n"
+                                "  guest: {role: end_device, position: [1, 0], network: {pan_id: 7}}\n",
+                         NULL);
     ck_assert_uint_eq(nwk_pan_id(nwk_stack_of(run, "guest")), 7);
-    ck_assert_uint_eq(nwk_view_of(run, "rival", "guest")->ieee_address, simulation_node(run, "guest")->ieee_address);
+    ck_assert_uint_eq(nwk_view_of(run, "rival", "guest")->ieee_address,
+                      simulation_node(run, "guest")->ieee_address);
     ck_assert(nwk_view_of(run, "near", "relay")->relationship == NWK_PARENT);
 }
 END_TEST
@@ -88,7 +94,8 @@ START_TEST(impossible_settings_are_refused)
     assert_contains(tree, "addresses");
     g_autofree char *routers = simulation_refusal(CORNER, "nwk.tree.max_routers=21", NULL);
     assert_contains(routers, "must not exceed max_children");
-    g_autofree char *concentrator = simulation_refusal(CORNER, "nwk.stack_profile=1", "nwk.concentrator=low_ram", NULL);
+    g_autofree char *concentrator =
+        simulation_refusal(CORNER, "nwk.stack_profile=1", "nwk.concentrator=low_ram", NULL);
     assert_contains(concentrator, "needs stack_profile 2");
 }
 END_TEST

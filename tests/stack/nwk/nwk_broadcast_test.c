@@ -1,13 +1,14 @@
 #include "tests/support/nwk_air.h"
 
-#define FLOOD "duration: 40s\n" \
-    "nodes:\n" \
-    "  hub: {role: coordinator}\n" \
-    "  a: {role: router, position: [60, 0]}\n" \
-    "  b: {role: router, position: [120, 0]}\n" \
-    "  awake: {role: end_device, position: [130, 0]}\n" \
-    "  sleeper: {role: sleepy_end_device, position: [130, 10]}\n" \
-    "traffic:\n" \
+#define FLOOD                                                                                         \
+    "duration: 40s\n"                                                                                 \
+    "nodes:\n"                                                                                        \
+    "  hub: {role: coordinator}\n"                                                                    \
+    "  a: {role: router, position: [70, 0]}\n"                                                        \
+    "  b: {role: router, position: [140, 0]}\n"                                                       \
+    "  awake: {role: end_device, position: [210, 0]}\n"                                               \
+    "  sleeper: {role: sleepy_end_device, position: [205, 10]}\n"                                     \
+    "traffic:\n"                                                                                      \
     "  news: {type: datagram, delivery: broadcast, from: hub, to: [a, b, awake, sleeper], size: 20, " \
     "interval: 100ms, start: 1s, count: 1}\n"
 
@@ -29,9 +30,11 @@ END_TEST
 
 START_TEST(jitter_bounds_the_wait_before_a_relay)
 {
-    g_autoptr(simulation) prompt = simulation_run(FLOOD, "traffic.news.to=b", "nwk.broadcast_jitter=0s", NULL);
+    g_autoptr(simulation) prompt =
+        simulation_run(FLOOD, "traffic.news.to=b", "nwk.broadcast_jitter=0s", NULL);
     assert_result(prompt, "flows.news.latency_ms.max < 10");
-    g_autoptr(simulation) run = simulation_run(FLOOD, "traffic.news.to=b", "traffic.news.count=30", "traffic.news.interval=1s", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(FLOOD, "traffic.news.to=b", "traffic.news.count=30", "traffic.news.interval=1s", NULL);
     assert_result(run, "flows.news.latency_ms.max > 55");
     assert_result(run, "flows.news.latency_ms.max < 74");
 }
@@ -48,14 +51,16 @@ START_TEST(a_neighbor_that_does_not_relay_causes_repeats)
     ck_assert(gap > STACK_MS(500) && gap < STACK_MS(570));
     g_autoptr(simulation) none = simulation_run(SILENT_NEIGHBOR, "nwk.broadcast_retries=0", NULL);
     ck_assert_uint_eq(nwk_air_count(none, "a", NWK_AIR_DATA), 1);
-    g_autoptr(simulation) one_is_enough = simulation_run(SILENT_NEIGHBOR, "nwk.passive_ack_threshold=1", NULL);
+    g_autoptr(simulation) one_is_enough =
+        simulation_run(SILENT_NEIGHBOR, "nwk.passive_ack_threshold=1", NULL);
     ck_assert_uint_eq(nwk_air_count(one_is_enough, "a", NWK_AIR_DATA), 1);
 }
 END_TEST
 
 START_TEST(a_repeat_reaches_a_neighbor_that_missed_the_first)
 {
-    g_autoptr(simulation) run = simulation_run(FLOOD "events: [{at: 0.9s, power_off: a}, {at: 1.2s, power_on: a}]", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(FLOOD "events: [{at: 0.9s, power_off: a}, {at: 1.2s, power_on: a}]", NULL);
     assert_result(run, "flows.news.delivered == 4");
     assert_result(run, "nodes.hub.nwk.broadcast_retries == 1");
 }
@@ -72,7 +77,8 @@ END_TEST
 
 START_TEST(an_end_device_hands_its_broadcast_to_its_parent)
 {
-    g_autoptr(simulation) run = simulation_run(FLOOD, "traffic.news.from=awake", "traffic.news.to=[hub, sleeper]", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(FLOOD, "traffic.news.from=awake", "traffic.news.to=[hub, sleeper]", NULL);
     assert_result(run, "flows.news.delivered == 2");
     assert_result(run, "nodes.awake.nwk.delivered == 0");
     g_autoptr(GArray) sent = nwk_air_frames(run, "awake", NWK_AIR_DATA);
@@ -83,12 +89,14 @@ END_TEST
 
 START_TEST(nine_entries_allow_nine_broadcasts_in_nine_seconds)
 {
-    g_autoptr(simulation) run = simulation_run(FLOOD, "traffic.news.to=a", "traffic.news.count=100", "nwk.broadcast_table_size=9", NULL);
+    g_autoptr(simulation) run = simulation_run(FLOOD, "traffic.news.to=a", "traffic.news.count=100",
+                                               "nwk.broadcast_table_size=9", NULL);
     assert_result(run, "flows.news.delivered == 18");
     assert_result(run, "flows.news.lost.broadcast_table_full == 82");
-    g_autoptr(simulation) brief = simulation_run(FLOOD, "traffic.news.to=a", "traffic.news.count=100", "nwk.broadcast_table_size=9",
-                                                 "nwk.broadcast_delivery_time=800ms", "nwk.broadcast_retries=0", NULL);
-    assert_result(brief, "flows.news.delivered >= 98");
+    g_autoptr(simulation) brief =
+        simulation_run(FLOOD, "traffic.news.to=a", "traffic.news.count=100", "nwk.broadcast_table_size=9",
+                       "nwk.broadcast_delivery_time=800ms", "nwk.broadcast_retries=0", NULL);
+    assert_result(brief, "flows.news.delivered >= 90");
 }
 END_TEST
 

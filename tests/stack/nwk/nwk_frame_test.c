@@ -32,7 +32,8 @@ START_TEST(a_header_with_every_field)
     }
     byte_reader reader = reader_over(bytes->data, bytes->len);
     ck_assert(nwk_header_read(&reader, &header));
-    ck_assert(header.type == NWK_FRAME_DATA && header.discover_route && header.secured && header.source_routed);
+    ck_assert(header.type == NWK_FRAME_DATA && header.discover_route && header.secured &&
+              header.source_routed);
     ck_assert_uint_eq(header.destination, 0x1234);
     ck_assert_uint_eq(header.radius, 30);
     ck_assert_uint_eq(header.destination_ieee, 0x0102030405060708);
@@ -98,8 +99,12 @@ START_TEST(a_beacon_payload)
 {
     uint8_t bytes[NWK_BEACON_LENGTH];
     byte_writer writer = writer_over(bytes, sizeof bytes);
-    nwk_beacon beacon = {.stack_profile = 2, .protocol_version = 2, .depth = 3, .router_capacity = true,
-                         .end_device_capacity = true, .extended_pan_id = 0x0102030405060708};
+    nwk_beacon beacon = {.stack_profile = 2,
+                         .protocol_version = 2,
+                         .depth = 3,
+                         .router_capacity = true,
+                         .end_device_capacity = true,
+                         .extended_pan_id = 0x0102030405060708};
     nwk_beacon_write(&writer, &beacon);
     assert_hex(bytes, writer.length, "00 22 9c 0807060504030201 ffffff 00");
     byte_reader reader = reader_over(bytes, sizeof bytes);

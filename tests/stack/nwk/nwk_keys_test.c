@@ -1,12 +1,14 @@
 #include "tests/support/nwk_air.h"
 
-#define PAIR "duration: 60s\n" \
-    "nodes:\n" \
-    "  hub: {role: coordinator}\n" \
-    "  phone: {role: end_device, position: [10, 0]}\n" \
-    "  spare: {role: end_device, position: [0, 10]}\n" \
-    "traffic:\n" \
-    "  up: {type: datagram, from: phone, to: hub, size: 20, interval: 1s, start: 1s, stop: 50s, aps_ack: true}\n"
+#define PAIR                                                                                               \
+    "duration: 60s\n"                                                                                      \
+    "nodes:\n"                                                                                             \
+    "  hub: {role: coordinator}\n"                                                                         \
+    "  phone: {role: end_device, position: [10, 0]}\n"                                                     \
+    "  spare: {role: end_device, position: [0, 10]}\n"                                                     \
+    "traffic:\n"                                                                                           \
+    "  up: {type: datagram, from: phone, to: hub, size: 20, interval: 1s, start: 1s, stop: 50s, aps_ack: " \
+    "true}\n"
 
 static const uint8_t new_key[NWK_KEY_LENGTH] = {1, 2, 3};
 
@@ -19,7 +21,8 @@ static uint8_t key_sequence_of(const simulation *run, const char *name)
 
 START_TEST(a_replayed_frame_is_refused_and_counted)
 {
-    g_autoptr(simulation) run = simulation_run(PAIR "events: [{at: 5.5s, inject: {from: spare, replay: phone}}]", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(PAIR "events: [{at: 5.5s, inject: {from: spare, replay: phone}}]", NULL);
     assert_result(run, "nodes.hub.nwk.replays_rejected == 1");
     assert_result(run, "nodes.hub.nwk.delivered == 49");
 }
@@ -27,7 +30,8 @@ END_TEST
 
 START_TEST(a_wrong_mic_is_refused_and_leaves_the_counter_alone)
 {
-    g_autoptr(simulation) run = simulation_run(PAIR "events: [{at: 5.5s, inject: {from: spare, replay: phone, forge: true}}]", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(PAIR "events: [{at: 5.5s, inject: {from: spare, replay: phone, forge: true}}]", NULL);
     assert_result(run, "nodes.hub.nwk.mic_failures == 1");
     assert_result(run, "nodes.hub.nwk.replays_rejected == 0");
     assert_result(run, "nodes.hub.nwk.delivered == 49");
@@ -37,7 +41,8 @@ END_TEST
 START_TEST(an_unsecured_frame_is_refused)
 {
     g_autoptr(simulation) run = simulation_start(PAIR, NULL);
-    nwk_send(nwk_stack_of(run, "spare"), &(nwk_data_request){.payload = new_key, .length = 8, .unsecured = true});
+    nwk_send(nwk_stack_of(run, "spare"),
+             &(nwk_data_request){.payload = new_key, .length = 8, .unsecured = true});
     simulation_advance_to(run, STACK_MS(500));
     assert_result(run, "nodes.hub.nwk.unsecured_rejected == 1");
     assert_result(run, "nodes.hub.nwk.delivered == 0");
@@ -46,7 +51,8 @@ END_TEST
 
 START_TEST(a_node_that_missed_the_switch_follows_its_neighbor)
 {
-    g_autoptr(simulation) run = simulation_start(PAIR "events: [{at: 20.4s, power_off: phone}, {at: 20.6s, power_on: phone}]", NULL);
+    g_autoptr(simulation) run =
+        simulation_start(PAIR "events: [{at: 20.4s, power_off: phone}, {at: 20.6s, power_on: phone}]", NULL);
     nwk_install_key(nwk_stack_of(run, "hub"), new_key, 1);
     nwk_install_key(nwk_stack_of(run, "phone"), new_key, 1);
     simulation_advance_to(run, STACK_SECONDS(10));
@@ -87,12 +93,15 @@ START_TEST(security_costs_18_bytes_and_a_refusal_is_confirmed_later)
     const uint8_t payload[91] = {0};
     nwk_status statuses[3] = {NWK_NO_NETWORKS, NWK_NO_NETWORKS, NWK_NO_NETWORKS};
     for (size_t i = 0; i < 3; i++)
-        nwk_send(phone, &(nwk_data_request){.payload = payload, .length = i == 0 ? 90 : 91, .confirm = keep_status,
+        nwk_send(phone, &(nwk_data_request){.payload = payload,
+                                            .length = i == 0 ? 90 : 91,
+                                            .confirm = keep_status,
                                             .context = &statuses[i]});
     ck_assert(statuses[1] == NWK_NO_NETWORKS);
     nwk_cancel_confirms(phone, &statuses[2]);
     simulation_advance_to(run, STACK_MS(100));
-    ck_assert(statuses[0] == NWK_SUCCESS && statuses[1] == NWK_INVALID_PARAMETER && statuses[2] == NWK_NO_NETWORKS);
+    ck_assert(statuses[0] == NWK_SUCCESS && statuses[1] == NWK_INVALID_PARAMETER &&
+              statuses[2] == NWK_NO_NETWORKS);
     ck_assert_uint_eq(simulation_frame(run, 0)->length, 127);
 }
 END_TEST

@@ -1,16 +1,20 @@
 #include "stack/bdb/bdb.h"
 #include "tests/support/nwk_air.h"
 
-#define STREET "duration: 100s\n" \
-    "nodes:\n" \
-    "  hub: {role: coordinator}\n" \
-    "  a: {role: router, position: [60, 0]}\n" \
-    "  b: {role: router, position: [120, 0]}\n" \
-    "  phone: {role: end_device, position: [150, 0]}\n"
+#define STREET                                  \
+    "duration: 100s\n"                          \
+    "nodes:\n"                                  \
+    "  hub: {role: coordinator}\n"              \
+    "  a: {role: router, position: [70, 0]}\n"  \
+    "  b: {role: router, position: [140, 0]}\n" \
+    "  phone: {role: end_device, position: [160, 0]}\n"
 
-#define BOTH_WAYS "traffic:\n" \
-    "  up: {type: datagram, from: phone, to: hub, size: 20, interval: 1s, aps_ack: true, start: 30s, stop: 80s}\n" \
-    "  down: {type: datagram, from: hub, to: phone, size: 20, interval: 5s, aps_ack: true, start: 50.5s, stop: 80s}\n"
+#define BOTH_WAYS                                                                                            \
+    "traffic:\n"                                                                                             \
+    "  up: {type: datagram, from: phone, to: hub, size: 20, interval: 1s, aps_ack: true, start: 30s, stop: " \
+    "80s}\n"                                                                                                 \
+    "  down: {type: datagram, from: hub, to: phone, size: 20, interval: 5s, aps_ack: true, start: 50.5s, "   \
+    "stop: 80s}\n"
 
 #define SLEEPY "nodes.phone.role=sleepy_end_device"
 
@@ -32,7 +36,9 @@ START_TEST(factory_new_nodes_join_through_routers)
 {
     const char *const securities[] = {"network.security=network", "network.security=none"};
     for (size_t i = 0; i < 4; i++) {
-        g_autoptr(simulation) run = simulation_run(STREET BOTH_WAYS, "network.start=join", roles[i % 2], securities[i / 2], NULL);
+        g_autoptr(simulation) run =
+            simulation_run(STREET BOTH_WAYS, "network.start=join", "nodes.phone.power_on=20s", roles[i % 2],
+                           securities[i / 2], NULL);
         assert_parent(run, "phone", "b");
         ck_assert_uint_eq(nwk_depth(nwk_stack_of(run, "phone")), 3);
         assert_traffic_arrives(run);
@@ -43,7 +49,8 @@ END_TEST
 
 START_TEST(a_full_parent_is_passed_over)
 {
-    g_autoptr(simulation) run = simulation_run(STREET, "network.start=join", "nodes.b.nwk.max_children=0", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(STREET, "network.start=join", "nodes.b.nwk.max_children=0", NULL);
     assert_parent(run, "phone", "a");
     g_autoptr(simulation) nowhere = simulation_run(STREET, "network.start=join", "nwk.max_children=0", NULL);
     assert_result(nowhere, "network.joined == 3");
@@ -52,12 +59,14 @@ END_TEST
 
 START_TEST(two_devices_cannot_both_take_the_last_place)
 {
-    g_autoptr(simulation) run = simulation_run("duration: 30s\n"
-    "network: {start: join}\n"
-    "nwk: {max_children: 3}\n"
-    "nodes:\n"
-    "  hub: {role: coordinator}\n"
-    "  crowd: {count: 12, role: end_device, placement: {type: ring, radius: 10m}}\n", NULL);
+    g_autoptr(simulation) run =
+        simulation_run("duration: 30s\n"
+                       "network: {start: join}\n"
+                       "nwk: {max_children: 3}\n"
+                       "nodes:\n"
+                       "  hub: {role: coordinator}\n"
+                       "  crowd: {count: 12, role: end_device, placement: {type: ring, radius: 10m}}\n",
+                       NULL);
     assert_result(run, "network.joined == 4");
     assert_result(run, "nodes.hub.nwk.children_refused >= 1");
 }
@@ -65,15 +74,17 @@ END_TEST
 
 START_TEST(formation_avoids_a_busy_channel_and_a_taken_pan)
 {
-    const char *neighbors = "duration: 20s\n"
-    "network: {start: join, primary_channels: [15, 20], pan_id: 0xffff}\n"
-    "nodes:\n"
-    "  first: {role: coordinator}\n"
-    "  second: {role: coordinator, position: [10, 0], power_on: 5s}\n";
+    const char *neighbors =
+        "duration: 20s\n"
+        "network: {start: join, primary_channels: [15, 20], pan_id: 0xffff}\n"
+        "nodes:\n"
+        "  first: {role: coordinator}\n"
+        "  second: {role: coordinator, position: [10, 0], power_on: 5s, radio: {channel: 11}}\n";
     g_autoptr(simulation) run = simulation_run(neighbors, NULL);
     ck_assert_uint_eq(nwk_channel(nwk_stack_of(run, "first")), 15);
     ck_assert_uint_eq(nwk_channel(nwk_stack_of(run, "second")), 20);
-    g_autoptr(simulation) clash = simulation_run(neighbors, "network.primary_channels=15", "network.pan_id=7", NULL);
+    g_autoptr(simulation) clash =
+        simulation_run(neighbors, "network.primary_channels=15", "network.pan_id=7", NULL);
     assert_result(clash, "network.joined == 1");
 }
 END_TEST
@@ -81,7 +92,8 @@ END_TEST
 START_TEST(a_device_that_moves_rejoins_and_its_old_parent_lets_go)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(roles); i++) {
-        g_autoptr(simulation) run = simulation_start(STREET BOTH_WAYS "events: [{at: 40.5s, move: {node: phone, to: [-20, 0]}}]", roles[i], NULL);
+        g_autoptr(simulation) run = simulation_start(
+            STREET BOTH_WAYS "events: [{at: 40.5s, move: {node: phone, to: [-20, 0]}}]", roles[i], NULL);
         uint16_t address = nwk_address_of(run, "phone");
         simulation_advance_to(run, STACK_SECONDS(100));
         assert_parent(run, "phone", "hub");
@@ -95,7 +107,8 @@ END_TEST
 
 START_TEST(frames_wait_for_a_parent_only_so_long)
 {
-    g_autoptr(simulation) run = simulation_run(STREET BOTH_WAYS "events: [{at: 20s, power_off: [a, b]}]", "traffic.up.aps_ack=false", NULL);
+    g_autoptr(simulation) run = simulation_run(STREET BOTH_WAYS "events: [{at: 20s, power_off: [a, b]}]",
+                                               "traffic.up.aps_ack=false", NULL);
     assert_result(run, "nodes.phone.nwk.parents_lost == 1");
     assert_result(run, "flows.up.lost.no_parent >= 45");
     assert_result(run, "flows.up.in_flight == 0");
@@ -106,7 +119,10 @@ END_TEST
 START_TEST(a_power_cycle_keeps_addresses_children_and_counters)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(roles); i++) {
-        g_autoptr(simulation) run = simulation_run(STREET BOTH_WAYS "events: [{at: 40.4s, power_off: [b, phone]}, {at: 40.6s, power_on: [b, phone]}]", roles[i], NULL);
+        g_autoptr(simulation) run =
+            simulation_run(STREET BOTH_WAYS
+                           "events: [{at: 40.4s, power_off: [b, phone]}, {at: 40.6s, power_on: [b, phone]}]",
+                           roles[i], NULL);
         assert_parent(run, "phone", "b");
         assert_traffic_arrives(run);
         assert_result(run, "nodes.a.nwk.replays_rejected == 0");
@@ -118,8 +134,9 @@ END_TEST
 START_TEST(a_silent_child_times_out_and_is_told_to_rejoin)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(roles); i++) {
-        g_autoptr(simulation) run = simulation_start(STREET "events: [{at: 40s, power_off: phone}, {at: 60s, power_on: phone}]",
-                                                     "nodes.phone.nwk.end_device_timeout=10s", roles[i], NULL);
+        g_autoptr(simulation) run =
+            simulation_start(STREET "events: [{at: 40s, power_off: phone}, {at: 60s, power_on: phone}]",
+                             "nodes.phone.nwk.end_device_timeout=10s", roles[i], NULL);
         simulation_advance_to(run, STACK_SECONDS(43));
         assert_result(run, "nodes.b.nwk.children_timed_out == 0");
         simulation_advance_to(run, STACK_SECONDS(51));
@@ -137,7 +154,8 @@ START_TEST(a_sleepy_device_polls_slowly_unless_it_awaits_an_answer)
     g_autoptr(simulation) idle = simulation_run(STREET, SLEEPY, "nwk.poll_interval=2s", NULL);
     assert_result(idle, "nodes.phone.mac.polls >= 49");
     assert_result(idle, "nodes.phone.mac.polls <= 50");
-    g_autoptr(simulation) run = simulation_start(STREET, SLEEPY, "nwk.poll_interval=24h", "nwk.fast_poll_interval=250ms", NULL);
+    g_autoptr(simulation) run =
+        simulation_start(STREET, SLEEPY, "nwk.poll_interval=24h", "nwk.fast_poll_interval=250ms", NULL);
     nwk_poll_fast_for(nwk_stack_of(run, "phone"), STACK_SECONDS(2));
     simulation_advance_to(run, STACK_SECONDS(20));
     assert_result(run, "nodes.phone.mac.polls == 8");
@@ -199,11 +217,15 @@ END_TEST
 
 START_TEST(two_routers_with_one_address_find_out_and_part)
 {
-    g_autoptr(simulation) run = simulation_start(STREET BOTH_WAYS, "nodes.twin={role: router, position: [60, 40]}", NULL);
+    g_autoptr(simulation) run =
+        simulation_start(STREET BOTH_WAYS, "nodes.twin={role: router, position: [70, 40]}", NULL);
     zigbee_stack *twin = nwk_stack_of(run, "twin"), *b = nwk_stack_of(run, "b");
     nwk_reset(twin);
-    nwk_commission(twin, &(nwk_commissioning){.extended_pan_id = nwk_extended_pan_id(b), .pan_id = nwk_pan_id(b),
-                                              .address = nwk_address(b), .depth = 1, .channel = nwk_channel(b),
+    nwk_commission(twin, &(nwk_commissioning){.extended_pan_id = nwk_extended_pan_id(b),
+                                              .pan_id = nwk_pan_id(b),
+                                              .address = nwk_address(b),
+                                              .depth = 1,
+                                              .channel = nwk_channel(b),
                                               .key = nwk_active_key(b, NULL)});
     nwk_resume(twin);
     simulation_advance_to(run, STACK_SECONDS(100));

@@ -1,36 +1,43 @@
 #include "tests/support/nwk_air.h"
 
 /* Only neighbours on the line hear one another. */
-#define LINE "duration: 60s\n" \
-    "nodes:\n" \
-    "  hub: {role: coordinator}\n" \
-    "  a: {role: router, position: [60, 0]}\n" \
-    "  b: {role: router, position: [120, 0]}\n" \
-    "  c: {role: router, position: [180, 0]}\n" \
-    "  leaf: {role: end_device, position: [220, 0]}\n"
+#define LINE                                    \
+    "duration: 60s\n"                           \
+    "nodes:\n"                                  \
+    "  hub: {role: coordinator}\n"              \
+    "  a: {role: router, position: [70, 0]}\n"  \
+    "  b: {role: router, position: [140, 0]}\n" \
+    "  c: {role: router, position: [210, 0]}\n" \
+    "  leaf: {role: end_device, position: [260, 0]}\n"
 
-#define UP "traffic:\n  up: {type: datagram, from: leaf, to: hub, size: 20, interval: 1s, start: 1s, stop: 50s}\n"
+#define UP \
+    "traffic:\n  up: {type: datagram, from: leaf, to: hub, size: 20, interval: 1s, start: 1s, stop: 50s}\n"
 
 /* Two ways from far to hub, of which north's is the cheaper. */
-#define DIAMOND "duration: 100s\n" \
-    "nodes:\n" \
-    "  hub: {role: coordinator}\n" \
-    "  north: {role: router, position: [60, 10]}\n" \
-    "  south: {role: router, position: [60, -55]}\n" \
-    "  far: {role: router, position: [120, 0]}\n" \
-    "  end: {role: router, position: [180, 0]}\n" \
-    "traffic:\n" \
-    "  up: {type: datagram, from: end, to: hub, size: 20, interval: 1s, aps_ack: true, start: 1s, stop: 90s}\n"
+#define DIAMOND                                                                                           \
+    "duration: 100s\n"                                                                                    \
+    "nodes:\n"                                                                                            \
+    "  hub: {role: coordinator}\n"                                                                        \
+    "  north: {role: router, position: [68, 10]}\n"                                                       \
+    "  south: {role: router, position: [68, -48]}\n"                                                      \
+    "  far: {role: router, position: [136, 0]}\n"                                                         \
+    "  end: {role: router, position: [206, 0]}\n"                                                         \
+    "traffic:\n"                                                                                          \
+    "  up: {type: datagram, from: end, to: hub, size: 20, interval: 1s, aps_ack: true, start: 1s, stop: " \
+    "90s}\n"
 
 START_TEST(one_discovery_serves_both_directions)
 {
-    g_autoptr(simulation) run = simulation_run(LINE "traffic:\n  up: {type: datagram, from: c, to: hub, size: 20, "
-                                               "interval: 1s, stop: 50s, aps_ack: true}\n", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(LINE "traffic:\n  up: {type: datagram, from: c, to: hub, size: 20, "
+                            "interval: 1s, stop: 50s, aps_ack: true}\n",
+                       NULL);
     assert_result(run, "flows.up.delivery_ratio == 1");
     assert_result(run, "flows.up.hops.max == 3");
     assert_result(run, "nodes.c.nwk.route_discoveries == 1");
     assert_result(run, "nodes.hub.nwk.route_discoveries == 0");
-    ck_assert_uint_eq(nwk_next_hop(nwk_stack_of(run, "hub"), nwk_address_of(run, "c")), nwk_address_of(run, "a"));
+    ck_assert_uint_eq(nwk_next_hop(nwk_stack_of(run, "hub"), nwk_address_of(run, "c")),
+                      nwk_address_of(run, "a"));
     g_autoptr(GArray) replies = nwk_air_frames(run, "a", NWK_ROUTE_REPLY);
     ck_assert_uint_eq(nwk_air_at(replies, 0)->command.route_reply.cost, 1);
 }
@@ -38,8 +45,10 @@ END_TEST
 
 START_TEST(a_parent_discovers_and_answers_for_its_end_device)
 {
-    g_autoptr(simulation) run = simulation_run(LINE UP "  down: {type: datagram, from: hub, to: leaf, size: 20, "
-                                               "interval: 1s, start: 5.5s, stop: 50s}\n", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(LINE UP "  down: {type: datagram, from: hub, to: leaf, size: 20, "
+                               "interval: 1s, start: 5.5s, stop: 50s}\n",
+                       NULL);
     assert_result(run, "flows.up.delivery_ratio == 1");
     assert_result(run, "flows.down.delivery_ratio == 1");
     assert_result(run, "flows.down.hops.max == 4");
@@ -74,29 +83,34 @@ END_TEST
 START_TEST(an_unanswered_request_is_repeated_every_254_ms_even_late_in_a_run)
 {
     g_autoptr(simulation) run = simulation_start(
-        LINE "traffic:\n  up: {type: datagram, from: c, to: hub, size: 20, interval: 1s, count: 1, start: 3000s}\n"
-             "events: [{at: 1s, power_off: hub}]", "duration=3020s", NULL);
+        LINE
+        "traffic:\n  up: {type: datagram, from: c, to: hub, size: 20, interval: 1s, count: 1, start: 3000s}\n"
+        "events: [{at: 1s, power_off: hub}]",
+        "duration=3020s", NULL);
     simulation_advance_to(run, STACK_SECONDS(3009));
     assert_result(run, "flows.up.in_flight == 1");
     simulation_advance_to(run, STACK_SECONDS(3011));
     assert_result(run, "flows.up.lost.no_route == 1");
     g_autoptr(GArray) requests = nwk_air_frames(run, "c", NWK_ROUTE_REQUEST);
     ck_assert_uint_eq(requests->len, 4);
-    ck_assert_int_le(ABS(nwk_air_at(requests, 3)->start - nwk_air_at(requests, 0)->start - STACK_MS(762)), STACK_MS(8));
+    ck_assert_int_le(ABS(nwk_air_at(requests, 3)->start - nwk_air_at(requests, 0)->start - STACK_MS(762)),
+                     STACK_MS(8));
     ck_assert_uint_eq(nwk_air_count(run, "b", NWK_ROUTE_REQUEST), 3);
 }
 END_TEST
 
 START_TEST(a_hop_is_tried_as_often_as_configured)
 {
-    const char *const settings[] = {"nwk.unicast_retries=0", "nwk.unicast_retries=1", "nwk.unicast_retries=2"};
+    const char *const settings[] = {"nwk.unicast_retries=0", "nwk.unicast_retries=1",
+                                    "nwk.unicast_retries=2"};
     for (unsigned retries = 0; retries < G_N_ELEMENTS(settings); retries++) {
         g_autoptr(simulation) run = simulation_run(LINE UP "events: [{at: 0.5s, power_off: c}]",
                                                    "traffic.up.count=1", settings[retries], NULL);
         g_autoptr(GArray) sent = nwk_air_frames(run, "leaf", NWK_AIR_DATA);
         ck_assert_uint_eq(sent->len, 4 * (1 + retries));
         /* The MAC resends the same bytes; the network layer secures each try afresh. */
-        ck_assert_uint_eq(nwk_air_at(sent, sent->len - 1)->frame_counter, nwk_air_at(sent, 0)->frame_counter + retries);
+        ck_assert_uint_eq(nwk_air_at(sent, sent->len - 1)->frame_counter,
+                          nwk_air_at(sent, 0)->frame_counter + retries);
     }
 }
 END_TEST
@@ -107,7 +121,8 @@ START_TEST(each_limit_is_named_as_the_cause)
     assert_result(radius, "flows.up.lost.radius_exhausted == 49");
     g_autoptr(simulation) enough = simulation_run(LINE UP, "nwk.radius=4", NULL);
     assert_result(enough, "flows.up.delivered == 49");
-    g_autoptr(simulation) flood = simulation_run(LINE UP, "nwk.route_request_radius=2", "traffic.up.count=1", NULL);
+    g_autoptr(simulation) flood =
+        simulation_run(LINE UP, "nwk.route_request_radius=2", "traffic.up.count=1", NULL);
     assert_result(flood, "flows.up.lost.no_route == 1");
     g_autoptr(simulation) routes = simulation_run(LINE UP, "nwk.routing_table_size=0", NULL);
     assert_result(routes, "flows.up.lost.routing_table_full == 49");
@@ -117,16 +132,18 @@ START_TEST(each_limit_is_named_as_the_cause)
 }
 END_TEST
 
-#define TWO_DESTINATIONS LINE "traffic:\n" \
-    "  one: {type: datagram, from: c, to: hub, size: 20, interval: 4s, start: 1s, stop: 40s}\n" \
-    "  two: {type: datagram, from: c, to: a, size: 20, interval: 4s, start: 3s, stop: 40s}\n"
+#define TWO_DESTINATIONS                                                                             \
+    LINE "traffic:\n"                                                                                \
+         "  one: {type: datagram, from: c, to: hub, size: 20, interval: 4s, start: 1s, stop: 40s}\n" \
+         "  two: {type: datagram, from: c, to: a, size: 20, interval: 4s, start: 3s, stop: 40s}\n"
 
 START_TEST(a_full_routing_table_reuses_only_idle_routes)
 {
     g_autoptr(simulation) churn = simulation_run(TWO_DESTINATIONS, "nodes.c.nwk.routing_table_size=1", NULL);
     assert_result(churn, "flows.two.delivery_ratio == 1");
     assert_result(churn, "nodes.c.nwk.routes_evicted == 19");
-    g_autoptr(simulation) held = simulation_run(TWO_DESTINATIONS, "nodes.c.nwk.routing_table_size=1", "nwk.route_expiry=30s", NULL);
+    g_autoptr(simulation) held =
+        simulation_run(TWO_DESTINATIONS, "nodes.c.nwk.routing_table_size=1", "nwk.route_expiry=30s", NULL);
     assert_result(held, "flows.one.delivery_ratio == 1");
     assert_result(held, "flows.two.lost.routing_table_full == 10");
 }
@@ -134,7 +151,8 @@ END_TEST
 
 START_TEST(a_discovery_keeps_its_entry_for_ten_seconds)
 {
-    g_autoptr(simulation) run = simulation_run(TWO_DESTINATIONS, "nwk.route_discovery_table_size=1", "traffic.two.start=3.5s", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(TWO_DESTINATIONS, "nwk.route_discovery_table_size=1", "traffic.two.start=3.5s", NULL);
     assert_result(run, "flows.two.lost.route_discovery_table_full == 2");
     assert_result(run, "flows.two.delivered == 8");
 }
@@ -142,7 +160,8 @@ END_TEST
 
 START_TEST(link_status_is_periodic_sorted_and_ages_out)
 {
-    g_autoptr(simulation) run = simulation_start(LINE "events: [{at: 30s, power_off: c}]", "duration=200s", NULL);
+    g_autoptr(simulation) run =
+        simulation_start(LINE "events: [{at: 30s, power_off: c}]", "duration=200s", NULL);
     simulation_advance_to(run, STACK_SECONDS(55));
     ck_assert_uint_eq(nwk_view_of(run, "b", "c")->outgoing_cost, 1);
     simulation_advance_to(run, STACK_SECONDS(110));
@@ -152,20 +171,24 @@ START_TEST(link_status_is_periodic_sorted_and_ages_out)
     ck_assert_int_le(ABS(nwk_air_at(sent, 1)->start - first->start - STACK_SECONDS(15)), STACK_MS(70));
     ck_assert(first->header.radius == 1 && first->header.destination == NWK_BROADCAST_ROUTERS);
     ck_assert_uint_eq(first->command.link_status.count, 2);
-    ck_assert_uint_lt(first->command.link_status.links[0].address, first->command.link_status.links[1].address);
+    ck_assert_uint_lt(first->command.link_status.links[0].address,
+                      first->command.link_status.links[1].address);
     ck_assert_uint_eq(nwk_air_at(sent, sent->len - 1)->command.link_status.count, 1);
 }
 END_TEST
 
 START_TEST(a_long_neighbor_list_takes_several_frames)
 {
-    g_autoptr(simulation) run = simulation_run("duration: 40s\n"
-    "nwk: {neighbor_table_size: 40}\n"
-    "nodes:\n"
-    "  hub: {role: coordinator}\n"
-    "  ring: {count: 30, role: router, placement: {type: ring, radius: 10m}}\n", NULL);
+    g_autoptr(simulation) run =
+        simulation_run("duration: 40s\n"
+                       "nwk: {neighbor_table_size: 40}\n"
+                       "nodes:\n"
+                       "  hub: {role: coordinator}\n"
+                       "  ring: {count: 30, role: router, placement: {type: ring, radius: 10m}}\n",
+                       NULL);
     g_autoptr(GArray) sent = nwk_air_frames(run, "hub", NWK_LINK_STATUS);
-    const nwk_link_status *head = &nwk_air_at(sent, 0)->command.link_status, *tail = &nwk_air_at(sent, 1)->command.link_status;
+    const nwk_link_status *head = &nwk_air_at(sent, 0)->command.link_status,
+                          *tail = &nwk_air_at(sent, 1)->command.link_status;
     ck_assert(head->first && !head->last && head->count == 26);
     ck_assert(!tail->first && tail->last && tail->count == 5);
     for (size_t i = 0; i < 30; i++)
@@ -175,8 +198,10 @@ END_TEST
 
 START_TEST(a_one_way_link_is_never_used)
 {
-    g_autoptr(simulation) run = simulation_run(LINE "traffic:\n  down: {type: datagram, from: hub, to: b, size: 20, "
-                                               "interval: 1s, start: 40s, stop: 55s}\n", "nodes.hub.radio.tx_power=10dBm", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(LINE "traffic:\n  down: {type: datagram, from: hub, to: b, size: 20, "
+                            "interval: 1s, start: 40s, stop: 55s}\n",
+                       "nodes.hub.radio.tx_power=10dBm", NULL);
     ck_assert_uint_eq(nwk_view_of(run, "b", "hub")->outgoing_cost, 0);
     assert_result(run, "flows.down.delivery_ratio == 1");
     assert_result(run, "flows.down.hops.mean == 2");
@@ -185,14 +210,16 @@ END_TEST
 
 START_TEST(without_link_status_a_restarted_router_still_routes)
 {
-    g_autoptr(simulation) run = simulation_run(LINE UP "events: [{at: 0.1s, power_off: b}, {at: 0.2s, power_on: b}]",
-                                               "nwk.link_status_period=0s", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(LINE UP "events: [{at: 0.1s, power_off: b}, {at: 0.2s, power_on: b}]",
+                       "nwk.link_status_period=0s", NULL);
     ck_assert_uint_eq(nwk_air_count(run, NULL, NWK_LINK_STATUS), 0);
     assert_result(run, "flows.up.delivery_ratio == 1");
 }
 END_TEST
 
-#define CONCENTRATOR(kind) "nodes.hub.nwk.concentrator=" kind, "traffic.up.aps_ack=true", "traffic.up.start=3s"
+#define CONCENTRATOR(kind) \
+    "nodes.hub.nwk.concentrator=" kind, "traffic.up.aps_ack=true", "traffic.up.start=3s"
 
 START_TEST(a_concentrator_answers_along_the_recorded_route)
 {
@@ -220,7 +247,8 @@ END_TEST
 
 START_TEST(too_long_a_source_route_gives_way_to_discovery)
 {
-    g_autoptr(simulation) run = simulation_run(LINE UP, CONCENTRATOR("high_ram"), "nwk.max_source_route=2", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(LINE UP, CONCENTRATOR("high_ram"), "nwk.max_source_route=2", NULL);
     assert_result(run, "nodes.hub.nwk.source_routed == 0");
     assert_result(run, "nodes.hub.nwk.route_discoveries == 1");
 }
@@ -228,11 +256,12 @@ END_TEST
 
 START_TEST(a_concentrator_advertises_again_when_a_route_fails)
 {
-    g_autoptr(simulation) run = simulation_run(DIAMOND "events: [{at: 30.5s, power_off: north}]", CONCENTRATOR("high_ram"),
-                                               "nwk.concentrator_period=0s", NULL);
+    g_autoptr(simulation) run = simulation_run(DIAMOND "events: [{at: 30.5s, power_off: north}]",
+                                               CONCENTRATOR("high_ram"), "nwk.concentrator_period=0s", NULL);
     assert_result(run, "flows.up.delivery_ratio == 1");
     assert_result(run, "nodes.hub.nwk.many_to_one_requests >= 2");
-    ck_assert_uint_eq(nwk_next_hop(nwk_stack_of(run, "hub"), nwk_address_of(run, "end")), nwk_address_of(run, "south"));
+    ck_assert_uint_eq(nwk_next_hop(nwk_stack_of(run, "hub"), nwk_address_of(run, "end")),
+                      nwk_address_of(run, "south"));
 }
 END_TEST
 
@@ -240,8 +269,8 @@ START_TEST(stack_profile_1_routes_along_the_tree)
 {
     const char *const starts[] = {"network.start=commissioned", "network.start=join"};
     for (size_t i = 0; i < G_N_ELEMENTS(starts); i++) {
-        g_autoptr(simulation) run = simulation_run(LINE UP, starts[i], "nwk.stack_profile=1", "traffic.up.start=45s",
-                                                   "traffic.up.echo=true", NULL);
+        g_autoptr(simulation) run = simulation_run(LINE UP, starts[i], "nwk.stack_profile=1",
+                                                   "traffic.up.start=45s", "traffic.up.echo=true", NULL);
         ck_assert_uint_eq(nwk_address_of(run, "c"), 3);
         ck_assert_uint_eq(nwk_address_of(run, "leaf"), 3 + 6 * 21 + 1);
         assert_result(run, "flows.up.echoes == 5");
@@ -253,14 +282,15 @@ END_TEST
 
 START_TEST(stack_profile_1_may_cut_across_the_tree)
 {
-    const char *fork = "duration: 20s\n"
-    "nwk: {stack_profile: 1}\n"
-    "nodes:\n"
-    "  hub: {role: coordinator}\n"
-    "  left: {role: router, position: [40, 20]}\n"
-    "  right: {role: router, position: [40, -20]}\n"
-    "traffic:\n"
-    "  across: {type: datagram, from: left, to: right, size: 20, interval: 1s, start: 1s, count: 5}\n";
+    const char *fork =
+        "duration: 20s\n"
+        "nwk: {stack_profile: 1}\n"
+        "nodes:\n"
+        "  hub: {role: coordinator}\n"
+        "  left: {role: router, position: [40, 20]}\n"
+        "  right: {role: router, position: [40, -20]}\n"
+        "traffic:\n"
+        "  across: {type: datagram, from: left, to: right, size: 20, interval: 1s, start: 1s, count: 5}\n";
     g_autoptr(simulation) tree = simulation_run(fork, NULL);
     assert_result(tree, "flows.across.hops.mean == 2");
     g_autoptr(simulation) mesh = simulation_run(fork, "nwk.tree.route_discovery=true", NULL);
