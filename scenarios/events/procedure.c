@@ -1,0 +1,111 @@
+#include "scenarios/events/procedure.h"
+
+#include "scenarios/zcl/node_clusters.h"
+#include "ta_clusters/catalog.h"
+
+static void warn_idle(world_event *event, uint32_t node, const char *reason)
+{
+    world_warn(event->world, "event %s (%s) did nothing for %s, which %s", event->entry->name, event->entry->type->key.name,
+               world_node_at(event->world, node)->name, reason);
+}
+
+zigbee_stack *procedure_stack(world_event *event, uint32_t node)
+{
+    zigbee_stack *stack = world_node_at(event->world, node)->stack;
+    if (!stack)
+        warn_idle(event, node, "had no power");
+    return stack;
+}
+
+zigbee_stack *procedure_joined_stack(world_event *event, uint32_t node)
+{
+    zigbee_stack *stack = procedure_stack(event, node);
+    if (!stack || world_node_is_joined(world_node_at(event->world, node)))
+        return stack;
+    warn_idle(event, node, "was not on a network");
+    return NULL;
+}
+
+bool procedure_address(world_event *event, uint32_t node, uint16_t *address)
+{
+    if (world_node_address(world_node_at(event->world, node), address))
+        return true;
+    warn_idle(event, node, "had no address yet");
+    return false;
+}
+
+bool procedure_read_cluster(scenario *plan, const document_node *value, uint16_t *cluster, GError **error)
+{
+    static const scenario_key number = {"cluster", KEY_INTEGER, .size = sizeof(uint16_t), .help = "A cluster."};
+    if (value->kind != DOCUMENT_SCALAR || g_ascii_isdigit(value->text[0]))
+        return key_read(plan, &number, value, cluster, error);
+    g_autoptr(GPtrArray) known = g_ptr_array_new();
+    const zcl_cluster_definition *definition;
+    for (size_t i = 0; (definition = catalog_cluster_at(i)); i++)
+        g_ptr_array_add(known, (void *)definition);
+    for (const zcl_cluster_definition *const *added = plan->extension->clusters; added && *added; added++)
+        g_ptr_array_add(known, (void *)*added);
+    g_autofree const char **names = g_new0(const char *, known->len + 1);
+    for (guint i = 0; i < known->len; i++) {
+        definition = known->pdata[i];
+        names[i] = definition->name;
+        if (names_match(value->text, definition->name)) {
+            *cluster = definition->id;
+            return true;
+        }
+    }
+    return document_fail_unknown(error, value, "cluster", names);
+}
+
+void procedure_expect_responses(world_event *event)
+{
+    json_object_update_new(event->outcome, json_pack("{si sn sn}", "responses", 0, "status", "latency_ms"));
+}
+
+void procedure_note_response(void *context, uint16_t source, const zdp_message *response)
+{
+    (void)source;
+    world_event *event = context;
+    if (!response)
+        return;
+    json_int_t responses = json_integer_value(json_object_get(event->outcome, "responses")) + 1;
+    double latency_ms = (double)(world_now(event->world) - event->entry->at) / 1000;
+    json_object_update_new(event->outcome, json_pack("{sI si sf}", "responses", responses, "status", response->status, "latency_ms", latency_ms));
+}
+
+const scenario_key binding_keys[] = {
+    {"from", KEY_NODE, KEY_IN(binding_settings, from), .required = true, .help = "The node whose table holds the binding."},
+    {"cluster", KEY_DOCUMENT, KEY_IN(binding_settings, cluster_name), .required = true, .help = "Its name or number."},
+    {"to", KEY_NODE, KEY_IN(binding_settings, to), .if_absent = "give `group`", .help = "The node that the binding leads to."},
+    {"group", KEY_INTEGER, KEY_IN(binding_settings, group), .if_absent = "give `to`", .help = "The group that it leads to."},
+    {"by", KEY_NODE, KEY_IN(binding_settings, by), .if_absent = "`from` itself, with nothing on the air", .help = "The node that sends the request."},
+    {0}};
+
+bool binding_prepare(scenario *plan, scenario_event *entry, GError **error)
+{
+    binding_settings *settings = entry->settings;
+    if ((settings->to != NO_NODE) == (document_find(entry->written, "group") != NULL))
+        return document_fail(error, entry->written, "%s takes either to or group", entry->type->key.name);
+    return procedure_read_cluster(plan, settings->cluster_name, &settings->cluster, error);
+}
+
+void binding_request(world_event *event, uint16_t request)
+{
+    const binding_settings *settings = event->entry->settings;
+    zigbee_stack *stack = procedure_joined_stack(event, settings->by == NO_NODE ? settings->from : settings->by);
+    uint16_t address;
+    if (!stack || !procedure_address(event, settings->from, &address))
+        return;
+    zdp_message message = {.cluster = request,
+                           .binding = {.source = world_ieee_address(settings->from),
+                                       .source_endpoint = NODE_ENDPOINT,
+                                       .cluster = settings->cluster,
+                                       .address_mode = ZDP_ADDRESS_GROUP,
+                                       .group = settings->group}};
+    if (settings->to != NO_NODE) {
+        message.binding.address_mode = ZDP_ADDRESS_IEEE;
+        message.binding.destination = world_ieee_address(settings->to);
+        message.binding.destination_endpoint = NODE_ENDPOINT;
+    }
+    zdo_request(stack, address, &message, 0, procedure_note_response, event);
+}

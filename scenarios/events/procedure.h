@@ -1,0 +1,36 @@
+/* What the events that run a network procedure share. */
+#ifndef SCENARIOS_EVENTS_PROCEDURE_H
+#define SCENARIOS_EVENTS_PROCEDURE_H
+
+#include "scenarios/loader/scenario.h"
+#include "scenarios/world/world.h"
+#include "stack/zdo/zdo.h"
+
+/* NULL, with a warning that the event did nothing, if the node has no power. */
+zigbee_stack *procedure_stack(world_event *event, uint32_t node);
+/* Likewise if it is not on a network. */
+zigbee_stack *procedure_joined_stack(world_event *event, uint32_t node);
+/* False, with such a warning, if the node has never had an address. */
+bool procedure_address(world_event *event, uint32_t node, uint16_t *address);
+
+/* A cluster's name or number. */
+bool procedure_read_cluster(scenario *plan, const document_node *value, uint16_t *cluster, GError **error);
+
+/* An event's `create`: the outcome has `responses`, and the `status` and `latency_ms` of the last. */
+void procedure_expect_responses(world_event *event);
+/* A zdo_response_handler whose context is the event. */
+void procedure_note_response(void *context, uint16_t source, const zdp_message *response);
+
+/* Bind and unbind differ only in their request. */
+typedef struct {
+    uint32_t from, to, by;
+    uint16_t group;
+    const document_node *cluster_name;
+    uint16_t cluster;
+} binding_settings;
+
+extern const scenario_key binding_keys[];
+bool binding_prepare(scenario *plan, scenario_event *entry, GError **error);
+void binding_request(world_event *event, uint16_t request);
+
+#endif

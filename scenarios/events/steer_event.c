@@ -1,0 +1,19 @@
+#include "scenarios/events/procedure.h"
+#include "stack/bdb/bdb.h"
+
+static void fire(world_event *event)
+{
+    const node_set *nodes = event->entry->settings;
+    for (size_t i = 0; i < nodes->count; i++) {
+        zigbee_stack *stack = procedure_stack(event, nodes->indices[i]);
+        if (stack)
+            bdb_steer(stack);
+    }
+}
+
+const event_type steer_event = {
+    .key = {"steer", KEY_NODES, .size = sizeof(node_set),
+            .help = "Presses the commissioning button: a node that has left looks for a network, and one on a network opens it for 180 s."},
+    .settings_size = sizeof(node_set),
+    .fire = fire,
+};
