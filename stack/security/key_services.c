@@ -108,10 +108,7 @@ static bool obey_trust_center(zigbee_stack *stack, const aps_command_indication 
     case APS_TUNNEL:
         return forward_tunnelled(stack, command);
     case APS_SWITCH_KEY:
-        if (!nwk_switch_key(stack, command->key_sequence))
-            return false;
-        stack_observe(stack, OBSERVED_KEY_SWITCHED, STACK_NO_TAG, command->key_sequence);
-        return true;
+        return nwk_switch_key(stack, command->key_sequence);
     case APS_CONFIRM_KEY:
         if (received->encrypted)
             key_update_confirmed(stack, command);

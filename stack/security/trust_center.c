@@ -199,7 +199,6 @@ static void order_switch(void *context)
     uint8_t sequence = aps_key_services(stack)->trust_center.next_sequence;
     send_plain(stack, &(aps_command){.id = APS_SWITCH_KEY, .key_sequence = sequence}, NWK_BROADCAST_ALL);
     nwk_switch_key(stack, sequence);
-    stack_observe(stack, OBSERVED_KEY_SWITCHED, STACK_NO_TAG, sequence);
 }
 
 bool trust_center_switch_key(zigbee_stack *stack, const uint8_t key[SECURITY_KEY_LENGTH], stack_time delay)
