@@ -13,7 +13,8 @@ static void fire(world_event *event)
 
 const event_type end_device_bind_event = {
     .key = {"end_device_bind", KEY_NODES, .size = sizeof(node_set),
-            .help = "Nodes send End_Device_Bind_req. The coordinator binds two that do so in time, or unbinds them."},
+            .help = "Nodes send End_Device_Bind_req. The coordinator binds two that do so in time, or "
+                    "unbinds them."},
     .settings_size = sizeof(node_set),
     .create = procedure_expect_responses,
     .fire = fire,

@@ -5,8 +5,8 @@
 
 static void warn_idle(world_event *event, uint32_t node, const char *reason)
 {
-    world_warn(event->world, "event %s (%s) did nothing for %s, which %s", event->entry->name, event->entry->type->key.name,
-               world_node_at(event->world, node)->name, reason);
+    world_warn(event->world, "event %s (%s) did nothing for %s, which %s", event->entry->name,
+               event->entry->type->key.name, world_node_at(event->world, node)->name, reason);
 }
 
 zigbee_stack *procedure_stack(world_event *event, uint32_t node)
@@ -36,7 +36,8 @@ bool procedure_address(world_event *event, uint32_t node, uint16_t *address)
 
 bool procedure_read_cluster(scenario *plan, const document_node *value, uint16_t *cluster, GError **error)
 {
-    static const scenario_key number = {"cluster", KEY_INTEGER, .size = sizeof(uint16_t), .help = "A cluster."};
+    static const scenario_key number = {"cluster", KEY_INTEGER, .size = sizeof(uint16_t),
+                                        .help = "A cluster."};
     if (value->kind != DOCUMENT_SCALAR || g_ascii_isdigit(value->text[0]))
         return key_read(plan, &number, value, cluster, error);
     g_autoptr(GPtrArray) known = g_ptr_array_new();
@@ -70,15 +71,21 @@ void procedure_note_response(void *context, uint16_t source, const zdp_message *
         return;
     json_int_t responses = json_integer_value(json_object_get(event->outcome, "responses")) + 1;
     double latency_ms = (double)(world_now(event->world) - event->entry->at) / 1000;
-    json_object_update_new(event->outcome, json_pack("{sI si sf}", "responses", responses, "status", response->status, "latency_ms", latency_ms));
+    json_object_update_new(event->outcome, json_pack("{sI si sf}", "responses", responses, "status",
+                                                     response->status, "latency_ms", latency_ms));
 }
 
 const scenario_key binding_keys[] = {
-    {"from", KEY_NODE, KEY_IN(binding_settings, from), .required = true, .help = "The node whose table holds the binding."},
-    {"cluster", KEY_DOCUMENT, KEY_IN(binding_settings, cluster_name), .required = true, .help = "Its name or number."},
-    {"to", KEY_NODE, KEY_IN(binding_settings, to), .if_absent = "give `group`", .help = "The node that the binding leads to."},
-    {"group", KEY_INTEGER, KEY_IN(binding_settings, group), .if_absent = "give `to`", .help = "The group that it leads to."},
-    {"by", KEY_NODE, KEY_IN(binding_settings, by), .if_absent = "`from` itself, with nothing on the air", .help = "The node that sends the request."},
+    {"from", KEY_NODE, KEY_IN(binding_settings, from), .required = true,
+     .help = "The node whose table holds the binding."},
+    {"cluster", KEY_DOCUMENT, KEY_IN(binding_settings, cluster_name), .required = true,
+     .help = "Its name or number."},
+    {"to", KEY_NODE, KEY_IN(binding_settings, to), .if_absent = "give `group`",
+     .help = "The node that the binding leads to."},
+    {"group", KEY_INTEGER, KEY_IN(binding_settings, group), .if_absent = "give `to`",
+     .help = "The group that it leads to."},
+    {"by", KEY_NODE, KEY_IN(binding_settings, by), .if_absent = "`from` itself, with nothing on the air",
+     .help = "The node that sends the request."},
     {0}};
 
 bool binding_prepare(scenario *plan, scenario_event *entry, GError **error)
@@ -92,7 +99,8 @@ bool binding_prepare(scenario *plan, scenario_event *entry, GError **error)
 void binding_request(world_event *event, uint16_t request)
 {
     const binding_settings *settings = event->entry->settings;
-    zigbee_stack *stack = procedure_joined_stack(event, settings->by == NO_NODE ? settings->from : settings->by);
+    zigbee_stack *stack =
+        procedure_joined_stack(event, settings->by == NO_NODE ? settings->from : settings->by);
     uint16_t address;
     if (!stack || !procedure_address(event, settings->from, &address))
         return;

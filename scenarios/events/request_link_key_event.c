@@ -8,7 +8,8 @@ typedef struct {
 
 static const scenario_key keys[] = {
     {"from", KEY_NODES, KEY_IN(link_key_settings, from), .required = true, .help = "The nodes that ask."},
-    {"partner", KEY_NODE, KEY_IN(link_key_settings, partner), .required = true, .help = "The node that each wants a key with."},
+    {"partner", KEY_NODE, KEY_IN(link_key_settings, partner), .required = true,
+     .help = "The node that each wants a key with."},
     {0}};
 
 static bool prepare(scenario *plan, scenario_event *entry, GError **error)
@@ -16,9 +17,11 @@ static bool prepare(scenario *plan, scenario_event *entry, GError **error)
     const link_key_settings *settings = entry->settings;
     for (size_t i = 0; i < settings->from.count; i++)
         if (settings->from.indices[i] == settings->partner)
-            return document_fail(error, document_place(entry->written, "partner"), "%s cannot be its own partner", plan->nodes[settings->partner].name);
+            return document_fail(error, document_place(entry->written, "partner"),
+                                 "%s cannot be its own partner", plan->nodes[settings->partner].name);
     return plan->nodes[settings->partner].settings->stack.network.security != NETWORK_SECURITY_NONE ||
-           document_fail(error, entry->written, "request_link_key needs a trust center, and `security: none` has none");
+           document_fail(error, entry->written,
+                         "request_link_key needs a trust center, and `security: none` has none");
 }
 
 static void create(world_event *event)
@@ -44,8 +47,10 @@ static void fire(world_event *event)
 }
 
 const event_type request_link_key_event = {
-    .key = {"request_link_key", KEY_SECTION, .size = sizeof(link_key_settings), .keys = keys,
-            .help = "Asks the trust center for application link keys. Its outcome counts those granted and failed."},
+    .key =
+        {"request_link_key", KEY_SECTION, .size = sizeof(link_key_settings), .keys = keys,
+         .help =
+             "Asks the trust center for application link keys. Its outcome counts those granted and failed."},
     .settings_size = sizeof(link_key_settings),
     .prepare = prepare,
     .create = create,

@@ -13,7 +13,8 @@ static void fire(world_event *event)
 
 const event_type steer_event = {
     .key = {"steer", KEY_NODES, .size = sizeof(node_set),
-            .help = "Presses the commissioning button: a node that has left looks for a network, and one on a network opens it for 180 s."},
+            .help = "Presses the commissioning button: a node that has left looks for a network, and one on "
+                    "a network opens it for 180 s."},
     .settings_size = sizeof(node_set),
     .fire = fire,
 };

@@ -9,28 +9,41 @@ typedef struct {
     zdp_message message;
 } zdo_settings;
 
-static const char *const request_names[] = {"nwk_addr", "ieee_addr", "node_desc", "power_desc", "simple_desc", "active_ep", "match_desc",
-                                            "mgmt_lqi", "mgmt_rtg", "mgmt_bind", "mgmt_leave", "mgmt_permit_joining", NULL};
-static const uint16_t request_clusters[] = {ZDP_NWK_ADDR, ZDP_IEEE_ADDR, ZDP_NODE_DESC, ZDP_POWER_DESC, ZDP_SIMPLE_DESC, ZDP_ACTIVE_EP, ZDP_MATCH_DESC,
-                                            ZDP_MGMT_LQI, ZDP_MGMT_RTG, ZDP_MGMT_BIND, ZDP_MGMT_LEAVE, ZDP_MGMT_PERMIT_JOINING};
+static const char *const request_names[] = {
+    "nwk_addr", "ieee_addr", "node_desc", "power_desc", "simple_desc",         "active_ep", "match_desc",
+    "mgmt_lqi", "mgmt_rtg",  "mgmt_bind", "mgmt_leave", "mgmt_permit_joining", NULL};
+static const uint16_t request_clusters[] = {
+    ZDP_NWK_ADDR,   ZDP_IEEE_ADDR, ZDP_NODE_DESC, ZDP_POWER_DESC, ZDP_SIMPLE_DESC, ZDP_ACTIVE_EP,
+    ZDP_MATCH_DESC, ZDP_MGMT_LQI,  ZDP_MGMT_RTG,  ZDP_MGMT_BIND,  ZDP_MGMT_LEAVE,  ZDP_MGMT_PERMIT_JOINING};
 
-static const scenario_key cluster_key = {"cluster", KEY_DOCUMENT, .size = sizeof(document_node *), .help = "A cluster's name or number."};
+static const scenario_key cluster_key = {"cluster", KEY_DOCUMENT, .size = sizeof(document_node *),
+                                         .help = "A cluster's name or number."};
 
 #define SETTING(member) KEY_IN(zdo_settings, member)
 static const scenario_key keys[] = {
     {"from", KEY_NODE, SETTING(from), .required = true, .help = "The node that asks."},
-    {"request", KEY_CHOICE, SETTING(request), .required = true, .choices = request_names, .help = "The ZDP request."},
-    {"to", KEY_NODE, SETTING(to), .if_absent = "a broadcast, for nwk_addr, match_desc and mgmt_permit_joining", .help = "The node that is asked."},
-    {"about", KEY_NODE, SETTING(about), .if_absent = "the node that is asked", .help = "The node that the request names."},
+    {"request", KEY_CHOICE, SETTING(request), .required = true, .choices = request_names,
+     .help = "The ZDP request."},
+    {"to", KEY_NODE, SETTING(to),
+     .if_absent = "a broadcast, for nwk_addr, match_desc and mgmt_permit_joining",
+     .help = "The node that is asked."},
+    {"about", KEY_NODE, SETTING(about), .if_absent = "the node that is asked",
+     .help = "The node that the request names."},
     {"endpoint", KEY_INTEGER, SETTING(message.endpoint), .if_absent = "1", .help = "For simple_desc."},
     {"profile", KEY_INTEGER, SETTING(message.profile), .if_absent = "any", .help = "For match_desc."},
-    {"servers", KEY_LIST, SETTING(servers), .item = &cluster_key, .if_absent = "none", .help = "For match_desc: input clusters."},
-    {"clients", KEY_LIST, SETTING(clients), .item = &cluster_key, .if_absent = "none", .help = "For match_desc: output clusters."},
-    {"request_type", KEY_INTEGER, SETTING(message.request_type), .if_absent = "0", .help = "For the address requests: 1 also lists children."},
-    {"start_index", KEY_INTEGER, SETTING(message.start_index), .if_absent = "0", .help = "The first entry wanted of a table."},
+    {"servers", KEY_LIST, SETTING(servers), .item = &cluster_key, .if_absent = "none",
+     .help = "For match_desc: input clusters."},
+    {"clients", KEY_LIST, SETTING(clients), .item = &cluster_key, .if_absent = "none",
+     .help = "For match_desc: output clusters."},
+    {"request_type", KEY_INTEGER, SETTING(message.request_type), .if_absent = "0",
+     .help = "For the address requests: 1 also lists children."},
+    {"start_index", KEY_INTEGER, SETTING(message.start_index), .if_absent = "0",
+     .help = "The first entry wanted of a table."},
     {"rejoin", KEY_BOOL, SETTING(message.rejoin), .if_absent = "false", .help = "For mgmt_leave."},
-    {"remove_children", KEY_BOOL, SETTING(message.remove_children), .if_absent = "false", .help = "For mgmt_leave."},
-    {"seconds", KEY_INTEGER, SETTING(message.duration), .if_absent = "180", .help = "For mgmt_permit_joining: 0 closes."},
+    {"remove_children", KEY_BOOL, SETTING(message.remove_children), .if_absent = "false",
+     .help = "For mgmt_leave."},
+    {"seconds", KEY_INTEGER, SETTING(message.duration), .if_absent = "180",
+     .help = "For mgmt_permit_joining: 0 closes."},
     {0}};
 
 static bool has_field(uint16_t cluster, zdp_field wanted)
@@ -58,19 +71,24 @@ static bool check_keys_apply(const zdo_settings *settings, const document_node *
                  {"seconds", .field = ZDP_FIELD_DURATION}};
     uint16_t cluster = settings->message.cluster;
     for (size_t i = 0; i < G_N_ELEMENTS(needs); i++) {
-        bool applies = has_field(cluster, needs[i].field) || (needs[i].or_field != ZDP_FIELD_END && has_field(cluster, needs[i].or_field));
+        bool applies = has_field(cluster, needs[i].field) ||
+                       (needs[i].or_field != ZDP_FIELD_END && has_field(cluster, needs[i].or_field));
         if (!applies && document_find(written, needs[i].key))
-            return document_fail(error, document_place(written, needs[i].key), "%s has no %s", request_names[settings->request], needs[i].key);
+            return document_fail(error, document_place(written, needs[i].key), "%s has no %s",
+                                 request_names[settings->request], needs[i].key);
     }
     if (settings->to != NO_NODE || cluster == ZDP_MATCH_DESC || cluster == ZDP_MGMT_PERMIT_JOINING ||
         (cluster == ZDP_NWK_ADDR && settings->about != NO_NODE))
         return true;
-    return document_fail(error, written, "%s needs `to`%s", request_names[settings->request], cluster == ZDP_NWK_ADDR ? " or `about`" : "");
+    return document_fail(error, written, "%s needs `to`%s", request_names[settings->request],
+                         cluster == ZDP_NWK_ADDR ? " or `about`" : "");
 }
 
 static bool read_clusters(scenario *plan, key_list names, zdp_list *list, GError **error)
 {
-    enum { MOST = 16 }; /* two full lists fit one secured frame */
+    enum {
+        MOST = 16
+    }; /* two full lists fit one secured frame */
     const document_node *const *values = names.items;
     if (names.count > MOST)
         return document_fail(error, values[MOST], "a list may name at most %d clusters", MOST);
@@ -108,7 +126,8 @@ static void create(world_event *event)
 /* How many endpoints, children, clusters or table entries the response reports. */
 static int entries_of(const zdp_message *response)
 {
-    return response->list.count + response->input_clusters.count + response->output_clusters.count + response->total;
+    return response->list.count + response->input_clusters.count + response->output_clusters.count +
+           response->total;
 }
 
 static void answered(void *context, uint16_t source, const zdp_message *response)
@@ -119,28 +138,33 @@ static void answered(void *context, uint16_t source, const zdp_message *response
     procedure_note_response(event, source, response);
     json_object_set_new(event->outcome, "entries", json_integer(entries_of(response)));
     json_array_append_new(json_object_get(event->outcome, "answers"),
-                          json_pack("{si si si}", "source", source, "status", response->status, "entries", entries_of(response)));
+                          json_pack("{si si si}", "source", source, "status", response->status, "entries",
+                                    entries_of(response)));
 }
 
 static void fire(world_event *event)
 {
     const zdo_settings *settings = event->entry->settings;
     zdp_message message = settings->message;
-    uint16_t destination = message.cluster == ZDP_MGMT_PERMIT_JOINING ? NWK_BROADCAST_ROUTERS : NWK_BROADCAST_RX_ON;
+    uint16_t destination =
+        message.cluster == ZDP_MGMT_PERMIT_JOINING ? NWK_BROADCAST_ROUTERS : NWK_BROADCAST_RX_ON;
     zigbee_stack *stack = procedure_joined_stack(event, settings->from);
     if (!stack || (settings->to != NO_NODE && !procedure_address(event, settings->to, &destination)))
         return;
     message.address = destination;
-    if (settings->about != NO_NODE && has_field(message.cluster, ZDP_FIELD_ADDRESS) && !procedure_address(event, settings->about, &message.address))
+    if (settings->about != NO_NODE && has_field(message.cluster, ZDP_FIELD_ADDRESS) &&
+        !procedure_address(event, settings->about, &message.address))
         return;
     if (has_field(message.cluster, ZDP_FIELD_IEEE_ADDRESS))
-        message.ieee_address = world_ieee_address(settings->about != NO_NODE ? settings->about : settings->to);
+        message.ieee_address =
+            world_ieee_address(settings->about != NO_NODE ? settings->about : settings->to);
     zdo_request(stack, destination, &message, 0, answered, event);
 }
 
 const event_type zdo_event = {
     .key = {"zdo", KEY_SECTION, .size = sizeof(zdo_settings), .keys = keys,
-            .help = "Sends a ZDP request. Its outcome has the number of responses, the status, latency_ms and entries of the last, and the list of answers."},
+            .help = "Sends a ZDP request. Its outcome has the number of responses, the status, latency_ms "
+                    "and entries of the last, and the list of answers."},
     .settings_size = sizeof(zdo_settings),
     .prepare = prepare,
     .create = create,

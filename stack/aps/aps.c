@@ -104,6 +104,8 @@ void aps_deliver(zigbee_stack *stack, const aps_incoming *frame)
                                  .destination = carrier->destination,
                                  .broadcast = header->mode != APS_MODE_UNICAST ||
                                               nwk_is_broadcast(carrier->destination),
+                                 .to_every_endpoint = header->mode != APS_MODE_GROUP &&
+                                                      header->destination_endpoint == APS_BROADCAST_ENDPOINT,
                                  .to_group = header->mode == APS_MODE_GROUP,
                                  .group = header->group,
                                  .profile = header->profile,

@@ -69,6 +69,7 @@ typedef struct {
     uint16_t destination; /* the NWK destination: this node, or a broadcast address */
     uint8_t endpoint;     /* the receiving one, never the broadcast endpoint */
     bool broadcast;       /* sent to a broadcast address or a group */
+    bool to_every_endpoint;
     bool to_group;
     uint16_t group;
     uint16_t profile, cluster;

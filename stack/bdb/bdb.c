@@ -22,6 +22,7 @@ void bdb_create(zigbee_stack *stack)
 {
     stack->bdb = g_new0(struct bdb, 1);
     stack->bdb->listeners = g_array_new(FALSE, FALSE, sizeof(listener_entry));
+    bdb_startup_restore(stack);
 }
 
 void bdb_destroy(zigbee_stack *stack)
@@ -73,7 +74,7 @@ void bdb_commission(zigbee_stack *stack, uint64_t trust_center)
     stack->bdb->just_commissioned = true;
 }
 
-static void start_factory_new(zigbee_stack *stack)
+void bdb_start_factory_new(zigbee_stack *stack)
 {
     bool forms = stack->config->role == ROLE_COORDINATOR;
     bdb_search(stack, false, forms ? 0 : bdb_spread(stack, stack->config->network.time_between_scans));
@@ -83,7 +84,7 @@ void bdb_start(zigbee_stack *stack)
 {
     const stack_config *config = stack->config;
     if (!nwk_resume(stack)) {
-        start_factory_new(stack);
+        bdb_start_factory_new(stack);
         return;
     }
     if (key_update_is_due(stack))
@@ -146,14 +147,18 @@ static void forget_network(zigbee_stack *stack)
     aps_reset(stack);
     key_services_reset(stack);
     stack_observe(stack, OBSERVED_BDB_LEFT, STACK_NO_TAG, 0);
-    if (sequel != BDB_THEN_IDLE)
-        start_factory_new(stack);
+    if (sequel == BDB_THEN_RESET)
+        bdb_startup_reset(stack);
+    if (sequel == BDB_THEN_STEER || sequel == BDB_THEN_RESET)
+        bdb_start_factory_new(stack);
     bdb_raise(stack, BDB_SIGNAL_LEFT);
+    if (sequel == BDB_THEN_RESTART)
+        bdb_startup_apply(stack);
     if (sequel == BDB_THEN_RESET)
         bdb_raise(stack, BDB_SIGNAL_FACTORY_RESET);
 }
 
-static void leave(zigbee_stack *stack, bool rejoin, bool remove_children, bdb_sequel sequel)
+void bdb_depart(zigbee_stack *stack, bool rejoin, bool remove_children, bdb_sequel sequel)
 {
     struct bdb *bdb = stack->bdb;
     if (rejoin && (!bdb_on_network(stack) || stack->config->role == ROLE_COORDINATOR))
@@ -170,18 +175,18 @@ static void leave(zigbee_stack *stack, bool rejoin, bool remove_children, bdb_se
 
 void bdb_leave(zigbee_stack *stack, bool rejoin)
 {
-    leave(stack, rejoin, false, BDB_THEN_IDLE);
+    bdb_depart(stack, rejoin, false, BDB_THEN_IDLE);
 }
 
 void bdb_factory_reset(zigbee_stack *stack)
 {
-    leave(stack, false, false, BDB_THEN_RESET);
+    bdb_depart(stack, false, false, BDB_THEN_RESET);
 }
 
 void zdo_indicate_leave_request(zigbee_stack *stack, bool rejoin, bool remove_children)
 {
     if (bdb_on_network(stack))
-        leave(stack, rejoin, remove_children, BDB_THEN_IDLE);
+        bdb_depart(stack, rejoin, remove_children, BDB_THEN_IDLE);
 }
 
 void key_services_indicate_removed(zigbee_stack *stack)
@@ -192,7 +197,7 @@ void key_services_indicate_removed(zigbee_stack *stack)
 void key_services_indicate_update(zigbee_stack *stack, key_update_outcome outcome)
 {
     if (outcome == KEY_UPDATE_FAILED && stack->config->network.link_key_update == LINK_KEY_UPDATE_REQUIRE) {
-        leave(stack, false, false, BDB_THEN_STEER);
+        bdb_depart(stack, false, false, BDB_THEN_STEER);
         return;
     }
     bdb_open_as_joiner(stack);

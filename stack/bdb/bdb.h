@@ -53,4 +53,28 @@ void bdb_leave(zigbee_stack *stack, bool rejoin);
 /* Leaves, signals applications to reset, and starts as if new. Outgoing frame counters survive. */
 void bdb_factory_reset(zigbee_stack *stack);
 
+/* The values of StartupControl. */
+enum {
+    BDB_STARTUP_ON_NETWORK,
+    BDB_STARTUP_FORM,
+    BDB_STARTUP_REJOIN,
+    BDB_STARTUP_ASSOCIATE
+};
+
+/* A start-up attribute set. A zero key, channel mask or long address, or a short one of 0xffff, is
+ * unspecified. */
+typedef struct {
+    uint8_t startup_control;
+    uint16_t short_address, pan_id;
+    uint64_t extended_pan_id, trust_center;
+    uint32_t channel_mask;
+    uint8_t network_key[16], key_sequence, link_key[16];
+} bdb_startup;
+
+/* Whether the set is complete enough for its StartupControl, and that suits the node's role. */
+bool bdb_can_restart(const zigbee_stack *stack, const bdb_startup *startup);
+/* Leaves, and starts with a set that replaces the configured one until a factory reset. Does nothing with a
+ * set that bdb_can_restart refuses. With NULL the node rejoins its present network. */
+void bdb_restart(zigbee_stack *stack, const bdb_startup *startup);
+
 #endif

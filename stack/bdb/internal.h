@@ -24,10 +24,12 @@ typedef enum {
 typedef enum {
     BDB_THEN_IDLE,
     BDB_THEN_STEER,
-    BDB_THEN_RESET
+    BDB_THEN_RESET,
+    BDB_THEN_RESTART
 } bdb_sequel;
 
 struct bdb {
+    bdb_startup startup; /* the configured set, or the last that bdb_restart was given */
     bdb_state state;
     stack_timer timer;
     bool rejoining;
@@ -51,6 +53,8 @@ struct bdb {
 void bdb_raise(zigbee_stack *stack, bdb_signal_type type);
 /* Between a half and one and a half times `mean`, so that nodes that failed together retry apart. */
 stack_time bdb_spread(zigbee_stack *stack, stack_time mean);
+void bdb_start_factory_new(zigbee_stack *stack);
+void bdb_depart(zigbee_stack *stack, bool rejoin, bool remove_children, bdb_sequel sequel);
 void bdb_formed(zigbee_stack *stack);
 void bdb_joined(zigbee_stack *stack);
 
@@ -59,6 +63,15 @@ void bdb_joined(zigbee_stack *stack);
 void bdb_enter(zigbee_stack *stack, bdb_state state);
 /* Forms, joins or rejoins, trying until it succeeds. */
 void bdb_search(zigbee_stack *stack, bool rejoining, stack_time delay);
+
+/* startup.c */
+
+void bdb_startup_restore(zigbee_stack *stack);
+void bdb_startup_reset(zigbee_stack *stack);
+/* The node is factory-new, and starts as its set says. */
+void bdb_startup_apply(zigbee_stack *stack);
+/* The set's key, unless it leaves that to the configuration. */
+const uint8_t *bdb_startup_network_key(const zigbee_stack *stack);
 
 /* opening.c */
 

@@ -60,8 +60,11 @@ static void attempt_failed(zigbee_stack *stack)
     }
 }
 
-static uint32_t channel_mask(const stack_config *config, bool secondary)
+static uint32_t channel_mask(const zigbee_stack *stack, bool secondary)
 {
+    const stack_config *config = stack->config;
+    if (stack->bdb->startup.channel_mask != 0)
+        return secondary ? 0 : stack->bdb->startup.channel_mask;
     network_octets channels =
         secondary ? config->network.secondary_channels : config->network.primary_channels;
     uint32_t mask = secondary || channels.count > 0 ? 0 : 1U << config->channel;
@@ -72,7 +75,7 @@ static uint32_t channel_mask(const stack_config *config, bool secondary)
 
 static void channels_exhausted(zigbee_stack *stack)
 {
-    if (stack->bdb->secondary_channels || channel_mask(stack->config, true) == 0) {
+    if (stack->bdb->secondary_channels || channel_mask(stack, true) == 0) {
         attempt_failed(stack);
         return;
     }
@@ -94,11 +97,11 @@ static void form(zigbee_stack *stack)
     const network_config *network = &stack->config->network;
     bdb_enter(stack, BDB_FORMING);
     if (network->security != NETWORK_SECURITY_NONE && !nwk_active_key(stack, NULL))
-        nwk_install_key(stack, network->key, 0);
-    nwk_formation formation = {.channels = channel_mask(stack->config, stack->bdb->secondary_channels),
+        nwk_install_key(stack, bdb_startup_network_key(stack), stack->bdb->startup.key_sequence);
+    nwk_formation formation = {.channels = channel_mask(stack, stack->bdb->secondary_channels),
                                .scan_duration = network->scan_duration,
-                               .pan_id = network->pan_id,
-                               .extended_pan_id = network->extended_pan_id};
+                               .pan_id = stack->bdb->startup.pan_id,
+                               .extended_pan_id = stack->bdb->startup.extended_pan_id};
     nwk_form(stack, &formation, formation_ended, stack);
 }
 
@@ -135,9 +138,8 @@ static void join_ended(void *context, nwk_status status)
     }
 }
 
-static bool is_suitable(const stack_config *config, const nwk_network *found)
+static bool is_suitable(const bdb_startup *wanted, const nwk_network *found)
 {
-    const network_config *wanted = &config->network;
     return found->permit_joining && found->has_capacity &&
            (wanted->pan_id == NETWORK_ANY_PAN || wanted->pan_id == found->pan_id) &&
            (wanted->extended_pan_id == 0 || wanted->extended_pan_id == found->extended_pan_id);
@@ -149,10 +151,10 @@ static const nwk_network *choose_network(const zigbee_stack *stack)
     size_t count, suitable = 0;
     const nwk_network *networks = nwk_discovered_networks(stack, &count);
     for (size_t i = 0; i < count; i++)
-        suitable += is_suitable(stack->config, &networks[i]);
+        suitable += is_suitable(&stack->bdb->startup, &networks[i]);
     size_t turn = suitable > 0 ? stack->bdb->refusals % suitable : 0;
     for (size_t i = 0; i < count; i++)
-        if (is_suitable(stack->config, &networks[i]) && turn-- == 0)
+        if (is_suitable(&stack->bdb->startup, &networks[i]) && turn-- == 0)
             return &networks[i];
     return NULL;
 }
@@ -176,11 +178,12 @@ static void rejoin(zigbee_stack *stack)
 {
     const stack_config *config = stack->config;
     unsigned failures = stack->bdb->failures, round = config->network.scan_attempts;
+    bool turn_for_key = failures < round || (failures - round) % 2 == 1;
     bool secure =
-        failures < round || (failures - round) % 2 == 1 || config->network.security == NETWORK_SECURITY_NONE;
+        config->network.security == NETWORK_SECURITY_NONE || (turn_for_key && nwk_active_key(stack, NULL));
     uint32_t channels = 1U << nwk_channel(stack);
-    if (failures >= round)
-        channels |= channel_mask(config, false) | channel_mask(config, true);
+    if (failures >= round || stack->bdb->startup.channel_mask != 0)
+        channels |= channel_mask(stack, false) | channel_mask(stack, true);
     bdb_enter(stack, BDB_JOINING);
     stack_observe(stack, OBSERVED_BDB_REJOIN_ATTEMPT, STACK_NO_TAG, secure);
     nwk_rejoin(stack, channels, config->network.scan_duration, secure, join_ended, stack);
@@ -196,7 +199,7 @@ static void begin_attempt(void *context)
     } else {
         bdb_enter(stack, BDB_DISCOVERING);
         stack_observe(stack, OBSERVED_BDB_SCAN, STACK_NO_TAG, 0);
-        nwk_discover(stack, channel_mask(stack->config, stack->bdb->secondary_channels),
+        nwk_discover(stack, channel_mask(stack, stack->bdb->secondary_channels),
                      stack->config->network.scan_duration, discovery_ended, stack);
     }
 }

@@ -88,9 +88,11 @@ const uint8_t *link_keys_registered(const zigbee_stack *stack, uint64_t device)
 
 static bool preconfigured_key(const zigbee_stack *stack, uint64_t partner, uint8_t key[SECURITY_KEY_LENGTH])
 {
+    const uint8_t *installed = table_of(stack)->preconfigured;
+    const uint8_t *usual = installed ? installed : security_default_link_key;
     if (link_keys_is_trust_center(stack)) {
         const uint8_t *registered = link_keys_registered(stack, partner);
-        memcpy(key, registered ? registered : security_default_link_key, SECURITY_KEY_LENGTH);
+        memcpy(key, registered ? registered : usual, SECURITY_KEY_LENGTH);
         return true;
     }
     /* A joiner learns who the trust center is from the first frame that this key authenticates. */
@@ -98,8 +100,8 @@ static bool preconfigured_key(const zigbee_stack *stack, uint64_t partner, uint8
     if (trust_center != 0 && trust_center != partner)
         return false;
     network_octets code = stack->config->network.install_code;
-    memcpy(key, security_default_link_key, SECURITY_KEY_LENGTH);
-    return code.count == 0 || security_install_code_key(code.items, code.count, key);
+    memcpy(key, usual, SECURITY_KEY_LENGTH);
+    return installed || code.count == 0 || security_install_code_key(code.items, code.count, key);
 }
 
 bool link_keys_get(const zigbee_stack *stack, uint64_t partner, link_key *entry)

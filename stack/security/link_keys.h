@@ -27,7 +27,8 @@ typedef struct {
 
 typedef struct {
     GArray *entries;
-    uint64_t trust_center; /* zero until known */
+    uint64_t trust_center;        /* zero until known */
+    const uint8_t *preconfigured; /* from a start-up set, in place of the configured key; or NULL */
     uint32_t outgoing, outgoing_limit;
 } link_key_table;
 

@@ -26,7 +26,8 @@ void probe_attach(aps_probe *probe, simulation *run, const char *node)
     static const uint16_t clusters[] = {PROBE_CLUSTER};
     *probe = (aps_probe){.run = run,
                          .stack = simulation_stack(run, node),
-                         .descriptor = {PROBE_ENDPOINT, PROBE_PROFILE, .input_count = 1, .output_count = 1, .input_clusters = clusters, .output_clusters = clusters}};
+                         .descriptor = {PROBE_ENDPOINT, PROBE_PROFILE, .input_count = 1, .output_count = 1,
+                                        .input_clusters = clusters, .output_clusters = clusters}};
     for (size_t i = 0; i < sizeof probe->pattern; i++)
         probe->pattern[i] = (uint8_t)(i % 251);
     ck_assert(aps_add_endpoint(probe->stack, &probe->descriptor, received, probe));
@@ -34,14 +35,15 @@ void probe_attach(aps_probe *probe, simulation *run, const char *node)
 
 aps_request probe_request(aps_probe *from, const aps_probe *to, size_t length)
 {
-    return (aps_request){.destination = {APS_TO_SHORT, nwk_address(to->stack), to->stack->ieee_address, PROBE_ENDPOINT},
-                         .source_endpoint = PROBE_ENDPOINT,
-                         .profile = PROBE_PROFILE,
-                         .cluster = PROBE_CLUSTER,
-                         .payload = from->pattern,
-                         .length = length,
-                         .confirm = confirmed,
-                         .context = from};
+    return (aps_request){
+        .destination = {APS_TO_SHORT, nwk_address(to->stack), to->stack->ieee_address, PROBE_ENDPOINT},
+        .source_endpoint = PROBE_ENDPOINT,
+        .profile = PROBE_PROFILE,
+        .cluster = PROBE_CLUSTER,
+        .payload = from->pattern,
+        .length = length,
+        .confirm = confirmed,
+        .context = from};
 }
 
 void probe_send_acknowledged(aps_probe *from, const aps_probe *to, size_t length)
@@ -65,7 +67,8 @@ static bool is_unicast_data(const air_frame *frame)
 {
     mac_frame mac;
     nwk_header nwk;
-    if (!mac_frame_parse(frame->psdu, frame->length - (size_t)MAC_FCS_LENGTH, &mac) || mac.type != MAC_FRAME_DATA)
+    if (!mac_frame_parse(frame->psdu, frame->length - (size_t)MAC_FCS_LENGTH, &mac) ||
+        mac.type != MAC_FRAME_DATA)
         return false;
     byte_reader reader = reader_over(mac.payload, mac.payload_length);
     return nwk_header_read(&reader, &nwk) && nwk.type == NWK_FRAME_DATA && !nwk_is_broadcast(nwk.destination);

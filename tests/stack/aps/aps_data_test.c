@@ -170,17 +170,21 @@ START_TEST(a_broadcast_reaches_every_endpoint_but_not_its_sender)
     g_auto(trio) net;
     trio_start(&net, 0, NULL);
     aps_request request = probe_request(&net.a, &net.b, 20);
-    request.destination = (aps_destination){APS_TO_SHORT, APS_BROADCAST_ALL, .endpoint = APS_BROADCAST_ENDPOINT};
+    request.destination =
+        (aps_destination){APS_TO_SHORT, APS_BROADCAST_ALL, .endpoint = APS_BROADCAST_ENDPOINT};
     request.acknowledged = true;
     send_and_settle(&net.a, &request);
-    ck_assert(net.a.status == APS_SUCCESS && net.a.received == 0 && net.hub.received == 1 && net.b.received == 1);
+    ck_assert(net.a.status == APS_SUCCESS && net.a.received == 0 && net.hub.received == 1 &&
+              net.b.received == 1);
     ck_assert(net.b.last.broadcast && net.b.last.endpoint == PROBE_ENDPOINT);
 }
 END_TEST
 
 static aps_status bind_to(const aps_probe *from, uint64_t ieee_address)
 {
-    return aps_bind(from->stack, &(aps_binding){PROBE_ENDPOINT, PROBE_CLUSTER, {APS_TO_IEEE, 0, ieee_address, PROBE_ENDPOINT}});
+    return aps_bind(
+        from->stack,
+        &(aps_binding){PROBE_ENDPOINT, PROBE_CLUSTER, {APS_TO_IEEE, 0, ieee_address, PROBE_ENDPOINT}});
 }
 
 START_TEST(bindings_discover_addresses_and_share_one_confirm)
@@ -219,14 +223,17 @@ START_TEST(blocks_are_numbered_paced_and_acknowledged_by_window)
     g_autoptr(GPtrArray) blocks = simulation_data_frames(net.run, "a");
     g_autoptr(GPtrArray) acks = simulation_data_frames(net.run, "hub");
     ck_assert(blocks->len == 5 && acks->len == 2);
-    enum { EXTENDED_HEADER = 9 + 8 + 8 };
+    enum {
+        EXTENDED_HEADER = 9 + 8 + 8
+    };
     static const char *const numbering[] = {"0105", "0201", "0202", "0203", "0204"};
     for (guint i = 0; i < blocks->len; i++) {
         const air_frame *block = blocks->pdata[i];
         assert_hex(block->psdu + EXTENDED_HEADER, 2, numbering[i]);
         /* The MAC acknowledgement, the delay, zero to seven backoffs, CCA and turnaround. */
         sim_time backoff = i == 0 ? 0 : block->start - end_of(blocks->pdata[i - 1]) - 544 - delay - 320;
-        ck_assert_msg(backoff >= 0 && backoff <= 7 * 320 && backoff % 320 == 0, "block %u: %ld", i, (long)backoff);
+        ck_assert_msg(backoff >= 0 && backoff <= 7 * 320 && backoff % 320 == 0, "block %u: %ld", i,
+                      (long)backoff);
     }
     assert_hex(((const air_frame *)acks->pdata[0])->psdu + EXTENDED_HEADER, 3, "01 00 ff");
     assert_hex(((const air_frame *)acks->pdata[1])->psdu + EXTENDED_HEADER, 3, "02 03 ff");
@@ -246,7 +253,8 @@ END_TEST
 
 START_TEST(fragments_survive_any_two_losses)
 {
-    static const char *const windows[] = {"aps.max_window_size=1", "aps.max_window_size=3", "aps.max_window_size=8"};
+    static const char *const windows[] = {"aps.max_window_size=1", "aps.max_window_size=3",
+                                          "aps.max_window_size=8"};
     g_auto(trio) net;
     trio_start(&net, 0, windows[_i]);
     unsigned sent = 0;
@@ -257,7 +265,8 @@ START_TEST(fragments_survive_any_two_losses)
             probe_send_acknowledged(&net.hub, &net.a, 512);
             simulation_advance_by(net.run, SIM_SECONDS(5));
             sent++;
-            ck_assert_msg(net.a.received == sent && net.a.intact == sent && net.hub.confirms == sent && net.hub.failures == 0 && net.a.last.length == 512,
+            ck_assert_msg(net.a.received == sent && net.a.intact == sent && net.hub.confirms == sent &&
+                              net.hub.failures == 0 && net.a.last.length == 512,
                           "lost %u and %u", first, second);
         }
     }

@@ -6,14 +6,33 @@ static const struct {
     aps_header header;
     const char *hex;
 } headers[] = {
-    {{.ack_request = true, .destination_endpoint = 1, .cluster = 0x0016, .profile = 0x0107, .source_endpoint = 2, .counter = 9}, "40 01 1600 0701 02 09"},
+    {{.ack_request = true,
+      .destination_endpoint = 1,
+      .cluster = 0x0016,
+      .profile = 0x0107,
+      .source_endpoint = 2,
+      .counter = 9},
+     "40 01 1600 0701 02 09"},
     {{.mode = APS_MODE_BROADCAST, .cluster = 0x0013, .counter = 0x94}, "08 00 1300 0000 00 94"},
-    {{.mode = APS_MODE_GROUP, .group = 0x1234, .cluster = 6, .profile = 0x0104, .source_endpoint = 1, .counter = 3}, "0c 3412 0600 0401 01 03"},
-    {{.ack_request = true, .destination_endpoint = 1, .counter = 7, .fragmentation = APS_FIRST_BLOCK, .block = 5}, "c0 01 0000 0000 00 07 01 05"},
-    {{.type = APS_FRAME_ACK, .counter = 7, .fragmentation = APS_LATER_BLOCK, .block = 3, .ack_bits = 0xfd}, "82 00 0000 0000 00 07 02 03 fd"},
+    {{.mode = APS_MODE_GROUP,
+      .group = 0x1234,
+      .cluster = 6,
+      .profile = 0x0104,
+      .source_endpoint = 1,
+      .counter = 3},
+     "0c 3412 0600 0401 01 03"},
+    {{.ack_request = true,
+      .destination_endpoint = 1,
+      .counter = 7,
+      .fragmentation = APS_FIRST_BLOCK,
+      .block = 5},
+     "c0 01 0000 0000 00 07 01 05"},
+    {{.type = APS_FRAME_ACK, .counter = 7, .fragmentation = APS_LATER_BLOCK, .block = 3, .ack_bits = 0xfd},
+     "82 00 0000 0000 00 07 02 03 fd"},
     {{.type = APS_FRAME_COMMAND, .secured = true, .counter = 0xe0}, "21 e0"},
     {{.type = APS_FRAME_ACK, .acknowledges_command = true, .counter = 4}, "12 04"},
-    {{.type = APS_FRAME_INTER_PAN, .mode = APS_MODE_BROADCAST, .cluster = 0x1000, .profile = 0xc05e}, "0b 0010 5ec0"}};
+    {{.type = APS_FRAME_INTER_PAN, .mode = APS_MODE_BROADCAST, .cluster = 0x1000, .profile = 0xc05e},
+     "0b 0010 5ec0"}};
 
 START_TEST(headers_match_the_standard_and_refuse_truncation)
 {

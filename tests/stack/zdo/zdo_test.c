@@ -3,12 +3,12 @@
 #include "tests/support/aps_probe.h"
 #include "tests/support/program.h"
 
-#define NETWORK                                                                                      \
-    "version: 1\nduration: 100s\nnodes:\n"                                                           \
-    "  hub: {role: coordinator, position: [0, 0]}\n"                                                 \
-    "  relay: {role: router, position: [70, 0]}\n"                                                   \
-    "  far: {role: end_device, position: [140, 0]}\n"                                                \
-    "  sleeper: {role: sleepy_end_device, position: [140, 9], nwk: {poll_interval: 2s}}\n"           \
+#define NETWORK                                                                            \
+    "version: 1\nduration: 100s\nnodes:\n"                                                 \
+    "  hub: {role: coordinator, position: [0, 0]}\n"                                       \
+    "  relay: {role: router, position: [70, 0]}\n"                                         \
+    "  far: {role: end_device, position: [140, 0]}\n"                                      \
+    "  sleeper: {role: sleepy_end_device, position: [140, 9], nwk: {poll_interval: 2s}}\n" \
     "  near: {count: 4, role: end_device, placement: {type: ring, center: [-40, 0], radius: 5m}}\n"
 
 static const char survey[] = NETWORK
@@ -40,11 +40,12 @@ static const char survey[] = NETWORK
 START_TEST(every_request_gets_its_answer)
 {
     static const char *const checks[] = {
-        "address.responses == 1", "children.entries == 5", "node.status == 0", "power.status == 0", "endpoints.entries == 1",
-        "simple.entries > 0", "inactive.status == 131", "child.status == 137", "match.responses == 6", "nobody.responses == 0",
-        "lqi.entries == 5", "routes.entries > 0", "no_routes.status == 132", "bound.status == 0", "grouped.status == 0",
-        "table.entries == 2", "unbound.status == 0", "again.status == 136", "opened.status == 0", "paired.responses == 2",
-        "left.status == 0", "removed.status == 0", "silence.responses == 0"};
+        "address.responses == 1",  "children.entries == 5", "node.status == 0",       "power.status == 0",
+        "endpoints.entries == 1",  "simple.entries > 0",    "inactive.status == 131", "child.status == 137",
+        "match.responses == 6",    "nobody.responses == 0", "lqi.entries == 5",       "routes.entries > 0",
+        "no_routes.status == 132", "bound.status == 0",     "grouped.status == 0",    "table.entries == 2",
+        "unbound.status == 0",     "again.status == 136",   "opened.status == 0",     "paired.responses == 2",
+        "left.status == 0",        "removed.status == 0",   "silence.responses == 0"};
     g_autoptr(simulation) run = simulation_run(survey, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(checks); i++) {
         g_autofree char *check = g_strconcat("events.", checks[i], NULL);
@@ -52,7 +53,8 @@ START_TEST(every_request_gets_its_answer)
     }
     assert_result(run, "network.joined == 6");
     assert_result(run, "nodes.hub.zdo.timeouts == 1");
-    ck_assert(nwk_is_permitting_joins(simulation_stack(run, "relay")) && !nwk_is_permitting_joins(simulation_stack(run, "hub")));
+    ck_assert(nwk_is_permitting_joins(simulation_stack(run, "relay")) &&
+              !nwk_is_permitting_joins(simulation_stack(run, "hub")));
 }
 END_TEST
 
@@ -62,9 +64,13 @@ START_TEST(tshark_reads_the_same_answers)
     g_autoptr(scratch) folder = scratch_new();
     const char *capture = scratch_path(folder, "zdp.pcap");
     simulation_write_capture(run, capture);
-    ck_assert_uint_eq(tshark_count(capture, NULL, "_ws.malformed || _ws.expert.severity >= warning || (zbee_zdp && data)"), 0);
-    g_autofree char *fields = tshark_output(capture, NULL, "-Y", "zbee_zdp", "-Tfields", "-Eseparator=|", "-ezbee_aps.zdp_cluster", "-ezbee_zdp.node.max_incoming_transfer",
-                                            "-ezbee_zdp.server.stack_compliance_revision", "-ezbee_zdp.table_size", "-ezbee_zdp.table_count", "-ezbee_zdp.duration", NULL);
+    ck_assert_uint_eq(
+        tshark_count(capture, NULL, "_ws.malformed || _ws.expert.severity >= warning || (zbee_zdp && data)"),
+        0);
+    g_autofree char *fields =
+        tshark_output(capture, NULL, "-Y", "zbee_zdp", "-Tfields", "-Eseparator=|", "-ezbee_aps.zdp_cluster",
+                      "-ezbee_zdp.node.max_incoming_transfer", "-ezbee_zdp.server.stack_compliance_revision",
+                      "-ezbee_zdp.table_size", "-ezbee_zdp.table_count", "-ezbee_zdp.duration", NULL);
     assert_contains(fields, "0x8002|512|22|||");
     assert_contains(fields, "0x8031|||5|4|");
     assert_contains(fields, "0x8033|||2|2|");
