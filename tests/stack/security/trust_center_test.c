@@ -151,9 +151,9 @@ START_TEST(only_the_trust_center_may_hand_out_keys)
                              .key_type = APS_KEY_TYPE_NETWORK,
                              .key_sequence = 1,
                              .source = simulation_node(run, "hub")->ieee_address};
-    aps_send_command(
-        simulation_stack(run, "till"),
-        &(aps_command_request){.destination = {APS_TO_SHORT, APS_BROADCAST_ALL}, .command = &transport});
+    aps_send_command(simulation_stack(run, "till"),
+                     &(aps_command_request){.destination = {APS_TO_SHORT, .address = APS_BROADCAST_ALL},
+                                            .command = &transport});
     simulation_advance_by(run, SIM_SECONDS(5));
     assert_result(run, "nodes.relay.security.commands_refused == 1");
     ck_assert(!nwk_switch_key(simulation_stack(run, "relay"), 1));
