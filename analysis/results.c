@@ -77,7 +77,8 @@ static void add_key(json_t *keys, const uint8_t *key)
     json_array_append_new(keys, json_string(hex));
 }
 
-/* Each network's first key and its present one. Any in between went over the air under an earlier one. */
+/* Each network's first key, its present one, and those of install codes. Every other key went over the air
+ * under one of these. */
 static json_t *network_keys(const world *running)
 {
     json_t *keys = json_array();
@@ -89,6 +90,8 @@ static json_t *network_keys(const world *running)
         add_key(keys, config->network.key);
         if (stack && nwk_active_key(stack, NULL))
             add_key(keys, nwk_active_key(stack, NULL));
+        for (size_t known = 0; known < config->network.credential_count; known++)
+            add_key(keys, config->network.credentials[known].key);
     }
     return keys;
 }
