@@ -387,9 +387,12 @@ static void on_default_response(void *context, zcl_cluster *client, const zcl_me
 
 /* Requests */
 
-static bool is_one_endpoint(zcl_address to)
+/* Turns the address into the network address of one endpoint, if it can. */
+static bool resolve(const zigbee_stack *stack, zcl_address *to)
 {
-    return to.mode == ZCL_TO_NODE && to.address < ZCL_EVERY_ROUTER && to.endpoint != ZCL_EVERY_ENDPOINT;
+    if (to->mode == ZCL_TO_IEEE && nwk_find_address(stack, to->ieee_address, &to->address))
+        to->mode = ZCL_TO_NODE;
+    return to->mode == ZCL_TO_NODE && to->address < ZCL_EVERY_ROUTER && to->endpoint != ZCL_EVERY_ENDPOINT;
 }
 
 zcl_status partition_send(zcl_cluster *client, uint16_t cluster_id, zcl_octets frame,
@@ -398,7 +401,8 @@ zcl_status partition_send(zcl_cluster *client, uint16_t cluster_id, zcl_octets f
     zigbee_stack *stack = zcl_stack(client);
     byte_reader reader = reader_over(frame.bytes, frame.length);
     zcl_header header;
-    if (!is_one_endpoint(request->to) || !zcl_read_header(&reader, &header)) {
+    zcl_address to = request->to;
+    if (!resolve(stack, &to) || !zcl_read_header(&reader, &header)) {
         stack_drop(stack, DROP_PARTITION_REFUSED, request->tag);
         return ZCL_FAILURE;
     }
@@ -421,12 +425,13 @@ zcl_status partition_send(zcl_cluster *client, uint16_t cluster_id, zcl_octets f
                           .read_first = read_first,
                           .agreed = *parameters,
                           .own_delay = parameters->value[PARTITION_INTERFRAME_DELAY]};
+    sending->request.to = to;
     sending->agreed.value[PARTITION_BLOCK_SIZE] = size;
     sending->agreed.value[PARTITION_BLOCK_COUNT] = (uint16_t)count;
     stack_hold_tag(stack, request->tag);
     partition_client *state = zcl_state(client);
     g_queue_push_tail(&state->transfers, sending);
-    if (find_transfer(client, request->to, header.sequence) == sending)
+    if (find_transfer(client, to, header.sequence) == sending)
         begin(sending);
     return ZCL_SUCCESS;
 }

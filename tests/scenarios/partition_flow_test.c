@@ -1,5 +1,7 @@
 /* Whole Partition transfers: their timing, their recovery, and why they fail. */
 #include "scenarios/loader/scenario.h"
+#include "ta_clusters/partition/commands.h"
+#include "ta_clusters/partition/partition.h"
 #include "tests/support/program.h"
 #include "tests/support/simulation.h"
 
@@ -175,6 +177,26 @@ START_TEST(every_failure_has_its_cause)
 }
 END_TEST
 
+static bool flip_a_bit(void *context, zcl_cluster *server, const zcl_message *message, zcl_status *status)
+{
+    (void)context, (void)server, (void)status;
+    const partition_block *block = message->payload;
+    if (message->command->id == PARTITION_TRANSFER_FRAME && block->indicator == 123)
+        ((uint8_t *)block->data.bytes)[40] ^= 1;
+    return false;
+}
+
+START_TEST(a_damaged_frame_is_not_delivered)
+{
+    static const zcl_listener faulty_memory = {.intercept = flip_a_bit};
+    g_autoptr(simulation) run = simulation_start(LINK, NULL);
+    zcl_listen(zcl_find_cluster(simulation_node(run, "card")->endpoint, PARTITION_CLUSTER, ZCL_SERVER),
+               &faulty_memory, NULL);
+    simulation_advance_to(run, SIM_MS(30000));
+    assert_lost(run, "damaged", "acknowledged");
+}
+END_TEST
+
 START_TEST(a_sender_carries_on_after_a_power_cycle)
 {
     g_autoptr(simulation) run =
@@ -298,7 +320,7 @@ START_TEST(stock_tshark_agrees_on_every_field)
     g_autofree char *tree = tshark_output(capture, key, "-V", NULL);
     ck_assert_ptr_null(strstr(tree, "Malformed"));
     static const char *const fields[] = {"Partition Indicator: 300\n", "Partition Indicator: 255\n",
-                                         "Partition Indicator: 299\n", "Partition Frame Length: 65\n",
+                                         "Partition Indicator: 299\n", "Partition Frame: 15:f1:ff",
                                          "First Frame ID: 96\n",       "First Frame ID: 288\n"};
     for (size_t i = 0; i < G_N_ELEMENTS(fields); i++)
         assert_contains(tree, fields[i]);
@@ -321,6 +343,7 @@ void partition_flow_test(Suite *suite)
     tcase_add_loop_test(tests, random_loss_is_repaired, 1, 4);
     tcase_add_test(tests, frames_doubled_by_lost_mac_acks_do_no_harm);
     add_table(tests, every_failure_has_its_cause, failures);
+    tcase_add_test(tests, a_damaged_frame_is_not_delivered);
     tcase_add_test(tests, a_sender_carries_on_after_a_power_cycle);
     tcase_add_test(tests, an_unfinished_transfer_is_in_flight);
     tcase_add_test(tests, transfers_run_side_by_side_and_both_ways);

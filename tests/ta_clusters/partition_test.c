@@ -291,6 +291,19 @@ START_TEST(refusals_end_a_transfer)
 }
 END_TEST
 
+START_TEST(a_known_ieee_address_will_do)
+{
+    const zcl_octets frame = ZCL_TEXT("\1\7\0");
+    partition_parameters parameters = partition_defaults();
+    zcl_request request = {.to = {.mode = ZCL_TO_IEEE, .endpoint = 1, .ieee_address = 99}};
+    ck_assert_int_eq(partition_send(client, 0xfc10, frame, &parameters, false, &request), ZCL_FAILURE);
+    request.to.ieee_address = peer->node->ieee_address;
+    ck_assert_int_eq(partition_send(client, 0xfc10, frame, &parameters, false, &request), ZCL_SUCCESS);
+    scripted_wait(peer, SIM_MS(30));
+    assert_heard(peer, "01 07 02 10fc 0200 20 4b 0300 21 0100 0400 20 64 0600 20 32");
+}
+END_TEST
+
 START_TEST(frames_with_one_sequence_number_take_turns)
 {
     send_first_window();
@@ -335,6 +348,7 @@ void partition_test(Suite *suite)
     tcase_add_test(tests, the_sender_repeats_a_window_three_times);
     tcase_add_test(tests, only_progress_restores_the_retries);
     tcase_add_test(tests, refusals_end_a_transfer);
+    tcase_add_test(tests, a_known_ieee_address_will_do);
     tcase_add_test(tests, frames_with_one_sequence_number_take_turns);
     tcase_add_test(tests, a_new_delay_is_written_between_windows);
 }
