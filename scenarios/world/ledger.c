@@ -184,7 +184,10 @@ static const char *local_cause(const ledger *books, const message *entry, const 
         return own->cause;
     if (!world_node_is_joined(node))
         return node->stack ? LOSS_NOT_JOINED : LOSS_POWERED_OFF;
-    if (loser->miss)
+    /* A router also misses faint copies from afar, which were never its way of getting the message. */
+    if (loser->miss &&
+        (loser->miss != loss_cause_of_miss(RADIO_MISS_WEAK_SIGNAL) || !entry->notes ||
+         world_scenario(books->world)->nodes[loser->node].settings->stack.role >= ROLE_END_DEVICE))
         return loser->miss;
     const world_node *parent = world_node_parent(node);
     const cause_note *above = parent ? note_at(entry, parent->index) : NULL;
@@ -302,7 +305,7 @@ void ledger_note_miss(ledger *books, stack_tag tag, uint32_t node, const char *c
         return;
     entry->last_miss = cause;
     recipient *meant = entry->recipient_count > 1 ? find_recipient(entry, node) : NULL;
-    if (meant)
+    if (meant && (!meant->miss || cause != loss_cause_of_miss(RADIO_MISS_WEAK_SIGNAL)))
         meant->miss = cause;
 }
 

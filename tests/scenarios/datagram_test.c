@@ -106,6 +106,22 @@ START_TEST(a_message_to_many_counts_once_per_receiver)
 }
 END_TEST
 
+START_TEST(a_relay_that_refuses_a_broadcast_is_blamed_for_those_behind_it)
+{
+    g_autoptr(simulation) run =
+        simulation_run("version: 1\nduration: 30s\nnodes:\n"
+                       "  hub: {role: coordinator, position: [0, 0]}\n"
+                       "  near: {role: router, position: [70, 0], nwk: {broadcast_table_size: 2}}\n"
+                       "  far: {role: router, position: [140, 0]}\n"
+                       "traffic:\n"
+                       "  f: {type: datagram, from: hub, to: [near, far], delivery: broadcast, size: 20, "
+                       "interval: 1s, count: 3}\n",
+                       NULL);
+    assert_result(run, "flows.f.delivered == 4");
+    assert_result(run, "flows.f.lost.broadcast_table_full == 2");
+}
+END_TEST
+
 START_TEST(each_sender_picks_its_nearest_receiver)
 {
     g_autoptr(simulation) run = simulation_run(crowd, "traffic.f.from=row[2]", NULL);
@@ -155,6 +171,7 @@ void datagram_test(Suite *suite)
     tcase_add_loop_test(tests, a_loss_has_its_cause, 0, G_N_ELEMENTS(losses));
     tcase_add_test(tests, a_message_under_way_at_the_end_is_in_flight);
     tcase_add_loop_test(tests, a_message_to_many_counts_once_per_receiver, 0, 2);
+    tcase_add_test(tests, a_relay_that_refuses_a_broadcast_is_blamed_for_those_behind_it);
     tcase_add_test(tests, each_sender_picks_its_nearest_receiver);
     tcase_add_loop_test(tests, what_cannot_work_is_refused, 0, G_N_ELEMENTS(refusals));
     tcase_add_test(tests, a_fast_clock_runs_its_timers_early);
