@@ -7,7 +7,7 @@
 enum {
     LIMIT_FILE_MIB = 16,
     LIMIT_NESTING = 32,
-    LIMIT_VALUES = 1500000, /* with every alias expanded */
+    LIMIT_VALUES = 1000000, /* with every alias expanded */
     LIMIT_EXPANDED_MIB = 64,
     LIMIT_NODES = 65000,
     LIMIT_NODE_MENTIONS = 10000000, /* in lists of nodes, with every group expanded */

@@ -3,6 +3,7 @@
 #include "scenarios/keys/structure.h"
 #include "scenarios/loader/csv_table.h"
 #include "scenarios/loader/document_edit.h"
+#include "scenarios/loader/input_limits.h"
 #include "scenarios/loader/quantity.h"
 #include "scenarios/loader/text_file.h"
 
@@ -196,6 +197,26 @@ static const document_node *read_coordinate(const position_table *table, const d
     return coordinate;
 }
 
+/* A spreadsheet's closing row of sums would become a node. */
+static bool refuse_totals(const position_table *table)
+{
+    static const char *const labels[] = {"total", "totals", "grand total", "sum", "average", "mean", NULL};
+    const document_node *last = table->rows->items[table->rows->count - 1];
+    for (size_t i = 0; i < last->count; i++) {
+        g_autofree char *label = g_ascii_strdown(last->items[i]->text, -1);
+        if (g_strv_contains(labels, g_strchomp(g_strdelimit(label, ":", ' '))))
+            return document_fail(table->error, last, "the row '%s' seems to sum up the others; remove it",
+                                 last->items[i]->text);
+    }
+    return true;
+}
+
+static bool check_row_count(const position_table *table)
+{
+    return table->rows->count - table->first_row <= LIMIT_NODES ||
+           document_fail(table->error, table->rows, "the table passes the limit of %d nodes", LIMIT_NODES);
+}
+
 const document_node *positions_csv_read(arena *memory, const char *path, GError **error)
 {
     g_autofree char *text = text_file_read(path, error);
@@ -206,7 +227,7 @@ const document_node *positions_csv_read(arena *memory, const char *path, GError 
                             .rows = csv_split(memory, text, separator, path, error),
                             .columns = {NO_COLUMN, NO_COLUMN, NO_COLUMN},
                             .error = error};
-    if (!table.rows || !find_columns(&table))
+    if (!table.rows || !find_columns(&table) || !check_row_count(&table) || !refuse_totals(&table))
         return NULL;
     table.decimal_mark = find_decimal_mark(&table, separator);
 

@@ -191,6 +191,8 @@ char *quantity_range(const scenario_key *key)
         return NULL;
     g_autofree char *least = quantity_format(key, key->min);
     g_autofree char *most = quantity_format(key, key->max);
+    if (key->max == key->min)
+        return g_steal_pointer(&least);
     if (key->max < key->min)
         return g_strconcat("at least ", least, NULL);
     return g_strconcat(least, " to ", most, NULL);

@@ -5,6 +5,8 @@
 #include "scenarios/loader/loading.h"
 #include "scenarios/loader/settings.h"
 
+#include <string.h>
+
 const char **preset_names(void)
 {
     GPtrArray *names = g_ptr_array_new();
@@ -48,10 +50,22 @@ static bool refuse_global_keys(const scenario_key *section, const document_node 
     return true;
 }
 
+/* A node's own preset must not change what all nodes have to agree on. */
+static void restore_global_keys(const scenario_key *table, const char *shared, char *own)
+{
+    for (const scenario_key *key = table; key->name; key++) {
+        if (key->global)
+            memcpy(own + key->offset, shared + key->offset, key->size);
+        else if (key->type == KEY_SECTION)
+            restore_global_keys(key->keys, shared + key->offset, own + key->offset);
+    }
+}
+
 bool sections_read(scenario *plan, const document_node *node, node_settings *settings, GError **error)
 {
     arena *memory = plan->loading->memory;
     bool reads_all = !node || document_find(node, "preset");
+    const node_settings shared = *settings;
     const document_node *preset = NULL;
     for (const scenario_key *section = section_keys; section->name; section++) {
         const document_node *own = document_find(node, section->name);
@@ -67,6 +81,8 @@ bool sections_read(scenario *plan, const document_node *node, node_settings *set
                        (char *)settings + section->offset, error))
             return false;
     }
+    if (node && reads_all)
+        restore_global_keys(section_keys, (const char *)&shared, (char *)settings);
     settings->stack.channel = settings->radio.channel;
     return true;
 }

@@ -14,6 +14,22 @@ static bool begins_with(const guchar *bytes, size_t length, const char *mark, si
     return length >= mark_length && memcmp(bytes, mark, mark_length) == 0;
 }
 
+/* Windows-1252 seldom makes a UTF-8 sequence by chance, so text with many is damaged UTF-8 or in another
+ * code page, and reading it as Windows-1252 would garble its names. */
+static bool is_mostly_utf8(const char *text, size_t length)
+{
+    size_t sequences = 0, strays = 0;
+    for (const char *c = text, *end = text + length; c < end; c++) {
+        if ((guchar)*c < 0x80)
+            continue;
+        bool is_sequence = g_unichar_validate(g_utf8_get_char_validated(c, end - c));
+        sequences += is_sequence;
+        strays += !is_sequence;
+        c = is_sequence ? g_utf8_next_char(c) - 1 : c;
+    }
+    return sequences >= strays;
+}
+
 /* Without a byte-order mark, the zero half of the first character gives UTF-16 away. */
 static const char *detect_encoding(const guchar *bytes, size_t length)
 {
@@ -25,8 +41,7 @@ static const char *detect_encoding(const guchar *bytes, size_t length)
         return "UTF-16LE";
     if (begins_with(bytes, length, "\xFE\xFF", 2) || (length >= 2 && !bytes[0] && bytes[1]))
         return "UTF-16BE";
-    if (begins_with(bytes, length, "\xEF\xBB\xBF", 3) ||
-        g_utf8_validate_len((const char *)bytes, length, NULL))
+    if (begins_with(bytes, length, "\xEF\xBB\xBF", 3) || is_mostly_utf8((const char *)bytes, length))
         return "UTF-8";
     return "WINDOWS-1252";
 }
@@ -72,7 +87,9 @@ char *text_decode(const void *bytes, size_t length, const char *label, GError **
                                 ? g_strndup(bytes, length)
                                 : g_convert(bytes, (gssize)length, "UTF-8", encoding, &read, &written, NULL);
     if (!text || read != length || !g_utf8_validate_len(text, written, NULL)) {
-        document_fail(error, &file, "this is not a text file, or is damaged; save it as plain text in UTF-8");
+        document_fail(
+            error, &file,
+            "this is not a text file, or its encoding is mixed or unknown; save it as plain text in UTF-8");
         return NULL;
     }
     make_plain(text);

@@ -121,6 +121,14 @@ START_TEST(a_node_beats_the_file_which_beats_the_preset)
 }
 END_TEST
 
+START_TEST(a_nodes_preset_leaves_what_all_nodes_share)
+{
+    g_autoptr(scenario) plan = loading_succeeds(PLAIN, SETTINGS("nodes.fans.preset=emberznet"));
+    ck_assert_uint_eq(plan->nodes[1].settings->stack.aps.max_frame_retries, 2);
+    ck_assert_uint_eq(plan->nodes[1].settings->stack.aps.max_window_size, 3);
+}
+END_TEST
+
 START_TEST(settings_reach_any_value)
 {
     g_autoptr(scenario) plan = loading_succeeds(
@@ -294,6 +302,7 @@ void loader_test(Suite *suite)
     tcase_add_test(cases, names_differ_only_where_it_matters);
     tcase_add_test(cases, a_pan_without_a_coordinator_takes_its_first_free_node);
     tcase_add_test(cases, a_node_beats_the_file_which_beats_the_preset);
+    tcase_add_test(cases, a_nodes_preset_leaves_what_all_nodes_share);
     tcase_add_test(cases, settings_reach_any_value);
     tcase_add_loop_test(cases, a_bad_setting_is_named, 0, G_N_ELEMENTS(bad_settings));
     tcase_add_test(cases, one_source_builds_many_scenarios);

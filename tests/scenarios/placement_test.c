@@ -133,6 +133,8 @@ static const struct {
     {"x (ft),y (ft)\n1,2\n", "has the unit 'ft'"},
     {"lat,lon\n51.5,-0.1\n", "names the columns x, y"},
     {"1,10,20\n2,30,40\n", "x or row numbers"},
+    {"n,x,y\na,1,2\nTotal,1,2\n", "seems to sum up"},
+    {"n,x,y\ncaf\u00E9,1,2\ncaf\xE9,1,2\n", "encoding is mixed"},
     {"x,y,x\n1,2,3\n", "repeated column"},
     {"x,y\n\"1,2\n", "never closed"},
 };
