@@ -58,6 +58,18 @@ void reception_settle(radio_medium *medium, uint8_t channel, const uint32_t *rad
         settle(&view, listener);
 }
 
+void reception_interrupt(transceiver *radio)
+{
+    sim_time now = scheduler_now(radio->medium->events);
+    if (radio->hearing_since < now && cell_log(radio->cell, radio->channel)->busy_until >= now) {
+        reception_settle(radio->medium, radio->channel, &radio->index, 1);
+        radio->last_hearing = (time_span){radio->hearing_since, now};
+        radio->abandoned = radio->locked_until > 0 ? radio->locked_on : NO_FRAME;
+    }
+    radio->hearing_since = radio->settled_until = SIM_NEVER;
+    radio->locked_until = 0;
+}
+
 float reception_recent_milliwatts(transceiver *radio)
 {
     radio_medium *medium = radio->medium;
@@ -142,10 +154,11 @@ static uint32_t earlier_sender(const arrival *frame, size_t listener)
 {
     const transceiver *radio = air_view_radio(&frame->view, listener);
     sim_time start = frame->logged->start;
+    sim_time hearing_since = radio->hearing_since <= start ? radio->hearing_since : radio->last_hearing.from;
     uint32_t sender = RADIO_NOBODY;
     for (emission *other = frame->logged; other > frame->view.log->frames.items;) {
         other--;
-        if (other->start + LONGEST_FRAME_US <= start || other->start < radio->hearing_since)
+        if (other->start + LONGEST_FRAME_US <= start || other->start < hearing_since)
             break;
         if (other->end > start && is_lockable(radio, air_view_dbm(&frame->view, other, listener)))
             sender = other->source.radio;
@@ -168,6 +181,15 @@ static void judge_among_others(const arrival *frame, size_t listener, outcome *r
     }
 }
 
+static bool missed_by_deafness(const arrival *frame, const transceiver *radio)
+{
+    const radio_frame *sent = &frame->sent->frame;
+    if (radio->hearing_since <= sent->start)
+        return false;
+    bool heard_it_start = radio->last_hearing.from <= sent->start && sent->start < radio->last_hearing.to;
+    return frame->alone || !heard_it_start || radio->abandoned == sent->number;
+}
+
 static bool is_scripted_loss(const transmission *sent, uint32_t radio)
 {
     for (size_t i = 0; i < sent->lost_for.count; i++)
@@ -187,7 +209,7 @@ outcome arrival_judge_fully(const arrival *frame, size_t listener, float dbm, bo
         result.reason = RADIO_MISS_SCRIPTED;
     else if (radio->channel != sent->channel)
         result.reason = RADIO_MISS_OTHER_CHANNEL;
-    else if (radio->hearing_since > sent->start)
+    else if (missed_by_deafness(frame, radio))
         result.reason = radio->deaf_because;
     else if (!frame->logged || !decodable)
         result.reason = RADIO_MISS_WEAK_SIGNAL;

@@ -10,6 +10,10 @@
  * share a cell and be on `channel`. */
 void reception_settle(radio_medium *medium, uint8_t channel, const uint32_t *radios, size_t count);
 
+/* To be called as a radio stops hearing, before its channel changes. A frame that it had already lost by then
+ * keeps that reason, and is not put down to the deafness. */
+void reception_interrupt(transceiver *radio);
+
 /* The mean power of all signals over the last RADIO_CCA_US, without the noise floor. */
 float reception_recent_milliwatts(transceiver *radio);
 /* Whether the radio was locked on to a frame at any time in the last RADIO_CCA_US. */

@@ -10,6 +10,8 @@
 #include "radio_model/mobility.h"
 #include "radio_model/wifi.h"
 
+#define NO_FRAME UINT64_MAX
+
 /* A frame from the start of its sender's turnaround until its last symbol. */
 typedef struct transmission {
     radio_frame frame;
@@ -41,6 +43,9 @@ typedef struct {
     /* Frames that started before `settled_until` have had their chance to capture the receiver. */
     sim_time settled_until, locked_until;
     uint64_t locked_on;
+    /* The last stretch of hearing that ended with a frame on the air, and the frame it gave up then. */
+    time_span last_hearing;
+    uint64_t abandoned;
 
     spot place; /* unless it walks */
     uint32_t index;

@@ -32,8 +32,7 @@ radio_times medium_radio_times(const radio_medium *medium, uint32_t radio)
 
 static void stop_hearing(transceiver *radio, radio_miss_reason reason)
 {
-    radio->hearing_since = radio->settled_until = SIM_NEVER;
-    radio->locked_until = 0;
+    reception_interrupt(radio);
     radio->deaf_because = reason;
 }
 
@@ -95,11 +94,12 @@ void medium_set_channel(radio_medium *medium, uint32_t radio, uint8_t channel)
     transceiver *self = &medium->radios[radio];
     if (self->channel == channel)
         return;
-    self->channel = channel;
-    if (self->hearing_since != SIM_NEVER) {
+    bool hearing = self->hearing_since != SIM_NEVER;
+    if (hearing)
         stop_hearing(self, RADIO_MISS_OTHER_CHANNEL);
+    self->channel = channel;
+    if (hearing)
         rest(self);
-    }
 }
 
 void medium_listen(radio_medium *medium, uint32_t radio, bool on)

@@ -66,6 +66,21 @@ START_TEST(hidden_terminals_collide_and_the_stronger_first_frame_is_captured)
 }
 END_TEST
 
+START_TEST(a_frame_lost_to_another_is_not_put_down_to_acknowledging_that_one)
+{
+    g_autoptr(radio_rig) rig = rig_new();
+    rig_start_line(rig, 0, 5, -10);
+    rig_send(rig, 1, RIG_TO(0), 20);
+    rig_wait(rig, 100);
+    rig_send(rig, 2, RIG_TO(0), 20);
+    rig_wait(rig, 924);
+    assert_outcome(rig, 1, 0, RIG_RECEIVED);
+    rig_exchange(rig, 0, RIG_NOBODY);
+    assert_outcome(rig, 2, 0, RADIO_MISS_COLLISION);
+    ck_assert_uint_eq(rig_outcome_of(rig, 2, 0)->culprit, 1);
+}
+END_TEST
+
 START_TEST(interference_adds_up)
 {
     g_autoptr(radio_rig) rig = rig_new();
@@ -284,6 +299,7 @@ void transceiver_test(Suite *suite)
     tcase_add_loop_test(tests, a_sender_hears_again_a_turnaround_after_its_frame, 0, 2);
     tcase_add_test(tests, two_radios_can_pass_cca_and_still_collide);
     tcase_add_loop_test(tests, hidden_terminals_collide_and_the_stronger_first_frame_is_captured, 0, 2);
+    tcase_add_test(tests, a_frame_lost_to_another_is_not_put_down_to_acknowledging_that_one);
     tcase_add_loop_test(tests, interference_adds_up, 0, 2);
     tcase_add_test(tests, transmitting_ruins_a_reception_and_leaves_nothing_on_the_air);
     tcase_add_loop_test(tests, the_channel_is_busy_by_energy_or_by_reception, 0, 2);

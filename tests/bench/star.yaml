@@ -1,0 +1,19 @@
+# The workload of ns3_workload.cc. The radio and the MAC are set to ns-3's defaults.
+version: 1
+name: bench-star
+duration: 100s
+
+radio: {sensitivity: -106.58dBm, cca_threshold: -96.58dBm}
+nwk: {unicast_retries: 0, max_children: 1000}
+network: {security: none}
+
+nodes:
+  sink: {device: access_point, role: coordinator, position: [0, 0]}
+  senders:
+    count: 20
+    device: mobile_terminal
+    role: end_device
+    placement: {type: ring, center: [0, 0], radius: 10m}
+
+traffic:
+  load: {type: datagram, from: senders, to: sink, size: 50, interval: 200ms, arrivals: poisson, aps_ack: false}
