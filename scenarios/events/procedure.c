@@ -30,7 +30,7 @@ bool procedure_address(world_event *event, uint32_t node, uint16_t *address)
 {
     if (world_node_address(world_node_at(event->world, node), address))
         return true;
-    warn_idle(event, node, "had no address yet");
+    warn_idle(event, node, "had no address");
     return false;
 }
 

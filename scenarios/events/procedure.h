@@ -10,7 +10,7 @@
 zigbee_stack *procedure_stack(world_event *event, uint32_t node);
 /* Likewise if it is not on a network. */
 zigbee_stack *procedure_joined_stack(world_event *event, uint32_t node);
-/* False, with such a warning, if the node has never had an address. */
+/* False, with such a warning, if the node has no address. */
 bool procedure_address(world_event *event, uint32_t node, uint16_t *address);
 
 /* A cluster's name or number. */

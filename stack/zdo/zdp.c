@@ -234,9 +234,12 @@ static void move_leave_flags(const wire *io, zdp_message *message)
 
 static void move_result(const wire *io, zdp_field field, zdp_message *message)
 {
+    /* A refusal may omit a table's counts, but Wireshark calls that malformed, so they are always written. */
+    bool is_table = field == F(NEIGHBORS) || field == F(ROUTES) || field == F(BINDINGS);
+    bool has_counts = is_table && (io->writer || io->reader->left > 0);
     if (field == F(SIMPLE_DESCRIPTOR))
         move_simple_descriptor(io, message);
-    else if (message->status != ZDP_SUCCESS)
+    else if (message->status != ZDP_SUCCESS && !has_counts)
         return;
     else if (field == F(NODE_DESCRIPTOR))
         move_node_descriptor(io, &message->node);

@@ -46,7 +46,11 @@ START_TEST(lists_and_tables)
     ck_assert_uint_eq(message.binding.group, 0x4001);
     message = read_whole(ZDP_MGMT_LEAVE, "01 0000000000000000 80");
     ck_assert(message.rejoin && !message.remove_children);
-    read_whole(ZDP_MGMT_RTG | ZDP_RESPONSE, "01 84");
+    read_whole(ZDP_MGMT_RTG | ZDP_RESPONSE, "01 84 00 00 00");
+    byte_reader short_refusal = reader_over((const uint8_t[]){1, ZDP_NOT_SUPPORTED}, 2);
+    ck_assert(zdp_read(&short_refusal, ZDP_MGMT_RTG | ZDP_RESPONSE, &message));
+    message = read_whole(ZDP_END_DEVICE_BIND, "01 3412 0102030405060708 01 0701 01 0000 01 0600");
+    ck_assert(message.endpoint == 1 && message.output_clusters.items[0] == 6);
 }
 END_TEST
 
