@@ -1,8 +1,8 @@
 # Embeds the shipped scenarios, and the data files that they may name, for `tasim init`.
 function(tasim_embed_examples)
     set(folder ${PROJECT_SOURCE_DIR}/scenarios)
-    file(GLOB names CONFIGURE_DEPENDS RELATIVE ${folder} LIST_DIRECTORIES false ${folder}/*.yaml ${folder}/*.csv
-         ${folder}/data/*)
+    file(GLOB_RECURSE names CONFIGURE_DEPENDS RELATIVE ${folder} ${folder}/*)
+    list(FILTER names EXCLUDE REGEX "(\\.(c|h|def|md|swp)|~)$")
     set(rows "")
     foreach(name IN LISTS names)
         set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${folder}/${name})
