@@ -34,7 +34,7 @@ static const scenario_key keys[] = {
     {"card_time", KEY_DURATION, SETTING(card_time), .fallback = "0s",
      .help = "The card's time to work out a response."},
     {"attempts", KEY_INTEGER, SETTING(attempts), .min = 1, .max = UINT16_MAX, .fallback = "10",
-     .help = "Insertions that a card tries while the reader is busy."},
+     .help = "Insertions that a card tries while the reader is busy or silent."},
     {"retry_delay", KEY_DURATION, SETTING(retry_delay), .fallback = "1s",
      .help = "Between those attempts, on average; each is drawn from half to one and a half times this."},
     {"timeout", KEY_DURATION, SETTING(timeout), .min = 1000, .max = 3600e6, .fallback = "30s",
@@ -151,6 +151,17 @@ static bool is_intact(const tunnel_state *state, const zcl_message *message, uin
     return got.length == sent.length && memcmp(got.bytes, sent.bytes, sent.length) == 0;
 }
 
+/* Whether it is an earlier APDU of the session, which a very late retry has brought again. */
+static bool is_repeat(const tunnel_state *state, const zcl_message *message, uint32_t awaited, bool response)
+{
+    if (is_intact(state, message, awaited, response))
+        return false;
+    for (uint32_t number = 0; number < awaited; number++)
+        if (is_intact(state, message, number, response))
+            return true;
+    return false;
+}
+
 static zcl_request apdu_request(const tunnel_state *state, stack_tag session)
 {
     return (zcl_request){.tag = session,
@@ -187,6 +198,9 @@ static void send_command(void *context)
 
 static void take_response(tunnel_state *state, series_pair *pair, const zcl_message *message)
 {
+    if (state->reader.responses == state->settings->apdus ||
+        is_repeat(state, message, state->reader.responses, true))
+        return;
     if (!is_intact(state, message, state->reader.responses, true)) {
         series_arrived(pair, message->tag, false);
         return;
@@ -273,7 +287,7 @@ static void on_inserted(void *context, const zcl_message *response)
     state->busy_refusals += status == ZCL_FAILURE;
     if (status == ZCL_SUCCESS) {
         await_command(token);
-    } else if (status == ZCL_FAILURE && token->attempts < state->settings->attempts) {
+    } else if (token->attempts < state->settings->attempts) {
         double delay = (0.5 + random_uniform(&token->delays)) * (double)state->settings->retry_delay;
         start_timer(state, &token->timer, (sim_time)delay, insert, token);
     } else {
@@ -322,7 +336,8 @@ static void at_card(void *context, zcl_cluster *client, const zcl_message *messa
     const tunnel_state *state = token->owner;
     /* A command also tells a card that its insertion was accepted. */
     if (message->origin.header.global || message->tag != token->pair->tag ||
-        (token->phase != CARD_INSERTING && token->phase != CARD_IN))
+        (token->phase != CARD_INSERTING && token->phase != CARD_IN) ||
+        is_repeat(state, message, token->commands, false))
         return;
     enter(token, CARD_IN);
     if (is_intact(state, message, token->commands, false)) {
