@@ -90,7 +90,8 @@ const scenario_key network_keys[] = {
      .help = "The trust center refuses devices whose install code it does not know."},
     {"link_key_update", KEY_CHOICE, KEY_IN(network_config, link_key_update), .choices = updates,
      .fallback = "attempt",
-     .help = "Whether a joiner asks for a link key of its own. After a failure `attempt` tries again later; "
+     .help = "Whether a joiner asks for a link key of its own. `attempt` lets other joiners go first and "
+             "after a failure tries again later; "
              "`require` leaves and steers again."},
     {"allow_default_key_rejoin", KEY_BOOL, KEY_IN(network_config, allow_default_key_rejoin),
      .fallback = "true",

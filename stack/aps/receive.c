@@ -17,9 +17,9 @@ static void report_refusal(zigbee_stack *stack, const aps_incoming *frame, link_
         stack_observe(stack, carrier->secured ? OBSERVED_LINK_MIC_FAILURE : OBSERVED_KEY_UNREADABLE,
                       carrier->tag, 0);
         stack_drop(stack, DROP_LINK_MIC, carrier->tag);
-    } else if (verdict == LINK_FRAME_REPEATED &&
-               (frame->header.type == APS_FRAME_ACK || frame->header.fragmentation != APS_WHOLE ||
-                aps_counter_was_received(stack, carrier->source, frame->header.counter))) {
+    } else if (aps_counter_was_received(stack, carrier->source, frame->header.counter) ||
+               (verdict == LINK_FRAME_REPEATED &&
+                (frame->header.type == APS_FRAME_ACK || frame->header.fragmentation != APS_WHOLE))) {
         /* A lower layer's retry brings the same bytes, frame counter included. */
         stack_observe(stack, OBSERVED_APS_DUPLICATE, carrier->tag, frame->header.counter);
     } else {

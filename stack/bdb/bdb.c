@@ -5,11 +5,13 @@
 #include "stack/zdo/zdo.h"
 
 /* Lets the Device_annce flood pass before the exchange with the trust center begins. */
-#define KEY_UPDATE_DELAY STACK_SECONDS(1)
+#define KEY_UPDATE_DELAY STACK_SECONDS(2)
 #define KEY_UPDATE_RETRY STACK_SECONDS(30)
 
 enum {
     MAX_UPDATE_DOUBLINGS = 5,
+    MAX_POSTPONEMENTS = 60,
+    POSTPONEMENTS_BEFORE_OPENING = 20, /* beyond that, the window might close first */
     SPREAD_STEPS = 1 << 16
 };
 
@@ -52,8 +54,31 @@ void bdb_raise(zigbee_stack *stack, bdb_signal_type type)
     tell_listeners(stack, &(bdb_signal){type, nwk_address(stack), stack->ieee_address});
 }
 
+static stack_time update_delay(zigbee_stack *stack)
+{
+    const struct bdb *bdb = stack->bdb;
+    stack_time mean = KEY_UPDATE_DELAY * (1 + bdb->update_postponements);
+    if (bdb->update_failures > 0)
+        mean += KEY_UPDATE_RETRY << MIN(bdb->update_failures - 1, MAX_UPDATE_DOUBLINGS);
+    return bdb_spread(stack, mean);
+}
+
+/* Each exchange costs the trust center a route discovery, and hundreds at once crowd out the network keys
+ * that other joiners wait for. So an optional one yields to each newcomer, for longer the more there are. */
+static void yield_to_newcomer(zigbee_stack *stack)
+{
+    if (stack->config->network.link_key_update != LINK_KEY_UPDATE_ATTEMPT || !key_update_is_waiting(stack) ||
+        stack->bdb->update_postponements == MAX_POSTPONEMENTS)
+        return;
+    stack->bdb->update_postponements++;
+    key_update_start(stack, update_delay(stack));
+    if (stack->bdb->update_postponements == POSTPONEMENTS_BEFORE_OPENING)
+        bdb_open_as_joiner(stack);
+}
+
 void zdo_indicate_announcement(zigbee_stack *stack, uint16_t address, uint64_t ieee_address)
 {
+    yield_to_newcomer(stack);
     tell_listeners(stack, &(bdb_signal){BDB_SIGNAL_DEVICE_ANNOUNCED, address, ieee_address});
 }
 
@@ -88,7 +113,7 @@ void bdb_start(zigbee_stack *stack)
         return;
     }
     if (key_update_is_due(stack))
-        key_update_start(stack, bdb_spread(stack, KEY_UPDATE_DELAY));
+        key_update_start(stack, update_delay(stack));
     if (!nwk_is_joined(stack)) {
         bdb_search(stack, true, 0);
         return;
@@ -117,10 +142,10 @@ static void finish_steering(zigbee_stack *stack)
     if (config->role == ROLE_ROUTER)
         nwk_permit_joining(stack, BDB_MIN_COMMISSIONING_TIME / STACK_SECONDS(1));
     stack->bdb->owes_opening = config->network.permit_join == 0;
-    stack->bdb->update_failures = 0;
+    stack->bdb->update_failures = stack->bdb->update_postponements = 0;
     if (config->network.security != NETWORK_SECURITY_NONE &&
         config->network.link_key_update != LINK_KEY_UPDATE_NEVER)
-        key_update_start(stack, bdb_spread(stack, KEY_UPDATE_DELAY));
+        key_update_start(stack, update_delay(stack));
     else
         bdb_open_as_joiner(stack);
 }
@@ -204,8 +229,8 @@ void key_services_indicate_update(zigbee_stack *stack, key_update_outcome outcom
     if (outcome == KEY_UPDATE_DONE) {
         bdb_raise(stack, BDB_SIGNAL_LINK_KEY_UPDATED);
     } else if (outcome == KEY_UPDATE_FAILED) {
-        unsigned failures = stack->bdb->update_failures++;
-        key_update_start(stack, bdb_spread(stack, KEY_UPDATE_RETRY << MIN(failures, MAX_UPDATE_DOUBLINGS)));
+        stack->bdb->update_failures++;
+        key_update_start(stack, update_delay(stack));
     }
 }
 

@@ -41,7 +41,7 @@ struct bdb {
 
     bool just_commissioned;
     bool owes_opening; /* a joiner opens the network once it has tried to update its link key */
-    unsigned update_failures;
+    unsigned update_failures, update_postponements;
 
     stack_time open_until;
     stack_timer open_timer;

@@ -64,6 +64,8 @@ bool trust_center_switch_key(zigbee_stack *stack, const uint8_t key[SECURITY_KEY
 /* key_update.c: a joiner replaces its preconfigured link key */
 
 void key_update_start(zigbee_stack *stack, stack_time delay);
+/* Whether its delay is still running. */
+bool key_update_is_waiting(const zigbee_stack *stack);
 /* Whether one was started and has not succeeded, even before a power cycle. */
 bool key_update_is_due(zigbee_stack *stack);
 void key_update_cancel(zigbee_stack *stack);

@@ -91,6 +91,11 @@ void key_update_start(zigbee_stack *stack, stack_time delay)
     stack_timer_start(stack, &aps_key_services(stack)->update.timer, delay, attempt_step, stack);
 }
 
+bool key_update_is_waiting(const zigbee_stack *stack)
+{
+    return aps_key_services(stack)->update.state == KEY_UPDATE_DELAYED;
+}
+
 bool key_update_is_due(zigbee_stack *stack)
 {
     size_t length;

@@ -109,6 +109,20 @@ START_TEST(a_joiner_refused_by_one_pan_tries_the_next)
 }
 END_TEST
 
+START_TEST(optional_key_updates_yield_to_a_crowd_of_joiners)
+{
+    g_autoptr(simulation) run =
+        simulation_start(CHAIN "  crowd: {count: 20, role: end_device, power_on_within: 10s,\n"
+                               "          placement: {type: ring, center: [35, 0], radius: 10m}}\n",
+                         _i ? "network.link_key_update=require" : NULL, NULL);
+    simulation_advance_to(run, SIM_SECONDS(12));
+    assert_result(run,
+                  _i ? "network.security.link_key_updates >= 10" : "network.security.link_key_updates < 10");
+    simulation_advance_to(run, SIM_SECONDS(120));
+    assert_result(run, "network.security.link_key_updates == 22");
+}
+END_TEST
+
 START_TEST(a_power_cycle_keeps_the_network_and_the_keys)
 {
     g_autoptr(simulation) run = simulation_run(
@@ -219,6 +233,7 @@ void bdb_test(Suite *suite)
     tcase_add_loop_test(steering, the_network_is_open_for_as_long_as_asked, 0, G_N_ELEMENTS(windows));
     tcase_add_loop_test(steering, a_lonely_node_scans_ever_less_often, 0, 2);
     tcase_add_test(steering, a_joiner_refused_by_one_pan_tries_the_next);
+    tcase_add_loop_test(steering, optional_key_updates_yield_to_a_crowd_of_joiners, 0, 2);
     tcase_add_test(steering, a_power_cycle_keeps_the_network_and_the_keys);
     tcase_add_test(steering, an_orphan_finds_another_parent);
     tcase_add_loop_test(steering, a_reset_at_any_moment_of_a_join_ends_in_a_join, 0, 3);
