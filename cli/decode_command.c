@@ -88,7 +88,7 @@ static exit_status decode_all(capture_reader *reader, frame_decoder *decoder, co
     while (!ferror(stdout) && capture_reader_next(reader, &captured, &damage)) {
         const decoded_frame *frame = decoder_decode(decoder, &captured);
         if (counts.frames++ == 0)
-            origin = captured.time;
+            origin = capture_origin(captured.time);
         counts.bad_fcs += frame->damaged;
         counts.undecrypted += frame->nwk.security.present && !frame->nwk.security.decrypted;
         if (stats)

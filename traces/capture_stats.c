@@ -88,7 +88,7 @@ void capture_stats_add(capture_stats *stats, const decoded_frame *frame)
 {
     const captured_frame *capture = &frame->capture;
     if (stats->total.frames == 0)
-        stats->origin = stats->earliest = stats->latest = capture->time;
+        { stats->origin = capture_origin(capture->time); stats->earliest = stats->latest = capture->time; }
     stats->earliest = MIN(stats->earliest, capture->time);
     stats->latest = MAX(stats->latest, capture->time + captured_frame_airtime(capture));
     add_usage(&stats->total, frame);

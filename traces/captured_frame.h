@@ -36,6 +36,14 @@ bool captured_frame_unwrap(int link_type, const uint8_t *record, size_t length, 
 
 captured_frame captured_frame_from_air(const air_frame *frame);
 
+/* What to count times from: the first frame, unless the capture's clock is no date but began at zero, as a
+ * simulation's does. */
+static inline int64_t capture_origin(int64_t first_time)
+{
+    const int64_t ten_years = INT64_C(3650) * 24 * 3600 * 1000000;
+    return first_time < ten_years ? 0 : first_time;
+}
+
 static inline int64_t captured_frame_airtime(const captured_frame *frame)
 {
     return air_frame_duration((unsigned)frame->psdu_length);

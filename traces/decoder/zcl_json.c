@@ -4,20 +4,20 @@
 
 #include <math.h>
 
-enum {
-    DEEPEST_COLLECTION = 16
-};
-
 typedef struct {
     const decoded_zcl *zcl;
     field_audience audience;
     GPtrArray *open; /* the objects and arrays being filled, the innermost last */
 } payload_builder;
 
-static bool reads_as_identifier(zcl_type type)
+bool zcl_names_are_masks(zcl_type type)
 {
-    return (type >= ZCL_DATA8 && type <= ZCL_DATA64) || (type >= ZCL_MAP8 && type <= ZCL_MAP64) ||
-           type == ZCL_CLUSTER_ID || type == ZCL_ATTRIBUTE_ID;
+    return (type >= ZCL_DATA8 && type <= ZCL_DATA64) || (type >= ZCL_MAP8 && type <= ZCL_MAP64);
+}
+
+bool zcl_reads_as_identifier(zcl_type type)
+{
+    return zcl_names_are_masks(type) || type == ZCL_CLUSTER_ID || type == ZCL_ATTRIBUTE_ID;
 }
 
 static json_t *text_json(zcl_octets text)
@@ -28,7 +28,7 @@ static json_t *text_json(zcl_octets text)
     return json_string(valid);
 }
 
-static json_t *value_json(const zcl_value *value, field_audience audience, unsigned depth)
+json_t *zcl_value_json(const zcl_value *value, field_audience audience)
 {
     const zcl_type_info *type = zcl_type_describe(value->type);
     if (!type || value->invalid)
@@ -38,7 +38,7 @@ static json_t *value_json(const zcl_value *value, field_audience audience, unsig
         if (value->type == ZCL_EUI64)
             return ieee_json((uint64_t)value->number);
         return identifier_json((uint64_t)value->number, type->width,
-                               reads_as_identifier(value->type) ? audience : FOR_PROGRAMS);
+                               zcl_reads_as_identifier(value->type) ? audience : FOR_PROGRAMS);
     case ZCL_FORM_SIGNED:
         return json_integer(value->number);
     case ZCL_FORM_REAL:
@@ -51,20 +51,13 @@ static json_t *value_json(const zcl_value *value, field_audience audience, unsig
         json_t *list = json_array();
         zcl_elements elements = zcl_elements_of(value);
         zcl_value element;
-        /* Elements without data take no room, so a few bytes could claim billions of them. */
-        while (depth < DEEPEST_COLLECTION && json_array_size(list) < value->octets.length &&
-               zcl_next_element(&elements, &element))
-            json_array_append_new(list, value_json(&element, audience, depth + 1));
+        while (zcl_next_element(&elements, &element))
+            json_array_append_new(list, zcl_value_json(&element, audience));
         return list;
     }
     default:
         return json_null();
     }
-}
-
-json_t *zcl_value_json(const zcl_value *value, field_audience audience)
-{
-    return value_json(value, audience, 0);
 }
 
 zcl_side zcl_attribute_side(const zcl_header *header)
@@ -89,7 +82,7 @@ static const char *name_of_value(const decoded_zcl *zcl, const zcl_field *field,
                      (zcl->definition->manufacturer || attribute->manufacturer == zcl->header.manufacturer);
         return meant ? attribute->name : NULL;
     }
-    return reads_as_identifier(value->type) ? NULL : zcl_name_of(field->names, value->number);
+    return zcl_reads_as_identifier(value->type) ? NULL : zcl_name_of(field->names, value->number);
 }
 
 static void add(payload_builder *builder, const zcl_field *field, json_t *value)

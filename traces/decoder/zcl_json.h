@@ -10,6 +10,11 @@ json_t *zcl_fields_json(const decoded_zcl *zcl, field_audience audience);
 
 json_t *zcl_value_json(const zcl_value *value, field_audience audience);
 
+/* Whether the names of a value of this type stand for bits of it rather than for the whole. */
+bool zcl_names_are_masks(zcl_type type);
+/* Whether people read it in hexadecimal. */
+bool zcl_reads_as_identifier(zcl_type type);
+
 /* Whose attributes a command names: its receiver's, unless it is a response or a report. */
 zcl_side zcl_attribute_side(const zcl_header *header);
 
