@@ -44,7 +44,8 @@ typedef struct {
 
 static uint16_t read_big_u16(byte_reader *reader)
 {
-    return GUINT16_SWAP_LE_BE(read_u16(reader));
+    uint16_t swapped = read_u16(reader);
+    return (uint16_t)(swapped << 8 | swapped >> 8);
 }
 
 static bool crc32_valid(const uint8_t *bytes, size_t length)
