@@ -84,8 +84,8 @@ static bool unwrap_psdu(record_cursor *record, trailer kind)
     if (kind != TRAILER_NONE && record->missing == 0)
         frame->fcs = body > 0 && trailer_valid(kind, frame->bytes, whole) ? FCS_GOOD : FCS_BAD;
     if (kind == TRAILER_CC24XX && record->missing == 0 && body > 0) {
-        frame->has_rssi = true;
-        frame->rssi_dbm = (int8_t)frame->bytes[body];
+        frame->has_rssi = frame->rssi_is_raw = true;
+        frame->rssi = (int8_t)frame->bytes[body];
     }
     return true;
 }
@@ -96,8 +96,8 @@ static void read_tap_item(uint16_t type, byte_reader value, captured_frame *fram
         *fcs_type = read_u8(&value);
     } else if (type == TAP_SIGNAL) {
         uint32_t bits = read_u32(&value);
-        memcpy(&frame->rssi_dbm, &bits, sizeof bits);
-        frame->has_rssi = !value.failed && isfinite(frame->rssi_dbm);
+        memcpy(&frame->rssi, &bits, sizeof bits);
+        frame->has_rssi = !value.failed && isfinite(frame->rssi);
     } else if (type == TAP_CHANNEL) {
         frame->channel = read_u16(&value);
         frame->has_channel = !value.failed;

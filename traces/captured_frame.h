@@ -23,7 +23,8 @@ typedef struct {
     fcs_state fcs;
     bool has_channel, has_rssi, has_lqi;
     uint16_t channel;
-    float rssi_dbm;
+    float rssi;
+    bool rssi_is_raw; /* in dB above a level that depends on the radio, rather than in dBm */
     uint8_t lqi;
 } captured_frame;
 

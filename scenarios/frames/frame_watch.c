@@ -78,6 +78,17 @@ static void learn_network_key(frame_watch *watch, const world_node *sender)
     decoder_add_key(watch->decoder, key);
 }
 
+/* The trust center sends the network key under the install codes that it has been told. */
+static void learn_install_codes(frame_watch *watch)
+{
+    const scenario *plan = world_scenario(watch->world);
+    for (uint32_t node = 0; node < plan->node_count; node++) {
+        const stack_config *config = &plan->nodes[node].settings->stack;
+        for (size_t i = 0; config->role == ROLE_COORDINATOR && i < config->network.credential_count; i++)
+            decoder_add_key(watch->decoder, config->network.credentials[i].key);
+    }
+}
+
 static void listen(void *context, const air_frame *air)
 {
     frame_watch *watch = context;
@@ -101,6 +112,7 @@ frame_watch *frame_watch_new(world *running, void (*see)(void *context, const wa
                            .context = context,
                            .decoder = decoder_new(world_scenario(running)->extension->clusters),
                            .owners = g_hash_table_new(NULL, NULL)};
+    learn_install_codes(watch);
     world_add_frame_listener(running, listen, watch);
     return watch;
 }

@@ -37,7 +37,8 @@ local function plain_field(kind, filter, label)
 end
 
 local function number_field(filter, label, data_type, names, mask)
-    local kind = (data_type.form == "signed" and "int" or "uint") .. (data_type.width > 4 and 64 or 8 * data_type.width)
+    local bits = data_type.width > 4 and 64 or 8 * data_type.width
+    local kind = (data_type.form == "signed" and "int" or "uint") .. bits
     return register(filter .. " " .. kind, function()
         return ProtoField[kind](filter, label, data_type.hex and not mask and base.HEX or base.DEC,
                                 data_type.width <= 4 and names or nil, mask)
@@ -408,12 +409,20 @@ local function dissect_large_frame(large, tree)
     return dissect_zcl(tvb, large.cluster, tree)
 end
 
--- Wireshark misreads valid commands of these two clusters, so its dissectors for them are taken out.
-local built_in = DissectorTable.get("zbee.zcl.cluster")
-for _, id in ipairs({PARTITION, RSSI_LOCATION}) do
-    local dissector = built_in:get_dissector(id)
-    if dissector then
-        built_in:remove(id, dissector)
+-- Where Wireshark has no dissector for a cluster it would call the command unknown, and it misreads valid
+-- commands of Partition and RSSI Location. For all of those it is given one that shows nothing.
+local silent = Proto("zbee_ta_payload", "ZigBee Telecom Applications payload")
+
+function silent.dissector(tvb)
+    return tvb:len()
+end
+
+local dissectors = DissectorTable.get("zbee.zcl.cluster")
+for _, cluster in ipairs(CLUSTERS) do
+    local key = cluster.manufacturer * 0x10000 + cluster.id
+    cluster.taken_over = key == PARTITION or key == RSSI_LOCATION or not dissectors:get_dissector(key)
+    if cluster.taken_over and key <= 0xffff then
+        dissectors:add(key, silent)
     end
 end
 
@@ -430,9 +439,10 @@ function ta.dissector(_, pinfo, tree)
         follow_transfer(message, pinfo.number)
     end
     local carried = large_frames[pinfo.number] and dissect_large_frame(large_frames[pinfo.number], tree)
-    if not built_in:get_dissector(cluster.value) then
+    if message.cluster.taken_over then
         pinfo.cols.protocol = "ZigBee TA"
-        pinfo.cols.info = message.title .. ", Seq: " .. message.sequence .. (carried and ", completes " .. carried.title or "")
+        pinfo.cols.info = message.title .. ", Seq: " .. message.sequence ..
+                              (carried and ", completes " .. carried.title or "")
     end
 end
 
