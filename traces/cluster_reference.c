@@ -11,7 +11,8 @@ static const char introduction[] =
     "Generated from the cluster tables by `build/tasim clusters > docs/cluster-reference.md`.\n\n"
     "Scenario files, `tasim decode` and the Wireshark plug-in all use these names. M is mandatory and O optional.\n"
     "Access is R for read and W for write, with P if the attribute can be reported and N if it survives a power\n"
-    "cycle. Every cluster also has `ClusterRevision` (0xfffd) and the [global commands](#global-commands).\n\n"
+    "cycle. A blank default is zero or worked out by the device.\n"
+    "Every cluster also has `ClusterRevision` (0xfffd) and the [global commands](#global-commands).\n\n"
     "| Cluster | ID | Purpose |\n|---|---|---|\n";
 
 static void append_cell_text(GString *page, const char *text)

@@ -67,7 +67,7 @@ static bool find_in_any_cluster(const scenario *plan, frame_selector *selector, 
     const zcl_cluster_definition *definition = NULL;
     for (size_t i = 0; (definition = decoder_cluster_at(plan->extension->clusters, i)); i++) {
         const zcl_command *command = find_command(definition->commands, name->text, known);
-        if (!command)
+        if (!command || (selector->command && selector->cluster == definition->id))
             continue;
         if (selector->command)
             return document_fail(error, name, "both %s and %s have a command %s; say which with 'cluster'",

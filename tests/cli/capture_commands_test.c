@@ -3,7 +3,7 @@
 
 #include <glib/gstdio.h>
 
-static const char scenario[] = "version: 1\nduration: 10s\n"
+static const char link_yaml[] = "version: 1\nduration: 10s\n"
                                "network: {key: 'ffeeddccbbaa99887766554433221100'}\n"
                                "nodes:\n"
                                "  card: {device: flash_card, role: coordinator, position: [0, 0]}\n"
@@ -16,7 +16,7 @@ static const char scenario[] = "version: 1\nduration: 10s\n"
 static const char *run_into(scratch *folder)
 {
     const char *out = scratch_path(folder, "a run's \"out\"");
-    g_autoptr(program_result) run = run_tasim("run", scratch_write(folder, "link.yaml", scenario), "--out", out);
+    g_autoptr(program_result) run = run_tasim("run", scratch_write(folder, "link.yaml", link_yaml), "--out", out);
     assert_exit(run, 0);
     return out;
 }
@@ -92,7 +92,7 @@ START_TEST(damage_is_reported_and_the_rest_is_shown)
     assert_contains(strict->err, "--ignore-fcs");
     assert_contains(strict->err, "cut off or damaged after frame 1");
     g_autoptr(program_result) lenient = run_tasim("decode", path, "--ignore-fcs");
-    assert_contains(lenient->out, "1234 > 0000  cluster 0x0006 command 0x02");
+    assert_contains(lenient->out, "1234 > 0000  on_off Toggle");
 }
 END_TEST
 

@@ -97,6 +97,8 @@ static void add(payload_builder *builder, const zcl_field *field, json_t *value)
 static void add_value(void *context, const zcl_field *field, const zcl_value *value)
 {
     payload_builder *builder = context;
+    if (field->optional && field->kind == ZCL_FIELD_BYTES && value->octets.length == 0)
+        return;
     const char *name = builder->audience == FOR_PEOPLE ? name_of_value(builder->zcl, field, value) : NULL;
     add(builder, field, name ? json_string(name) : zcl_value_json(value, builder->audience));
 }
