@@ -31,6 +31,7 @@ static exit_status run(cli_call *call)
 
 const cli_command clusters_command = {.name = "clusters",
                                       .operands = "[NAME]",
-                                      .summary = "List the attributes, commands and fields of one cluster or of all",
+                                      .summary =
+                                          "List the attributes, commands and fields of one cluster or of all",
                                       .example = "tasim clusters partition",
                                       .run = run};

@@ -17,12 +17,13 @@ static char *plugin_for(const cli_call *call, bool for_one_launch)
 
 static exit_status install(const cli_call *call)
 {
-    g_autofree char *folder = g_build_filename(g_get_home_dir(), ".local", "lib", "wireshark", "plugins", NULL);
+    g_autofree char *folder =
+        g_build_filename(g_get_home_dir(), ".local", "lib", "wireshark", "plugins", NULL);
     g_autofree char *path = g_build_filename(folder, "tasim.lua", NULL);
     g_autofree char *earlier = NULL;
     g_autoptr(GError) error = NULL;
-    if (g_file_test(path, G_FILE_TEST_EXISTS) &&
-        (!g_file_get_contents(path, &earlier, NULL, NULL) || !g_str_has_prefix(earlier, WIRESHARK_PLUGIN_MARK))) {
+    if (g_file_test(path, G_FILE_TEST_EXISTS) && (!g_file_get_contents(path, &earlier, NULL, NULL) ||
+                                                  !g_str_has_prefix(earlier, WIRESHARK_PLUGIN_MARK))) {
         g_set_error(&error, OUTPUT_IN_THE_WAY, 0, "%s was not written by tasim; move it away first", path);
         return cli_fail(error);
     }
@@ -57,7 +58,8 @@ static void add_key_option(GPtrArray *arguments, const uint8_t key[SECURITY_KEY_
     g_ptr_array_add(arguments, g_string_free(option, FALSE));
 }
 
-static GPtrArray *viewer_arguments(const char *viewer, const capture_input *input, const char *script, char **extra)
+static GPtrArray *viewer_arguments(const char *viewer, const capture_input *input, const char *script,
+                                   char **extra)
 {
     GPtrArray *arguments = g_ptr_array_new_with_free_func(g_free);
     g_ptr_array_add(arguments, g_strdup(viewer));
@@ -109,7 +111,8 @@ static exit_status launch(const cli_call *call, const char *viewer, const captur
     return ran ? status_of(wait_status) : cli_fail(error);
 }
 
-static exit_status open_capture(const cli_call *call, const capture_input *input, bool text_only, char **extra)
+static exit_status open_capture(const cli_call *call, const capture_input *input, bool text_only,
+                                char **extra)
 {
     g_autoptr(GError) error = NULL;
     if (strcmp(input->path, "-") != 0 && !g_file_test(input->path, G_FILE_TEST_EXISTS)) {
@@ -120,7 +123,8 @@ static exit_status open_capture(const cli_call *call, const capture_input *input
     if (viewer)
         return launch(call, viewer, input, extra);
     fputs("tasim: tshark is not installed; on Debian, install the package tshark, or wireshark for a window. "
-          "'tasim decode' needs neither.\n", stderr);
+          "'tasim decode' needs neither.\n",
+          stderr);
     return EXIT_OTHER_FAILURE;
 }
 
@@ -145,7 +149,8 @@ static exit_status run(cli_call *call)
     const GOptionEntry options[] = {
         CAPTURE_KEY_OPTIONS(&keys, &install_codes),
         {"tshark", 0, 0, G_OPTION_ARG_NONE, &text_only, "Use tshark even where there is a display", NULL},
-        {"install", 0, 0, G_OPTION_ARG_NONE, &installs, "Put the plug-in in your Wireshark plug-in folder", NULL},
+        {"install", 0, 0, G_OPTION_ARG_NONE, &installs, "Put the plug-in in your Wireshark plug-in folder",
+         NULL},
         {"print-plugin", 0, 0, G_OPTION_ARG_NONE, &prints, "Write the plug-in to standard output", NULL},
         {0}};
     char **extra = split_off_extra(call);
@@ -170,7 +175,8 @@ static exit_status run(cli_call *call)
 const cli_command wireshark_command = {
     .name = "wireshark",
     .operands = "DIR",
-    .summary = "Open a run's capture, or any other, decrypted and dissected; arguments after -- go to Wireshark",
+    .summary =
+        "Open a run's capture, or any other, decrypted and dissected; arguments after -- go to Wireshark",
     .example = "tasim wireshark out\ntasim wireshark out --tshark -- -V -Y zbee_ta.partition.MultipleACK\n"
                "tasim wireshark --install",
     .run = run};

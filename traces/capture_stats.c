@@ -87,8 +87,10 @@ static bool stays_encrypted(const decoded_security *security)
 void capture_stats_add(capture_stats *stats, const decoded_frame *frame)
 {
     const captured_frame *capture = &frame->capture;
-    if (stats->total.frames == 0)
-        { stats->origin = capture_origin(capture->time); stats->earliest = stats->latest = capture->time; }
+    if (stats->total.frames == 0) {
+        stats->origin = capture_origin(capture->time);
+        stats->earliest = stats->latest = capture->time;
+    }
     stats->earliest = MIN(stats->earliest, capture->time);
     stats->latest = MAX(stats->latest, capture->time + captured_frame_airtime(capture));
     add_usage(&stats->total, frame);

@@ -9,8 +9,10 @@
 static const char introduction[] =
     "# Cluster reference\n\n"
     "Generated from the cluster tables by `build/tasim clusters > docs/cluster-reference.md`.\n\n"
-    "Scenario files, `tasim decode` and the Wireshark plug-in all use these names. M is mandatory and O optional.\n"
-    "Access is R for read and W for write, with P if the attribute can be reported and N if it survives a power\n"
+    "Scenario files, `tasim decode` and the Wireshark plug-in all use these names. M is mandatory and O "
+    "optional.\n"
+    "Access is R for read and W for write, with P if the attribute can be reported and N if it survives a "
+    "power\n"
     "cycle. A blank default is zero or worked out by the device.\n"
     "Every cluster also has `ClusterRevision` (0xfffd) and the [global commands](#global-commands).\n\n"
     "| Cluster | ID | Purpose |\n|---|---|---|\n";
@@ -40,12 +42,14 @@ static void append_range(GString *page, int64_t min, int64_t max)
         g_string_append_printf(page, "%" PRId64 " to %" PRId64, min, max);
 }
 
-static void append_default(GString *page, const zcl_cluster_definition *cluster, const zcl_attribute *attribute)
+static void append_default(GString *page, const zcl_cluster_definition *cluster,
+                           const zcl_attribute *attribute)
 {
     zcl_value initial = attribute->initial;
     initial.type = attribute->type;
     const zcl_behaviour *behaviour = attribute->side == ZCL_SERVER ? &cluster->server : &cluster->client;
-    if (behaviour->compute && attribute->access == ZCL_ACCESS_READ && initial.number == 0 && initial.octets.length == 0)
+    if (behaviour->compute && attribute->access == ZCL_ACCESS_READ && initial.number == 0 &&
+        initial.octets.length == 0)
         return; /* the stored zero may never be seen */
     json_t *value = zcl_value_json(&initial, FOR_PEOPLE);
     char *text = json_dumps(value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(7));
@@ -55,12 +59,15 @@ static void append_default(GString *page, const zcl_cluster_definition *cluster,
     json_decref(value);
 }
 
-static void append_attribute(GString *page, const zcl_cluster_definition *cluster, const zcl_attribute *attribute)
+static void append_attribute(GString *page, const zcl_cluster_definition *cluster,
+                             const zcl_attribute *attribute)
 {
-    static const char *const access[] = {[ZCL_ACCESS_READ] = "R", [ZCL_ACCESS_READ_WRITE] = "RW", [ZCL_ACCESS_WRITE] = "W"};
+    static const char *const access[] = {
+        [ZCL_ACCESS_READ] = "R", [ZCL_ACCESS_READ_WRITE] = "RW", [ZCL_ACCESS_WRITE] = "W"};
     g_string_append_printf(page, "| 0x%04x | `%s`%s | %s | %s%s%s | %c | ", attribute->id, attribute->name,
-                           attribute->side == ZCL_CLIENT ? " (client)" : "", zcl_type_describe(attribute->type)->name,
-                           access[attribute->access], attribute->reportable ? "P" : "", attribute->persistent ? "N" : "",
+                           attribute->side == ZCL_CLIENT ? " (client)" : "",
+                           zcl_type_describe(attribute->type)->name, access[attribute->access],
+                           attribute->reportable ? "P" : "", attribute->persistent ? "N" : "",
                            attribute->mandatory ? 'M' : 'O');
     append_default(page, cluster, attribute);
     g_string_append(page, " | ");
@@ -155,7 +162,8 @@ static void append_cluster(GString *page, const zcl_cluster_definition *cluster)
     }
     for (const zcl_command *command = cluster->commands; command && command->name; command++) {
         if (command == cluster->commands)
-            g_string_append(page, "\n| ID | Command | To | M/O | Fields | Answer |\n|---|---|---|---|---|---|\n");
+            g_string_append(page,
+                            "\n| ID | Command | To | M/O | Fields | Answer |\n|---|---|---|---|---|---|\n");
         append_command(page, command);
     }
 }

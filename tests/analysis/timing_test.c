@@ -3,18 +3,20 @@
 #include "tests/support/captures.h"
 #include "tests/support/simulation.h"
 
-#define NODES \
-    "version: 1\nduration: 20s\n" \
-    "nodes:\n" \
+#define NODES                                        \
+    "version: 1\nduration: 20s\n"                    \
+    "nodes:\n"                                       \
     "  hub: {role: coordinator, position: [0, 0]}\n" \
-    "  one: {role: end_device, position: [5, 0]}\n" \
-    "  two: {role: end_device, position: [0, 5]}\n" \
-    "  relay: {role: router, position: [70, 0]}\n" \
+    "  one: {role: end_device, position: [5, 0]}\n"  \
+    "  two: {role: end_device, position: [0, 5]}\n"  \
+    "  relay: {role: router, position: [70, 0]}\n"   \
     "  far: {role: router, position: [140, 0]}\n"
-#define PHOTO(name, from) \
-    "  " name ": {type: partition, from: " from ", to: hub, start: 1s, size: 1500, InterframeDelay: 50ms, NumberOfACKFrame: 10}\n"
+#define PHOTO(name, from)                       \
+    "  " name ": {type: partition, from: " from \
+    ", to: hub, start: 1s, size: 1500, InterframeDelay: 50ms, NumberOfACKFrame: 10}\n"
 #define LINK NODES "traffic:\n" PHOTO("photo", "one")
-#define MESSAGES(settings) NODES "traffic:\n  data: {type: datagram, to: hub, size: 20, start: 1s, " settings "}\n"
+#define MESSAGES(settings) \
+    NODES "traffic:\n  data: {type: datagram, to: hub, size: 20, start: 1s, " settings "}\n"
 #define DROP(settings) "events:\n  - {at: 0s, drop: {" settings "}}\n"
 #define EXPECT "expect:\n"
 #define THAT(assertion) "  - {" assertion "}\n"
@@ -40,7 +42,8 @@ static double actual(const simulation *run, size_t index)
 
 static const char *detail(const simulation *run, size_t index)
 {
-    return json_string_value(json_object_get(json_array_get(json_at(run->results, "expectations"), index), "detail"));
+    return json_string_value(
+        json_object_get(json_array_get(json_at(run->results, "expectations"), index), "detail"));
 }
 
 /* `verdicts` has a P for each expectation that is to pass, and an F for each that is to fail. */
@@ -49,7 +52,8 @@ static void assert_verdicts(const simulation *run, const char *verdicts)
     json_t *list = json_at(run->results, "expectations");
     ck_assert_uint_eq(json_array_size(list), strlen(verdicts));
     for (size_t i = 0; verdicts[i]; i++)
-        ck_assert_msg(json_is_true(json_object_get(json_array_get(list, i), "passed")) == (verdicts[i] == 'P'),
+        ck_assert_msg(json_is_true(json_object_get(json_array_get(list, i), "passed")) ==
+                          (verdicts[i] == 'P'),
                       "expectation %zu: %s", i, detail(run, i));
 }
 
@@ -60,9 +64,8 @@ static int64_t end_of(const air_frame *frame)
 
 START_TEST(gaps_are_those_between_the_frames_on_the_air)
 {
-    g_autoptr(simulation) run = run_and_judge(
-        LINK EXPECT THAT("gap: " BLOCK ", at_least: 50ms") THAT("gap: " BLOCK ", at_least: 55ms")
-            THAT("gap: " BLOCK ", at_most: 1s, measure: start_to_start"));
+    g_autoptr(simulation) run = run_and_judge(LINK EXPECT THAT("gap: " BLOCK ", at_least: 50ms") THAT(
+        "gap: " BLOCK ", at_least: 55ms") THAT("gap: " BLOCK ", at_most: 1s, measure: start_to_start"));
     int64_t least = INT64_MAX, longest_period = 0;
     const air_frame *previous = NULL;
     for (size_t i = 0; i < run->frames->len; i++) {
@@ -77,8 +80,10 @@ START_TEST(gaps_are_those_between_the_frames_on_the_air)
     ck_assert_double_eq(actual(run, 0), (double)least / 1000);
     ck_assert_double_eq(actual(run, 2), (double)longest_period / 1000);
 
-    const air_frame *earlier = simulation_frame(run, (size_t)json_integer_value(json_at(run->results, "expectations.1.frames.0")) - 1);
-    const air_frame *later = simulation_frame(run, (size_t)json_integer_value(json_at(run->results, "expectations.1.frames.1")) - 1);
+    const air_frame *earlier = simulation_frame(
+        run, (size_t)json_integer_value(json_at(run->results, "expectations.1.frames.0")) - 1);
+    const air_frame *later = simulation_frame(
+        run, (size_t)json_integer_value(json_at(run->results, "expectations.1.frames.1")) - 1);
     ck_assert(earlier->length >= 120 && later->length >= 120 && later->start - end_of(earlier) < 55000);
 }
 END_TEST
@@ -86,19 +91,21 @@ END_TEST
 START_TEST(retries_and_relays_are_not_further_frames)
 {
     g_autoptr(simulation) run = run_and_judge(
-        NODES "traffic:\n" PHOTO("photo", "far") DROP("hop_from: far, command: " BLOCK ", each_transmission: true, skip: 3, count: 2")
-        EXPECT THAT("gap: " BLOCK ", at_least: 50ms, at_most: 70ms") THAT("count: " BLOCK ", exactly: 20")
-        THAT("count: {command: " BLOCK ", each_transmission: true}, at_least: 42")
-        THAT("gap: {command: " BLOCK ", each_transmission: true}, at_least: 50ms"));
+        NODES "traffic:\n" PHOTO("photo", "far") DROP("hop_from: far, command: " BLOCK
+                                                      ", each_transmission: true, skip: 3, count: 2")
+            EXPECT THAT("gap: " BLOCK ", at_least: 50ms, at_most: 70ms") THAT("count: " BLOCK ", exactly: 20")
+                THAT("count: {command: " BLOCK ", each_transmission: true}, at_least: 42")
+                    THAT("gap: {command: " BLOCK ", each_transmission: true}, at_least: 50ms"));
     assert_verdicts(run, "PPPF");
 }
 END_TEST
 
 START_TEST(concurrent_transfers_are_timed_apart_unless_asked)
 {
-    g_autoptr(simulation) run = run_and_judge(
-        LINK PHOTO("other", "two") EXPECT THAT("gap: " BLOCK ", at_least: 50ms") THAT("gap: " BLOCK ", at_least: 50ms, per: sender")
-            THAT("gap: " BLOCK ", at_least: 50ms, per: network"));
+    g_autoptr(simulation) run =
+        run_and_judge(LINK PHOTO("other", "two") EXPECT THAT("gap: " BLOCK ", at_least: 50ms")
+                          THAT("gap: " BLOCK ", at_least: 50ms, per: sender")
+                              THAT("gap: " BLOCK ", at_least: 50ms, per: network"));
     assert_verdicts(run, "PPF");
 }
 END_TEST
@@ -106,11 +113,13 @@ END_TEST
 START_TEST(a_late_multiple_ack_is_caught)
 {
 #define PROMPT THAT("every: MultipleACK, follows: " BLOCK ", at_most: 20ms")
-    g_autoptr(simulation) prompt = run_and_judge(LINK EXPECT PROMPT THAT("every: WriteHandshakeParam, follows: " BLOCK));
+    g_autoptr(simulation) prompt =
+        run_and_judge(LINK EXPECT PROMPT THAT("every: WriteHandshakeParam, follows: " BLOCK));
     assert_verdicts(prompt, "PF");
     assert_contains(detail(prompt, 0), "2 timed");
     assert_contains(detail(prompt, 1), "follows none");
-    g_autoptr(simulation) late = run_and_judge(LINK DROP("fields: {partition.block: 3}, count: 1") EXPECT PROMPT);
+    g_autoptr(simulation) late =
+        run_and_judge(LINK DROP("fields: {partition.block: 3}, count: 1") EXPECT PROMPT);
     assert_verdicts(late, "F");
     assert_contains(detail(late, 0), "1 of 3 fail");
 }
@@ -121,7 +130,7 @@ START_TEST(an_acknowledgement_answers_after_exactly_the_turnaround)
     g_autoptr(simulation) run = run_and_judge(
         LINK EXPECT THAT("every: " BLOCK ", answered_by: mac_ack, at_least: 192us, at_most: 192us")
             THAT("every: " BLOCK ", answered_by: mac_ack, at_most: 191us")
-            THAT("every: ReadHandshakeParam, answered_by: ReadHandshakeParamResponse, at_most: 10ms"));
+                THAT("every: ReadHandshakeParam, answered_by: ReadHandshakeParamResponse, at_most: 10ms"));
     assert_verdicts(run, "PFP");
     assert_contains(detail(run, 0), "20 timed");
 }
@@ -129,12 +138,13 @@ END_TEST
 
 START_TEST(the_next_frame_is_not_the_answer)
 {
-    g_autoptr(simulation) run = run_and_judge(
-        MESSAGES("aps_ack: true, from: one, interval: 100ms, count: 10") DROP("cluster: datagram, skip: 2, count: 1") EXPECT
-        THAT("every: {cluster: datagram}, followed_by: aps_ack, at_most: 500ms")
-        THAT("every: {cluster: datagram}, answered_by: aps_ack, at_most: 500ms")
-        THAT("every: {cluster: datagram}, answered_by: aps_ack, at_most: 5s")
-        THAT("count: {fields: {aps.retry: true}}, exactly: 1"));
+    g_autoptr(simulation) run =
+        run_and_judge(MESSAGES("aps_ack: true, from: one, interval: 100ms, count: 10")
+                          DROP("cluster: datagram, skip: 2, count: 1")
+                              EXPECT THAT("every: {cluster: datagram}, followed_by: aps_ack, at_most: 500ms")
+                                  THAT("every: {cluster: datagram}, answered_by: aps_ack, at_most: 500ms")
+                                      THAT("every: {cluster: datagram}, answered_by: aps_ack, at_most: 5s")
+                                          THAT("count: {fields: {aps.retry: true}}, exactly: 1"));
     assert_verdicts(run, "PFPP");
     assert_contains(detail(run, 1), "1 of 11 fail");
 }
@@ -142,9 +152,10 @@ END_TEST
 
 START_TEST(unanswered_frames_fail_however_many_there_are)
 {
-    g_autoptr(simulation) run = run_and_judge(
-        MESSAGES("from: one, interval: 20ms, count: 600") EXPECT THAT("every: {cluster: datagram}, answered_by: aps_ack, at_most: 10ms")
-            THAT("every: {cluster: datagram}, answered_by: aps_ack, at_most: 1min"));
+    g_autoptr(simulation) run =
+        run_and_judge(MESSAGES("from: one, interval: 20ms, count: 600")
+                          EXPECT THAT("every: {cluster: datagram}, answered_by: aps_ack, at_most: 10ms")
+                              THAT("every: {cluster: datagram}, answered_by: aps_ack, at_most: 1min"));
     assert_verdicts(run, "FF");
     assert_contains(detail(run, 0), "600 of 600 fail");
     assert_contains(detail(run, 0), "no frame matches aps_ack");
@@ -156,8 +167,10 @@ END_TEST
 START_TEST(a_broadcast_has_an_answer_but_no_pair)
 {
     g_autoptr(simulation) run = run_and_judge(
-        MESSAGES("from: far, interval: 1s, count: 1") EXPECT THAT("every: {kind: route_request, from: far}, answered_by: route_reply, at_most: 1s")
-            THAT("every: route_reply, follows: route_request") THAT("every: route_reply, follows: route_request, per: network"));
+        MESSAGES("from: far, interval: 1s, count: 1")
+            EXPECT THAT("every: {kind: route_request, from: far}, answered_by: route_reply, at_most: 1s")
+                THAT("every: route_reply, follows: route_request")
+                    THAT("every: route_reply, follows: route_request, per: network"));
     assert_verdicts(run, "PFP");
     assert_contains(detail(run, 1), "per: network");
 }
@@ -176,10 +189,12 @@ END_TEST
 
 START_TEST(counts_respect_their_limits_and_period)
 {
-    g_autoptr(simulation) run = run_and_judge(
-        MESSAGES("aps_ack: true, from: one, interval: 1s, count: 10") EXPECT THAT("count: {cluster: datagram}, at_most: 9")
-            THAT("count: {cluster: datagram}, at_least: 11") THAT("count: {cluster: datagram}, exactly: 3, start: 2.5s, stop: 5.5s")
-            THAT("count: aps_ack, exactly: 0"));
+    g_autoptr(simulation) run =
+        run_and_judge(MESSAGES("aps_ack: true, from: one, interval: 1s, count: 10")
+                          EXPECT THAT("count: {cluster: datagram}, at_most: 9")
+                              THAT("count: {cluster: datagram}, at_least: 11")
+                                  THAT("count: {cluster: datagram}, exactly: 3, start: 2.5s, stop: 5.5s")
+                                      THAT("count: aps_ack, exactly: 0"));
     assert_verdicts(run, "FFPF");
     assert_contains(detail(run, 0), "is the first too many");
     ck_assert_double_eq(actual(run, 1), 10);
@@ -190,9 +205,10 @@ START_TEST(matching_nothing_is_no_pass_unless_nothing_is_demanded)
 {
     g_autoptr(simulation) run = run_and_judge(
         LINK EXPECT THAT("gap: beacon, at_least: 1ms") THAT("every: beacon, follows: mac_ack")
-            THAT("every: beacon, followed_by: mac_ack, at_most: 1s") THAT("every: beacon, answered_by: mac_ack, at_most: 1s")
-            THAT("count: beacon, at_most: 5") THAT("gap: WriteHandshakeParam, at_least: 1ms")
-            THAT("count: beacon, exactly: 0, name: nobody scans"));
+            THAT("every: beacon, followed_by: mac_ack, at_most: 1s")
+                THAT("every: beacon, answered_by: mac_ack, at_most: 1s") THAT("count: beacon, at_most: 5")
+                    THAT("gap: WriteHandshakeParam, at_least: 1ms")
+                        THAT("count: beacon, exactly: 0, name: nobody scans"));
     assert_verdicts(run, "FFFFFFP");
     assert_contains(detail(run, 0), "no frame matches beacon");
     assert_json(run->results, "expectations.0.expectation", "'{gap: beacon, at_least: 1ms}'");
@@ -217,7 +233,7 @@ static const struct {
 START_TEST(mistakes_are_refused_with_their_place)
 {
     g_autofree char *text = g_strdup_printf(LINK EXPECT THAT("%s"), mistakes[_i].assertion);
-    g_autofree char *message = simulation_refusal(text,NULL);
+    g_autofree char *message = simulation_refusal(text, NULL);
     assert_contains(message, ":12:");
     assert_contains(message, mistakes[_i].message);
 }
@@ -227,10 +243,12 @@ START_TEST(changing_the_interframe_delay_fails_a_timing_test)
 {
     g_autoptr(scratch) folder = scratch_new();
     g_autoptr(GString) text = g_string_new(LINK EXPECT THAT("gap: " BLOCK ", at_least: 50ms"));
-    g_autoptr(program_result) kept = run_tasim("run", scratch_write(folder, "kept.yaml", text->str), "--out", scratch_path(folder, "out"));
+    g_autoptr(program_result) kept =
+        run_tasim("run", scratch_write(folder, "kept.yaml", text->str), "--out", scratch_path(folder, "out"));
     assert_exit(kept, 0);
     ck_assert_uint_eq(g_string_replace(text, "InterframeDelay: 50ms", "InterframeDelay: 40ms", 0), 1);
-    g_autoptr(program_result) changed = run_tasim("run", scratch_write(folder, "changed.yaml", text->str), "--out", scratch_path(folder, "out"));
+    g_autoptr(program_result) changed = run_tasim("run", scratch_write(folder, "changed.yaml", text->str),
+                                                  "--out", scratch_path(folder, "out"));
     assert_exit(changed, 1);
     assert_contains(changed->out, "frame.number in {");
 }

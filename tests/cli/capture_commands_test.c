@@ -4,19 +4,21 @@
 #include <glib/gstdio.h>
 
 static const char link_yaml[] = "version: 1\nduration: 10s\n"
-                               "network: {key: 'ffeeddccbbaa99887766554433221100'}\n"
-                               "nodes:\n"
-                               "  card: {device: flash_card, role: coordinator, position: [0, 0]}\n"
-                               "  phone: {device: mobile_terminal, role: end_device, position: [5, 0]}\n"
-                               "traffic:\n"
-                               "  photo: {type: partition, from: phone, to: card, start: 1s, size: 1500, InterframeDelay: 20ms, NumberOfACKFrame: 10}\n"
-                               "events:\n"
-                               "  - {at: 0s, drop: {fields: {partition.block: 7}, count: 1}}\n";
+                                "network: {key: 'ffeeddccbbaa99887766554433221100'}\n"
+                                "nodes:\n"
+                                "  card: {device: flash_card, role: coordinator, position: [0, 0]}\n"
+                                "  phone: {device: mobile_terminal, role: end_device, position: [5, 0]}\n"
+                                "traffic:\n"
+                                "  photo: {type: partition, from: phone, to: card, start: 1s, size: 1500, "
+                                "InterframeDelay: 20ms, NumberOfACKFrame: 10}\n"
+                                "events:\n"
+                                "  - {at: 0s, drop: {fields: {partition.block: 7}, count: 1}}\n";
 
 static const char *run_into(scratch *folder)
 {
     const char *out = scratch_path(folder, "a run's \"out\"");
-    g_autoptr(program_result) run = run_tasim("run", scratch_write(folder, "link.yaml", link_yaml), "--out", out);
+    g_autoptr(program_result) run =
+        run_tasim("run", scratch_write(folder, "link.yaml", link_yaml), "--out", out);
     assert_exit(run, 0);
     return out;
 }
@@ -31,7 +33,8 @@ START_TEST(statistics_of_a_capture_agree_with_its_run)
     g_autofree char *path = g_build_filename(out, "results.json", NULL);
     g_autoptr(json_t) results = json_load_file(path, 0, NULL);
     ck_assert(json_equal(json_at(stats, "frames"), json_at(results, "radio.frames")));
-    ck_assert(json_equal(json_at(stats, "transfers.0.blocks_sent"), json_at(results, "flows.photo.blocks_sent")));
+    ck_assert(
+        json_equal(json_at(stats, "transfers.0.blocks_sent"), json_at(results, "flows.photo.blocks_sent")));
     ck_assert_double_eq_tol(json_real_value(json_at(stats, "airtime_s")),
                             10 * json_real_value(json_at(results, "radio.airtime_ratio")), 1e-6);
     assert_json(stats, "transfers.0.bytes", "1500");
@@ -55,7 +58,8 @@ START_TEST(a_capture_away_from_its_run_needs_the_key)
     g_autoptr(program_result) locked = run_tasim("decode", moved);
     assert_exit(locked, 0);
     assert_contains(locked->err, "stay encrypted; --key");
-    g_autoptr(program_result) opened = run_tasim("decode", moved, "--key", "FF:EE:DD:CC:BB:AA:99:88:77:66:55:44:33:22:11:00");
+    g_autoptr(program_result) opened =
+        run_tasim("decode", moved, "--key", "FF:EE:DD:CC:BB:AA:99:88:77:66:55:44:33:22:11:00");
     assert_contains(opened->out, "partition MultipleACK ACKOptions=");
     ck_assert_str_eq(opened->err, "");
 }
@@ -65,11 +69,14 @@ START_TEST(an_install_code_opens_a_join)
 {
     const char *code = "83FED3407A939723A5C639B26916D505C3B5";
     g_autoptr(scratch) folder = scratch_new();
-    g_autofree char *text = g_strdup_printf("version: 1\nduration: 30s\nnetwork: {start: join}\nnodes:\n"
-                                            "  hub: {role: coordinator, position: [0, 0]}\n"
-                                            "  leaf: {role: end_device, position: [5, 0], network: {install_code: '%s'}}\n"
-                                            "expect:\n  - {count: transport_key, at_least: 1}\n", code);
-    g_autoptr(program_result) run = run_tasim("run", scratch_write(folder, "join.yaml", text), "--out", scratch_path(folder, "out"));
+    g_autofree char *text =
+        g_strdup_printf("version: 1\nduration: 30s\nnetwork: {start: join}\nnodes:\n"
+                        "  hub: {role: coordinator, position: [0, 0]}\n"
+                        "  leaf: {role: end_device, position: [5, 0], network: {install_code: '%s'}}\n"
+                        "expect:\n  - {count: transport_key, at_least: 1}\n",
+                        code);
+    g_autoptr(program_result) run =
+        run_tasim("run", scratch_write(folder, "join.yaml", text), "--out", scratch_path(folder, "out"));
     assert_exit(run, 0);
     const char *moved = scratch_path(folder, "moved.pcap");
     ck_assert_int_eq(g_rename(scratch_path(folder, "out/trace.pcap"), moved), 0);
@@ -83,7 +90,8 @@ END_TEST
 START_TEST(damage_is_reported_and_the_rest_is_shown)
 {
     g_autoptr(scratch) folder = scratch_new();
-    g_autoptr(GByteArray) file = pcap_file(LINK_WITH_FCS, DATA_HEADERS("01", "01") "00 01 0600 0401 02 09 01 21 02 f2ea", "02006ae479");
+    g_autoptr(GByteArray) file = pcap_file(
+        LINK_WITH_FCS, DATA_HEADERS("01", "01") "00 01 0600 0401 02 09 01 21 02 f2ea", "02006ae479");
     g_byte_array_set_size(file, file->len - 1);
     const char *path = pcap_file_save(file, folder, "cut.pcap");
     g_autoptr(program_result) strict = run_tasim("decode", path);
@@ -121,7 +129,8 @@ START_TEST(the_cluster_reference_is_current)
     g_autoptr(program_result) result = run_tasim("clusters");
     g_autofree char *page = NULL;
     ck_assert(g_file_get_contents("docs/cluster-reference.md", &page, NULL, NULL));
-    ck_assert_msg(strcmp(page, result->out) == 0, "out of date: build/tasim clusters > docs/cluster-reference.md");
+    ck_assert_msg(strcmp(page, result->out) == 0,
+                  "out of date: build/tasim clusters > docs/cluster-reference.md");
     g_autoptr(program_result) section = run_tasim("clusters", "Partition");
     assert_contains(section->out, "| 0x0006 | `InterframeDelay` | uint8 | RW | M | 50 | ms | 1 to 255 |");
 }
@@ -149,10 +158,12 @@ START_TEST(a_display_gets_wireshark_and_its_absence_tshark)
     assert_contains(neither->err, "install the package tshark");
     g_chmod(scratch_write(folder, "wireshark", "#!/bin/sh\necho window \"$@\"\n"), 0700);
     g_chmod(scratch_write(folder, "tshark", "#!/bin/sh\necho text \"$@\"\n"), 0700);
-    g_autoptr(program_result) window = run_program("env", path, "DISPLAY=:9", tasim_path(), "wireshark", out, "--", "-g", "7");
+    g_autoptr(program_result) window =
+        run_program("env", path, "DISPLAY=:9", tasim_path(), "wireshark", out, "--", "-g", "7");
     assert_contains(window->out, "window -r");
     assert_contains(window->out, "\"ffeeddccbbaa99887766554433221100\",\"Normal\",\"tasim\" -g 7");
-    g_autoptr(program_result) text = run_program("env", path, "DISPLAY=", "WAYLAND_DISPLAY=", tasim_path(), "wireshark", out);
+    g_autoptr(program_result) text =
+        run_program("env", path, "DISPLAY=", "WAYLAND_DISPLAY=", tasim_path(), "wireshark", out);
     assert_contains(text->out, "text -r");
 }
 END_TEST
@@ -163,17 +174,22 @@ START_TEST(a_run_opens_decrypted_with_or_without_the_plugin_installed)
     const char *out = run_into(folder);
     g_autofree char *home = g_strconcat("HOME=", scratch_path(folder, "."), NULL);
     for (int time = 0; time < 2; time++) {
-        g_autoptr(program_result) installed = run_program("env", home, tasim_path(), "wireshark", "--install");
+        g_autoptr(program_result) installed =
+            run_program("env", home, tasim_path(), "wireshark", "--install");
         assert_exit(installed, 0);
     }
-    g_autoptr(program_result) launched = run_program("env", home, tasim_path(), "wireshark", out, "--tshark", "--", "-Tfields",
-                    "-ezbee_ta.partition.MultipleACK.NACKIds", "-Y", "zbee_ta.partition.MultipleACK.NACKIds || _ws.malformed");
+    g_autoptr(program_result) launched =
+        run_program("env", home, tasim_path(), "wireshark", out, "--tshark", "--", "-Tfields",
+                    "-ezbee_ta.partition.MultipleACK.NACKIds", "-Y",
+                    "zbee_ta.partition.MultipleACK.NACKIds || _ws.malformed");
     assert_exit(launched, 0);
     ck_assert_str_eq(launched->out, "7\n");
     ck_assert_ptr_null(strstr(launched->err, "Lua"));
 
-    g_autoptr(GByteArray) file = pcap_file(LINK_WITHOUT_FCS, DATA_HEADERS("01", "01") "00 01 1600 0701 01 01 19 44 00 00 00");
-    g_autoptr(program_result) plain = run_program("env", home, "tshark", "-r", pcap_file_save(file, folder, "plain.pcap"));
+    g_autoptr(GByteArray) file =
+        pcap_file(LINK_WITHOUT_FCS, DATA_HEADERS("01", "01") "00 01 1600 0701 01 01 19 44 00 00 00");
+    g_autoptr(program_result) plain =
+        run_program("env", home, "tshark", "-r", pcap_file_save(file, folder, "plain.pcap"));
     assert_contains(plain->out, "partition: MultipleACK");
 }
 END_TEST
@@ -189,5 +205,6 @@ void capture_commands_test(Suite *suite)
     tcase_add_test(tests, the_cluster_reference_is_current);
     tcase_add_test(tests, installing_spares_a_file_of_the_users);
     tcase_add_test(tests, a_display_gets_wireshark_and_its_absence_tshark);
-    tcase_add_test(test_heavy_case(suite, "tshark"), a_run_opens_decrypted_with_or_without_the_plugin_installed);
+    tcase_add_test(test_heavy_case(suite, "tshark"),
+                   a_run_opens_decrypted_with_or_without_the_plugin_installed);
 }

@@ -59,7 +59,8 @@ GByteArray *pcap_file_of(unsigned link_type, const char *const *records)
 const char *pcap_file_save(const GByteArray *file, scratch *folder, const char *name)
 {
     const char *path = scratch_path(folder, name);
-    ck_assert(g_file_set_contents_full(path, (const char *)file->data, file->len, G_FILE_SET_CONTENTS_NONE, 0600, NULL));
+    ck_assert(g_file_set_contents_full(path, (const char *)file->data, file->len, G_FILE_SET_CONTENTS_NONE,
+                                       0600, NULL));
     return path;
 }
 
@@ -89,14 +90,16 @@ json_t *json_at(json_t *root, const char *path)
 {
     g_auto(GStrv) steps = g_strsplit(path, ".", -1);
     for (char **step = steps; *step; step++)
-        root = json_is_array(root) ? json_array_get(root, strtoul(*step, NULL, 10)) : json_object_get(root, *step);
+        root = json_is_array(root) ? json_array_get(root, strtoul(*step, NULL, 10))
+                                   : json_object_get(root, *step);
     return root;
 }
 
 void json_assert_at(json_t *root, const char *path, const char *expected, const char *file, int line)
 {
     json_t *value = json_at(root, path);
-    g_autofree char *text = value ? json_dumps(value, JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(10)) : NULL;
+    g_autofree char *text =
+        value ? json_dumps(value, JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(10)) : NULL;
     if (text)
         g_strdelimit(text, "\"", '\'');
     ck_assert_msg(g_strcmp0(text, expected) == 0, "%s:%d: %s is %.900s, not %s", file, line, path,

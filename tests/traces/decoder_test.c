@@ -41,9 +41,11 @@ static json_t *decode_records(const char *const *records)
 
 START_TEST(frames_that_are_not_plain_zigbee_are_named)
 {
-    g_autoptr(json_t) frames = decode(FRAME_GREEN_POWER, FRAME_MAC_SECURED, FRAME_6LOWPAN, FRAME_UNKNOWN_ZDP, "07");
+    g_autoptr(json_t) frames =
+        decode(FRAME_GREEN_POWER, FRAME_MAC_SECURED, FRAME_6LOWPAN, FRAME_UNKNOWN_ZDP, "07");
     assert_json(frames, "0.green_power",
-                "{'type':0,'application':0,'security_level':2,'source_id':305419896,'frame_counter':5,'command_id':34}");
+                "{'type':0,'application':0,'security_level':2,'source_id':305419896,'frame_counter':5,'"
+                "command_id':34}");
     assert_json(frames, "1.problem", "'MAC security, which Zigbee does not use'");
     assert_json(frames, "2.problem", "'not Zigbee'");
     assert_json(frames, "2.nwk", NULL);
@@ -54,23 +56,27 @@ END_TEST
 
 START_TEST(attribute_values_are_decoded_and_cannot_act_on_a_terminal)
 {
-    g_autoptr(json_t) frames = decode(DATA_HEADERS("01", "01") APS_BASIC("01") "18 05 01 0400 00 42 04 1b5b41ff"
-                                      "0500 86  0040 00 29 feff  0140 00 48 20 0200 0708  0240 00 39 0000c07f");
+    g_autoptr(json_t) frames =
+        decode(DATA_HEADERS("01", "01")
+                   APS_BASIC("01") "18 05 01 0400 00 42 04 1b5b41ff"
+                                   "0500 86  0040 00 29 feff  0140 00 48 20 0200 0708  0240 00 39 0000c07f");
     assert_json(frames, "0.zcl.fields.Records.0.Value", "'\\u001B[A\xef\xbf\xbd'");
     assert_json(frames, "0.zcl.fields.Records.1", "{'Attribute':5,'Status':134}");
     assert_json(frames, "0.zcl.fields.Records.2.Value", "-2");
     assert_json(frames, "0.zcl.fields.Records.3.Value", "[7,8]");
     assert_json(frames, "0.zcl.fields.Records.4.Value", "null");
-    assert_contains(json_string_value(json_at(frames, "0.text")),
-                    "basic ReadAttributesResponse Records=[{Attribute=ManufacturerName Status=SUCCESS Value=\"\\u001b[A");
+    assert_contains(
+        json_string_value(json_at(frames, "0.text")),
+        "basic ReadAttributesResponse Records=[{Attribute=ManufacturerName Status=SUCCESS Value=\"\\u001b[A");
 }
 END_TEST
 
 START_TEST(false_counts_are_malformed_and_keep_the_header)
 {
-    g_autoptr(json_t) frames = decode(DATA_HEADERS("01", "01") APS_BASIC("01") "18 05 0a 0000 48 48 feff 48 feff",
-                                      DATA_HEADERS("02", "02") APS_BASIC("02") "18 06 0a 0000 44 f0ff 41",
-                                      DATA_HEADERS("03", "03") "00 00 0580 0000 00 03  07 00 3412 ff 01");
+    g_autoptr(json_t) frames =
+        decode(DATA_HEADERS("01", "01") APS_BASIC("01") "18 05 0a 0000 48 48 feff 48 feff",
+               DATA_HEADERS("02", "02") APS_BASIC("02") "18 06 0a 0000 44 f0ff 41",
+               DATA_HEADERS("03", "03") "00 00 0580 0000 00 03  07 00 3412 ff 01");
     assert_json(frames, "0.problem", "'malformed ZCL payload'");
     assert_json(frames, "0.zcl.command", "'ReportAttributes'");
     assert_json(frames, "1.zcl.payload", "'000044f0ff41'");
@@ -81,11 +87,11 @@ END_TEST
 START_TEST(retries_relays_and_acknowledgements_are_told_apart)
 {
 #define ACKED_APS "40 01 0600 0401 02 09  01 21 02"
-    g_autoptr(json_t) frames = decode(DATA_HEADERS("10", "20") ACKED_APS, DATA_HEADERS("10", "20") ACKED_APS,
-                                      DATA_HEADERS("11", "20") ACKED_APS, "0200 11",
-                                      "6188 77 621a 0000 9999  0800 0000 3412 1d20" ACKED_APS,
-                                      DATA_HEADERS("12", "21") ACKED_APS, "0200 55",
-                                      "6188 12 0100 0000 3412  0800 0000 3412 1e21" ACKED_APS);
+    g_autoptr(json_t) frames =
+        decode(DATA_HEADERS("10", "20") ACKED_APS, DATA_HEADERS("10", "20") ACKED_APS,
+               DATA_HEADERS("11", "20") ACKED_APS, "0200 11",
+               "6188 77 621a 0000 9999  0800 0000 3412 1d20" ACKED_APS, DATA_HEADERS("12", "21") ACKED_APS,
+               "0200 55", "6188 12 0100 0000 3412  0800 0000 3412 1e21" ACKED_APS);
     assert_json(frames, "0.repeat", NULL);
     assert_json(frames, "1.repeat", "'mac_retry'");
     assert_json(frames, "2.repeat", "'nwk_retry'");
@@ -105,10 +111,13 @@ START_TEST(equal_frames_are_new_once_every_counter_has_wrapped)
     g_autoptr(frame_decoder) decoder = decoder_new(NULL);
     for (unsigned i = 0; i < 1000; i++) {
         unsigned count = i * (unsigned)_i % 256; /* a sniffer may miss most frames */
-        g_autofree char *hex = g_strdup_printf(DATA_HEADERS("%02x", "%02x") "40 01 0600 0401 02 %02x 01 %02x 02", count, count, count, count);
+        g_autofree char *hex = g_strdup_printf(
+            DATA_HEADERS("%02x", "%02x") "40 01 0600 0401 02 %02x 01 %02x 02", count, count, count, count);
         g_autoptr(GByteArray) bytes = test_hex(hex);
-        const decoded_frame *frame = decoder_decode(
-            decoder, &(captured_frame){.number = i + 1, .time = 5000 * (int64_t)i, .bytes = bytes->data, .length = bytes->len});
+        const decoded_frame *frame = decoder_decode(decoder, &(captured_frame){.number = i + 1,
+                                                                               .time = 5000 * (int64_t)i,
+                                                                               .bytes = bytes->data,
+                                                                               .length = bytes->len});
         if (frame->sending != SENDING_FIRST || frame->aps.retry)
             ck_abort_msg("frame %u is taken for a repeat", i + 1);
     }
@@ -117,9 +126,10 @@ END_TEST
 
 START_TEST(fragments_are_joined_in_any_order_and_once)
 {
-    g_autoptr(json_t) frames = decode(FRAGMENT("01", "02 02") "6c6c6f", FRAGMENT("02", "01 03") "18 05 0a 0500",
-                                      FRAGMENT("03", "01 03") "18 05 0a 0500", FRAGMENT("04", "02 01") "42 05 6865",
-                                      FRAGMENT("05", "02 01") "42 05 6865");
+    g_autoptr(json_t) frames =
+        decode(FRAGMENT("01", "02 02") "6c6c6f", FRAGMENT("02", "01 03") "18 05 0a 0500",
+               FRAGMENT("03", "01 03") "18 05 0a 0500", FRAGMENT("04", "02 01") "42 05 6865",
+               FRAGMENT("05", "02 01") "42 05 6865");
     assert_json(frames, "1.aps.blocks", "3");
     assert_json(frames, "1.aps.block", "0");
     assert_json(frames, "2.zcl", NULL);
@@ -131,8 +141,8 @@ END_TEST
 START_TEST(a_partition_transfer_is_joined_and_timed)
 {
     g_autoptr(GByteArray) file = pcap_file(
-        LINK_WITHOUT_FCS, TO_PARTITION("01") "02 0000 0200 20 05", TO_PARTITION("02") "00 01 03 05 18440a0500",
-        TO_PARTITION("03") "00 00 02 02 6c6f 000000",
+        LINK_WITHOUT_FCS, TO_PARTITION("01") "02 0000 0200 20 05",
+        TO_PARTITION("02") "00 01 03 05 18440a0500", TO_PARTITION("03") "00 00 02 02 6c6f 000000",
         "6188 01 621a 3412 0000  0800 3412 0000 1e01" APS_PARTITION("01") "19 44 00  01 0000 0100",
         TO_PARTITION("04") "00 00 02 02 6c6f 000000", TO_PARTITION("05") "00 02 0100 05 420568656c");
     g_autoptr(frame_decoder) decoder = decoder_new(NULL);
@@ -179,7 +189,8 @@ START_TEST(keys_and_addresses_are_learnt_and_open_earlier_frames_on_a_second_pas
     add_secured(file, "6188 02 621a 3412 0000  0800 3412 0000 1e02", "21 0a", security_default_link_key,
                 (security_header){.key_id = SECURITY_KEY_LOAD, .extended_nonce = true, .source = 1},
                 "05 04 30313233343536373839616263646566 1112131415161718 0100000000000000");
-    g_autoptr(GByteArray) announcement = test_hex(DATA_HEADERS("03", "03") "08 00 1300 0000 00 0b  01 3412 1112131415161718 80");
+    g_autoptr(GByteArray) announcement =
+        test_hex(DATA_HEADERS("03", "03") "08 00 1300 0000 00 0b  01 3412 1112131415161718 80");
     pcap_file_add(file, announcement->data, announcement->len, 0);
 
     g_autoptr(frame_decoder) decoder = decoder_new(NULL);
@@ -201,11 +212,13 @@ START_TEST(an_added_cluster_is_decoded_for_its_manufacturer_only)
     } reading;
     static const zcl_field fields[] = {{ZCL_FIELD("Celsius", ZCL_INT16, reading, celsius)}, {0}};
     static const zcl_command commands[] = {{"Reading", 3, ZCL_SERVER, ZCL_PAYLOAD(reading, fields)}, {0}};
-    static const zcl_cluster_definition oven = {.name = "oven", .id = 0xfc99, .manufacturer = 0x1234, .commands = commands};
+    static const zcl_cluster_definition oven = {
+        .name = "oven", .id = 0xfc99, .manufacturer = 0x1234, .commands = commands};
     const zcl_cluster_definition *const added[] = {&oven, NULL};
     g_autoptr(frame_decoder) decoder = decoder_new(added);
-    g_autoptr(GByteArray) file = pcap_file(LINK_WITHOUT_FCS, DATA_HEADERS("01", "01") "00 01 99fc 0401 01 01  05 3412 01 03 f6ff 99",
-                                           DATA_HEADERS("02", "02") "00 01 99fc 0401 01 02  05 3512 02 03 f6ff");
+    g_autoptr(GByteArray) file =
+        pcap_file(LINK_WITHOUT_FCS, DATA_HEADERS("01", "01") "00 01 99fc 0401 01 01  05 3412 01 03 f6ff 99",
+                  DATA_HEADERS("02", "02") "00 01 99fc 0401 01 02  05 3512 02 03 f6ff");
     g_autoptr(json_t) frames = decode_file(decoder, file, NULL);
     assert_json(frames, "0.zcl.fields", "{'Celsius':-10}");
     assert_json(frames, "0.zcl.surplus", "'99'");
@@ -229,7 +242,8 @@ START_TEST(damaged_frames_always_give_valid_output)
         seed->data[g_rand_int(random) % seed->len] = (uint8_t)g_rand_int(random);
         size_t length = i % 4 ? seed->len : g_rand_int(random) % seed->len;
         g_autofree uint8_t *bytes = g_memdup2(seed->data, length);
-        const decoded_frame *frame = decoder_decode(decoder, &(captured_frame){.number = i + 1, .time = i, .bytes = bytes, .length = length});
+        const decoded_frame *frame = decoder_decode(
+            decoder, &(captured_frame){.number = i + 1, .time = i, .bytes = bytes, .length = length});
         g_autoptr(json_t) object = frame_json(frame, 0);
         frame_describe(frame, 0, g_string_truncate(line, 0));
         capture_stats_add(stats, frame);

@@ -4,7 +4,8 @@
 
 #include <stdlib.h>
 
-/* Wireshark names some fields by their context, so there may be several, of which the first present counts. */
+/* Wireshark names some fields by their context, so there may be several, of which the first present counts.
+ */
 static const struct {
     const char *path, *fields;
 } headers[] = {{"mac.sequence", "wpan.seq_no"},
@@ -88,7 +89,8 @@ static void compare_field(json_t *ours, const char *path, json_t *theirs, const 
         same = number == (json_is_boolean(actual) ? json_is_true(actual) : json_integer_value(actual));
     }
     if (!same)
-        ck_abort_msg("tshark has %s as %s in %.1500s", path, expected ? expected : "absent", json_dumps(ours, JSON_COMPACT));
+        ck_abort_msg("tshark has %s as %s in %.1500s", path, expected ? expected : "absent",
+                     json_dumps(ours, JSON_COMPACT));
 }
 
 static void assert_agreement(json_t *ours, const char *capture, const char *key)
@@ -159,8 +161,10 @@ START_TEST(on_a_simulated_mesh_that_joins_and_fragments)
         "  relay: {role: router, position: [70, 0]}\n"
         "  leaf: {role: end_device, position: [140, 0]}\n"
         "traffic:\n"
-        "  small: {type: datagram, from: leaf, to: hub, size: 20, interval: 1s, aps_ack: true, link_key: true, start: 70s, count: 5}\n"
-        "  large: {type: datagram, from: hub, to: relay, size: 300, interval: 1s, aps_ack: true, start: 80s, count: 3}\n");
+        "  small: {type: datagram, from: leaf, to: hub, size: 20, interval: 1s, aps_ack: true, link_key: "
+        "true, start: 70s, count: 5}\n"
+        "  large: {type: datagram, from: hub, to: relay, size: 300, interval: 1s, aps_ack: true, start: 80s, "
+        "count: 3}\n");
     g_autoptr(program_result) run = run_tasim("run", scenario, "--out", scratch_path(folder, "out"));
     assert_exit(run, 0);
     g_autoptr(json_t) frames = decode(scratch_path(folder, "out"), NULL);

@@ -72,7 +72,8 @@ static int64_t any_number(generator *making, const zcl_field *field, const zcl_t
 
 static bool any_value(void *context, const void *place, const zcl_field *field, zcl_value *value)
 {
-    static const zcl_type types[] = {ZCL_UINT8, ZCL_INT24, ZCL_UINT48, ZCL_STRING, ZCL_OCTETS, ZCL_SEMI, ZCL_DOUBLE};
+    static const zcl_type types[] = {ZCL_UINT8,  ZCL_INT24, ZCL_UINT48, ZCL_STRING,
+                                     ZCL_OCTETS, ZCL_SEMI,  ZCL_DOUBLE};
     (void)place;
     generator *making = context;
     if (value->type == ZCL_UNKNOWN_TYPE)
@@ -108,7 +109,8 @@ static void expect_value(void *context, const zcl_field *field, const zcl_value 
         return; /* nothing was left for it */
     g_hash_table_add(making->used_rows, (void *)field);
     append_name(making->filter, field->name);
-    json_array_append_new(making->expectations, json_pack("[so]", making->filter->str, zcl_value_json(value, FOR_PROGRAMS)));
+    json_array_append_new(making->expectations,
+                          json_pack("[so]", making->filter->str, zcl_value_json(value, FOR_PROGRAMS)));
     remove_name(making->filter);
 }
 
@@ -129,7 +131,8 @@ static const zcl_field *unused_row(const generator *making, const zcl_field *row
 {
     for (const zcl_field *row = rows; row && row->name; row++) {
         const zcl_field *unused = row->fields ? unused_row(making, row->fields)
-                                  : g_hash_table_contains(making->used_rows, row) ? NULL : row;
+                                  : g_hash_table_contains(making->used_rows, row) ? NULL
+                                                                                  : row;
         if (unused)
             return unused;
     }
@@ -139,14 +142,16 @@ static const zcl_field *unused_row(const generator *making, const zcl_field *row
 /* Encoding fills in the counts, so the values to expect are read back. */
 static bool write_payload(generator *making, const zcl_command *command, byte_writer *frame)
 {
-    static const zcl_source source = {.member = any_member, .count = any_count, .item = any_item, .value = any_value};
+    static const zcl_source source = {
+        .member = any_member, .count = any_count, .item = any_item, .value = any_value};
     static const zcl_visitor visitor = {.value = expect_value, .enter = enter_record, .leave = leave_record};
     zcl_arena arena = {0};
     void *built = zcl_arena_alloc(&arena, command->size);
     void *read_back = zcl_arena_alloc(&arena, command->size);
     size_t start = frame->length;
     making->payload = command->fields;
-    bool written = zcl_build(command->fields, &source, making, making, built, &arena) && zcl_encode(command->fields, built, frame);
+    bool written = zcl_build(command->fields, &source, making, making, built, &arena) &&
+                   zcl_encode(command->fields, built, frame);
     byte_reader reader = reader_over(frame->start + start, frame->length - start);
     written = written && zcl_decode(command->fields, &reader, read_back, &arena) != ZCL_MALFORMED_COMMAND;
     if (written)
@@ -155,18 +160,23 @@ static bool write_payload(generator *making, const zcl_command *command, byte_wr
     return written;
 }
 
-static void write_headers(byte_writer *frame, const zcl_cluster_definition *cluster, const zcl_command *command, bool global)
+static void write_headers(byte_writer *frame, const zcl_cluster_definition *cluster,
+                          const zcl_command *command, bool global)
 {
     g_autoptr(GByteArray) lower = test_hex(DATA_HEADERS("01", "01") "00 01");
     write_bytes(frame, lower->data, lower->len);
     write_u16(frame, cluster->id);
     write_bytes(frame, "\x07\x01\x01\x01", 4);
     uint16_t manufacturer = command->manufacturer ? command->manufacturer : cluster->manufacturer;
-    zcl_write_header(frame, &(zcl_header){.global = global, .to = command->to, .command = command->id,
-                                          .manufacturer_specific = manufacturer != 0, .manufacturer = manufacturer});
+    zcl_write_header(frame, &(zcl_header){.global = global,
+                                          .to = command->to,
+                                          .command = command->id,
+                                          .manufacturer_specific = manufacturer != 0,
+                                          .manufacturer = manufacturer});
 }
 
-static void add_variants(generator *making, const zcl_cluster_definition *cluster, const zcl_command *command, bool global)
+static void add_variants(generator *making, const zcl_cluster_definition *cluster, const zcl_command *command,
+                         bool global)
 {
     g_string_assign(making->filter, "zbee_ta");
     append_name(making->filter, global ? "global" : cluster->name);
@@ -175,7 +185,8 @@ static void add_variants(generator *making, const zcl_cluster_definition *cluste
     bool any = false;
     for (unsigned attempt = 0; !any || unused_row(making, command->fields); attempt++) {
         if (attempt == ATTEMPTS)
-            ck_abort_msg("no variant of %s has %s", making->filter->str, any ? unused_row(making, command->fields)->name : "an encoding");
+            ck_abort_msg("no variant of %s has %s", making->filter->str,
+                         any ? unused_row(making, command->fields)->name : "an encoding");
         uint8_t bytes[LONGEST_FRAME];
         byte_writer frame = writer_over(bytes, sizeof bytes);
         write_headers(&frame, cluster, command, global);
@@ -224,11 +235,11 @@ static void assert_packet_shows(const char *packet, json_t *expectations)
 static char *dissect(const GByteArray *capture, const char *format, const char *filter)
 {
     g_autoptr(scratch) folder = scratch_new();
-    g_autoptr(program_result) result =
-        run_tasim("wireshark", pcap_file_save(capture, folder, "made.pcap"), "--tshark", "--", format, "-Y", filter);
+    g_autoptr(program_result) result = run_tasim("wireshark", pcap_file_save(capture, folder, "made.pcap"),
+                                                 "--tshark", "--", format, "-Y", filter);
     assert_exit(result, 0);
-    ck_assert_msg(!strstr(result->err, "Lua") && !strstr(result->out, "Lua Error"), "%.900s %.900s", result->err,
-                  strstr(result->out, "Lua Error") ? strstr(result->out, "Lua Error") : "");
+    ck_assert_msg(!strstr(result->err, "Lua") && !strstr(result->out, "Lua Error"), "%.900s %.900s",
+                  result->err, strstr(result->out, "Lua Error") ? strstr(result->out, "Lua Error") : "");
     return g_steal_pointer(&result->out);
 }
 
@@ -239,7 +250,8 @@ START_TEST(every_field_of_every_command_is_shown)
     g_autoptr(GString) filter = g_string_new("");
     g_autoptr(GByteArray) capture = pcap_file_new(LINK_WITHOUT_FCS);
     g_autoptr(json_t) frames = json_array();
-    generator making = {.random = random, .used_rows = used_rows, .filter = filter, .capture = capture, .frames = frames};
+    generator making = {
+        .random = random, .used_rows = used_rows, .filter = filter, .capture = capture, .frames = frames};
     for (size_t i = 0; i < sizeof making.letters; i++)
         making.letters[i] = (uint8_t)('a' + i % 26);
     const zcl_cluster_definition *cluster = NULL;
@@ -263,20 +275,23 @@ END_TEST
 
 START_TEST(frames_written_from_the_specification_can_be_filtered)
 {
-    g_autoptr(GByteArray) capture =
-        pcap_file(LINK_WITHOUT_FCS, PARTITION("01") "11 44 02 0000 0600 20 32", PARTITION("02") "11 44 00 01 02 05 18440a0500",
-                  PARTITION("03") "11 44 00 00 01 03 420178 0000", PARTITION("04") "19 44 00 01 2c01 2d01 2e01",
-                  PARTITION("05") "11 45 00 00 01 7f 00", PARTITION("06") "18 46 0a 0000 48 48 feff 48 feff", PARTITION("07") "11");
+    g_autoptr(GByteArray) capture = pcap_file(
+        LINK_WITHOUT_FCS, PARTITION("01") "11 44 02 0000 0600 20 32",
+        PARTITION("02") "11 44 00 01 02 05 18440a0500", PARTITION("03") "11 44 00 00 01 03 420178 0000",
+        PARTITION("04") "19 44 00 01 2c01 2d01 2e01", PARTITION("05") "11 45 00 00 01 7f 00",
+        PARTITION("06") "18 46 0a 0000 48 48 feff 48 feff", PARTITION("07") "11");
     g_autofree char *lines =
         dissect(capture, "-P",
                 "(frame.number == 1 && zbee_ta.partition.attr.InterframeDelay == 50) ||"
-                "(frame.number == 2 && zbee_ta.partition.TransferPartitionedFrame.FragmentationOptions.FirstBlock == 1) ||"
+                "(frame.number == 2 && "
+                "zbee_ta.partition.TransferPartitionedFrame.FragmentationOptions.FirstBlock == 1) ||"
                 "(frame.number == 3 && zbee_ta.basic.attr.ModelIdentifier == \"x\") ||"
                 "(frame.number == 4 && zbee_ta.partition.MultipleACK.NACKIds == 302 && !_ws.malformed) ||"
                 "(frame.number in {5,6} && zbee_ta.malformed) || frame.number == 7");
     g_auto(GStrv) rows = g_strsplit(g_strchomp(lines), "\n", -1);
     ck_assert_msg(g_strv_length(rows) == 7, "%s", lines);
-    assert_contains(rows[2], "partition: TransferPartitionedFrame, Seq: 68, completes basic: ReportAttributes");
+    assert_contains(rows[2],
+                    "partition: TransferPartitionedFrame, Seq: 68, completes basic: ReportAttributes");
 }
 END_TEST
 

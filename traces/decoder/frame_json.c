@@ -69,7 +69,8 @@ static void add_capture(json_t *object, const captured_frame *capture)
     if (capture->has_channel)
         json_object_set_new(object, "channel", json_integer(capture->channel));
     if (capture->has_rssi)
-        json_object_set_new(object, capture->rssi_is_raw ? "rssi_raw" : "rssi_dbm", json_real(round(capture->rssi * 100.0) / 100));
+        json_object_set_new(object, capture->rssi_is_raw ? "rssi_raw" : "rssi_dbm",
+                            json_real(round(capture->rssi * 100.0) / 100));
     if (capture->has_lqi)
         json_object_set_new(object, "lqi", json_integer(capture->lqi));
 }

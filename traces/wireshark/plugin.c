@@ -53,17 +53,22 @@ static void open_named(GString *lua, const char *name, unsigned depth)
 
 static void append_types(GString *lua)
 {
-    static const char *const forms[] = {
-        [ZCL_FORM_NONE] = "none",     [ZCL_FORM_UNSIGNED] = "unsigned", [ZCL_FORM_SIGNED] = "signed",
-        [ZCL_FORM_REAL] = "real",     [ZCL_FORM_OCTETS] = "octets",     [ZCL_FORM_TEXT] = "text",
-        [ZCL_FORM_COLLECTION] = "collection"};
+    static const char *const forms[] = {[ZCL_FORM_NONE] = "none",
+                                        [ZCL_FORM_UNSIGNED] = "unsigned",
+                                        [ZCL_FORM_SIGNED] = "signed",
+                                        [ZCL_FORM_REAL] = "real",
+                                        [ZCL_FORM_OCTETS] = "octets",
+                                        [ZCL_FORM_TEXT] = "text",
+                                        [ZCL_FORM_COLLECTION] = "collection"};
     g_string_append(lua, "local TYPES = {");
     for (unsigned id = 0; id <= UINT8_MAX; id++) {
         const zcl_type_info *type = zcl_type_describe((zcl_type)id);
         if (type)
-            g_string_append_printf(lua, "\n  [0x%02x] = {name = \"%s\", form = \"%s\", width = %u, prefix = %u, analog = %s, hex = %s},",
-                                   id, type->name, forms[type->form], type->width, type->prefix, truth(type->analog),
-                                   truth(zcl_reads_as_identifier((zcl_type)id)));
+            g_string_append_printf(lua,
+                                   "\n  [0x%02x] = {name = \"%s\", form = \"%s\", width = %u, prefix = %u, "
+                                   "analog = %s, hex = %s},",
+                                   id, type->name, forms[type->form], type->width, type->prefix,
+                                   truth(type->analog), truth(zcl_reads_as_identifier((zcl_type)id)));
     }
     g_string_append(lua, "\n}\n\n");
 }
@@ -102,9 +107,9 @@ static void append_condition(GString *lua, const char *key, const zcl_condition 
 
 static void append_rows(GString *lua, const zcl_field *fields, unsigned depth)
 {
-    static const char *const kinds[] = {[ZCL_FIELD_SCALAR] = "scalar", [ZCL_FIELD_FIXED] = "bytes",
-                                        [ZCL_FIELD_BYTES] = "bytes",   [ZCL_FIELD_RECORD] = "record",
-                                        [ZCL_FIELD_LIST] = "list",     [ZCL_FIELD_VALUE] = "value"};
+    static const char *const kinds[] = {
+        [ZCL_FIELD_SCALAR] = "scalar", [ZCL_FIELD_FIXED] = "bytes", [ZCL_FIELD_BYTES] = "bytes",
+        [ZCL_FIELD_RECORD] = "record", [ZCL_FIELD_LIST] = "list",   [ZCL_FIELD_VALUE] = "value"};
     g_string_append(lua, ", rows = {");
     for (const zcl_field *field = fields; field && field->name; field++) {
         bool bytes = field->kind == ZCL_FIELD_FIXED || field->kind == ZCL_FIELD_BYTES;
@@ -130,14 +135,15 @@ static void append_rows(GString *lua, const zcl_field *fields, unsigned depth)
 static void append_identity(GString *lua, const zcl_cluster_definition *cluster, unsigned id, zcl_side side,
                             uint16_t manufacturer)
 {
-    g_string_append_printf(lua, ", id = 0x%02x, to_client = %s, manufacturer = 0x%04x", id, truth(side == ZCL_CLIENT),
-                           manufacturer ? manufacturer : cluster->manufacturer);
+    g_string_append_printf(lua, ", id = 0x%02x, to_client = %s, manufacturer = 0x%04x", id,
+                           truth(side == ZCL_CLIENT), manufacturer ? manufacturer : cluster->manufacturer);
 }
 
 static void append_cluster(GString *lua, const zcl_cluster_definition *cluster)
 {
     open_named(lua, cluster->name, 1);
-    g_string_append_printf(lua, ", id = 0x%04x, manufacturer = 0x%04x, attributes = {", cluster->id, cluster->manufacturer);
+    g_string_append_printf(lua, ", id = 0x%04x, manufacturer = 0x%04x, attributes = {", cluster->id,
+                           cluster->manufacturer);
     for (zcl_side side = ZCL_SERVER; side <= ZCL_CLIENT; side++) {
         const zcl_attribute *attribute = NULL;
         for (size_t i = 0; (attribute = zcl_attribute_at(cluster, side, i)); i++) {
@@ -173,8 +179,9 @@ static void append_global_commands(GString *lua)
 char *wireshark_plugin(const zcl_cluster_definition *const *clusters, bool for_one_launch)
 {
     GString *lua = g_string_new(WIRESHARK_PLUGIN_MARK " " TASIM_VERSION " from its cluster tables.\n\n");
-    g_string_append_printf(lua, "if _G.tasim_plugin_loaded%s then\n    return\nend\n_G.tasim_plugin_loaded = true\n\n",
-                           for_one_launch ? "" : " or os.getenv(\"" WIRESHARK_LAUNCH_VARIABLE "\")");
+    g_string_append_printf(
+        lua, "if _G.tasim_plugin_loaded%s then\n    return\nend\n_G.tasim_plugin_loaded = true\n\n",
+        for_one_launch ? "" : " or os.getenv(\"" WIRESHARK_LAUNCH_VARIABLE "\")");
     append_types(lua);
     append_global_commands(lua);
     g_string_append(lua, "local CLUSTERS = {");
