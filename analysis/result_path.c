@@ -1,29 +1,21 @@
 #include "analysis/result_path.h"
 
 #include "scenarios/loader/document.h"
-#include "scenarios/world/flow_type.h"
+#include "scenarios/loader/vocabulary.h"
 #include "scenarios/world/loss_causes.h"
 #include "stack/observation.h"
 
 #include <math.h>
 #include <string.h>
 
-#define REGISTERED(name) extern const flow_type name;
-#include "registry/flows.def"
-#undef REGISTERED
-
 static void add_loss_causes(GPtrArray *names)
 {
-    static const flow_type *const flow_types[] = {
-#define REGISTERED(name) &(name),
-#include "registry/flows.def"
-#undef REGISTERED
-    };
+    static const tasim_extension built_in = {0};
     g_autoptr(GArray) causes = loss_causes_list();
     for (guint i = 0; i < causes->len; i++)
         g_ptr_array_add(names, (char *)g_array_index(causes, loss_cause, i).name);
-    for (size_t i = 0; i < G_N_ELEMENTS(flow_types); i++)
-        for (const char *const *cause = flow_types[i]->loss_causes; cause && *cause; cause++)
+    for (size_t i = 0; flow_type_at(&built_in, i); i++)
+        for (const char *const *cause = flow_type_at(&built_in, i)->loss_causes; cause && *cause; cause++)
             g_ptr_array_add(names, (char *)*cause);
 }
 

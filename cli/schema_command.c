@@ -1,3 +1,4 @@
+#include "analysis/result_reference.h"
 #include "cli/command.h"
 #include "scenarios/schema/schema.h"
 
@@ -6,14 +7,21 @@
 static exit_status run(cli_call *call)
 {
     gboolean markdown = false;
+    gboolean results = false;
     const GOptionEntry options[] = {
         {"markdown", 0, 0, G_OPTION_ARG_NONE, &markdown, "Print the reference page of every key instead",
+         NULL},
+        {"results", 0, 0, G_OPTION_ARG_NONE, &results, "Print the reference page of results.json instead",
          NULL},
         {0},
     };
     if (!cli_parse(call, options, 0, 0))
         return EXIT_BAD_INPUT;
-    g_autofree char *text = markdown ? schema_markdown(call->extension) : schema_json(call->extension);
+    if (markdown && results)
+        return cli_bad_usage(call, "give either --markdown or --results");
+    g_autofree char *text = (results    ? result_reference
+                             : markdown ? schema_markdown
+                                        : schema_json)(call->extension);
     fputs(text, stdout);
     return EXIT_DONE;
 }
