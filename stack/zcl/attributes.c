@@ -189,7 +189,7 @@ zcl_status zcl_check_write(zcl_cluster *cluster, uint16_t attribute, const zcl_v
                                value);
 }
 
-void zcl_attributes_reset(zcl_cluster *cluster)
+void zcl_reset_attributes(zcl_cluster *cluster)
 {
     zcl_stored_value *old = g_steal_pointer(&cluster->values);
     save(cluster);

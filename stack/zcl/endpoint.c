@@ -188,7 +188,7 @@ void zcl_reset(zigbee_stack *stack)
     for (zcl_endpoint *endpoint = stack->zcl->endpoints; endpoint; endpoint = endpoint->next)
         for (zcl_cluster *cluster = endpoint->clusters; cluster; cluster = cluster->next) {
             zcl_reporting_reset(cluster);
-            zcl_attributes_reset(cluster);
+            zcl_reset_attributes(cluster);
             zcl_save(cluster, NULL, 0);
             if (zcl_behaviour_of(cluster)->reset)
                 zcl_behaviour_of(cluster)->reset(cluster);

@@ -118,7 +118,6 @@ zcl_status zcl_attribute_check(zcl_cluster *cluster, const zcl_attribute *attrib
 void zcl_attribute_store(zcl_cluster *cluster, const zcl_attribute *attribute, const zcl_value *value,
                          stack_tag tag);
 void zcl_attributes_restore(zcl_cluster *cluster);
-void zcl_attributes_reset(zcl_cluster *cluster);
 void zcl_attributes_free(zcl_cluster *cluster);
 
 /* reporting.c */

@@ -57,6 +57,8 @@ int64_t zcl_get_number(const zcl_cluster *cluster, uint16_t attribute);
  * differs, `changed` callbacks run before this returns. INVALID_VALUE if it is out of range. */
 zcl_status zcl_set(zcl_cluster *cluster, uint16_t attribute, zcl_value value);
 zcl_status zcl_set_number(zcl_cluster *cluster, uint16_t attribute, int64_t number);
+/* Returns them all to their factory values. */
+void zcl_reset_attributes(zcl_cluster *cluster);
 /* What a peer's write would earn: type, access, range and the cluster's own check. Changes nothing. */
 zcl_status zcl_check_write(zcl_cluster *cluster, uint16_t attribute, const zcl_value *value);
 

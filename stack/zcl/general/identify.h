@@ -25,6 +25,12 @@ typedef struct {
     uint16_t seconds;
 } identify_time;
 
+/* The client's state: a procedure built on Identify Query, which is discarded if the power goes. */
+typedef struct {
+    void *procedure;
+    void (*discard)(void *procedure);
+} identify_client;
+
 extern const zcl_cluster_definition identify_cluster;
 
 bool identify_is_active(const zcl_endpoint *endpoint);

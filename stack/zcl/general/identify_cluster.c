@@ -44,6 +44,13 @@ static void changed(zcl_cluster *cluster, const zcl_attribute *attribute)
         follow_attribute(cluster);
 }
 
+static void destroy_client(zcl_cluster *cluster)
+{
+    const identify_client *client = zcl_state(cluster);
+    if (client->procedure)
+        client->discard(client->procedure);
+}
+
 bool identify_is_active(const zcl_endpoint *endpoint)
 {
     const zcl_cluster *cluster = zcl_find_cluster(endpoint, IDENTIFY_CLUSTER, ZCL_SERVER);
@@ -88,4 +95,5 @@ const zcl_cluster_definition identify_cluster = {
                .create = follow_attribute,
                .changed = changed,
                .compute = compute},
+    .client = {.state_size = sizeof(identify_client), .destroy = destroy_client},
 };
