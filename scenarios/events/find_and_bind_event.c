@@ -11,16 +11,22 @@ typedef struct {
 } finding_settings;
 
 static const scenario_key keys[] = {
-    {"initiator", KEY_NODE, KEY_IN(finding_settings, initiator), .if_absent = "the targets only identify", .help = "The node that queries, and binds its clusters to those that match."},
-    {"targets", KEY_NODES, KEY_IN(finding_settings, targets), .if_absent = "whichever nodes are identifying already", .help = "Nodes that start to identify, for 180 s."},
-    {"group", KEY_INTEGER, KEY_IN(finding_settings, group), .min = 1, .max = 0xfff7, .if_absent = "bind to each target", .help = "Bind to this group, and add the targets to it."},
+    {"initiator", KEY_NODE, KEY_IN(finding_settings, initiator), .if_absent = "the targets only identify",
+     .help = "The node that queries, and binds its clusters to those that match."},
+    {"targets", KEY_NODES, KEY_IN(finding_settings, targets),
+     .if_absent = "whichever nodes are identifying already",
+     .help = "Nodes that start to identify, for 180 s."},
+    {"group", KEY_INTEGER, KEY_IN(finding_settings, group), .min = 1, .max = 0xfff7,
+     .if_absent = "bind to each target", .help = "Bind to this group, and add the targets to it."},
     {0}};
 
 static bool prepare(scenario *plan, scenario_event *entry, GError **error)
 {
     const finding_settings *settings = entry->settings;
     if (settings->initiator == NO_NODE && (settings->targets.count == 0 || settings->group))
-        return document_fail(error, entry->written, settings->group ? "group needs an initiator" : "find_and_bind needs an initiator, targets or both");
+        return document_fail(error, entry->written,
+                             settings->group ? "group needs an initiator"
+                                             : "find_and_bind needs an initiator, targets or both");
     for (size_t i = 0; i < settings->targets.count; i++) {
         node_add_cluster(plan, settings->targets.indices[i], &identify_cluster, ZCL_SERVER, NULL);
         if (settings->group)
@@ -35,7 +41,8 @@ static bool prepare(scenario *plan, scenario_event *entry, GError **error)
 
 static void create(world_event *event)
 {
-    json_object_update_new(event->outcome, json_pack("{sn si si si sn}", "result", "targets", 0, "unreachable", 0, "bindings", 0, "duration_s"));
+    json_object_update_new(event->outcome, json_pack("{sn si si si sn}", "result", "targets", 0,
+                                                     "unreachable", 0, "bindings", 0, "duration_s"));
 }
 
 static void finished(void *context, const finding_binding_result *result)
@@ -43,8 +50,10 @@ static void finished(void *context, const finding_binding_result *result)
     static const char *const results[] = {"success", "no_identify_query_response", "binding_table_full"};
     const world_event *event = context;
     double duration = (double)(world_now(event->world) - event->entry->at) / SIM_SECONDS(1);
-    json_object_update_new(event->outcome, json_pack("{ss si si si sf}", "result", results[result->status], "targets", (int)result->targets,
-                                                     "unreachable", (int)result->unreachable, "bindings", (int)result->bindings, "duration_s", duration));
+    json_object_update_new(event->outcome,
+                           json_pack("{ss si si si sf}", "result", results[result->status], "targets",
+                                     (int)result->targets, "unreachable", (int)result->unreachable,
+                                     "bindings", (int)result->bindings, "duration_s", duration));
 }
 
 static void fire(world_event *event)
@@ -52,17 +61,23 @@ static void fire(world_event *event)
     const finding_settings *settings = event->entry->settings;
     for (size_t i = 0; i < settings->targets.count; i++)
         if (procedure_stack(event, settings->targets.indices[i]))
-            finding_binding_target(world_node_at(event->world, settings->targets.indices[i])->endpoint, FINDING_BINDING_TARGET_SECONDS);
+            finding_binding_target(world_node_at(event->world, settings->targets.indices[i])->endpoint,
+                                   FINDING_BINDING_TARGET_SECONDS);
     if (settings->initiator == NO_NODE || !procedure_joined_stack(event, settings->initiator))
         return;
     const world_node *node = world_node_at(event->world, settings->initiator);
-    if (!finding_binding_initiate(node->endpoint, &(finding_binding_options){.group = settings->group, .finished = finished, .context = event}))
-        world_warn(event->world, "event %s (find_and_bind) did nothing for %s, which was still finding and binding", event->entry->name, node->name);
+    if (!finding_binding_initiate(
+            node->endpoint,
+            &(finding_binding_options){.group = settings->group, .finished = finished, .context = event}))
+        world_warn(event->world,
+                   "event %s (find_and_bind) did nothing for %s, which was still finding and binding",
+                   event->entry->name, node->name);
 }
 
 const event_type find_and_bind_event = {
     .key = {"find_and_bind", KEY_SECTION, .size = sizeof(finding_settings), .keys = keys,
-            .help = "Runs finding and binding. Its outcome has the `result`, how many `targets` answered, how many of those were then "
+            .help = "Runs finding and binding. Its outcome has the `result`, how many `targets` answered, "
+                    "how many of those were then "
                     "`unreachable`, the `bindings` made and the `duration_s`."},
     .settings_size = sizeof(finding_settings),
     .prepare = prepare,

@@ -98,6 +98,7 @@ static bool read_value(void *context, const void *place, const zcl_field *field,
     if (field->kind == ZCL_FIELD_VALUE && attribute &&
         (value->type == attribute->type || (value->type == ZCL_UNKNOWN_TYPE && !names_a_type(place))))
         format = (value_format){attribute->name, attribute->type, attribute->unit, attribute->names};
+    value->type = format.type;
     return (!format.names && read_node_address(state, place, value)) ||
            written_value_read(&format, place, state->arena, value, state->error);
 }

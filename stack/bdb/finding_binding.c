@@ -73,7 +73,9 @@ static void enter(initiator *running, initiator_state state)
     const zcl_address *target = current_target(running);
     running->state = state;
     zdo_request(zcl_endpoint_stack(running->endpoint), target->address,
-                &(zdp_message){.cluster = state == ASKING_ADDRESS ? ZDP_IEEE_ADDR : ZDP_SIMPLE_DESC, .address = target->address, .endpoint = target->endpoint},
+                &(zdp_message){.cluster = state == ASKING_ADDRESS ? ZDP_IEEE_ADDR : ZDP_SIMPLE_DESC,
+                               .address = target->address,
+                               .endpoint = target->endpoint},
                 0, on_zdo_response, running);
 }
 
@@ -84,14 +86,16 @@ static void ask_next_target(initiator *running)
         return;
     }
     zcl_address *target = current_target(running);
-    bool known = nwk_find_ieee_address(zcl_endpoint_stack(running->endpoint), target->address, &target->ieee_address);
+    bool known =
+        nwk_find_ieee_address(zcl_endpoint_stack(running->endpoint), target->address, &target->ieee_address);
     enter(running, known ? ASKING_DESCRIPTOR : ASKING_ADDRESS);
 }
 
 /* Clusters that manage a device carry none of its application, and are not bound. */
 static bool is_utility(uint16_t cluster)
 {
-    return cluster == BASIC_CLUSTER || cluster == IDENTIFY_CLUSTER || cluster == GROUPS_CLUSTER || cluster == COMMISSIONING_CLUSTER;
+    return cluster == BASIC_CLUSTER || cluster == IDENTIFY_CLUSTER || cluster == GROUPS_CLUSTER ||
+           cluster == COMMISSIONING_CLUSTER;
 }
 
 static bool lists(const zdp_list *clusters, uint16_t id)
@@ -112,9 +116,13 @@ static void bind_cluster(initiator *running, uint16_t cluster)
 {
     const finding_binding_options *options = &running->options;
     const zcl_address *target = current_target(running);
-    if (options->approve && !options->approve(options->context, target->ieee_address, target->endpoint, cluster))
+    if (options->approve &&
+        !options->approve(options->context, target->ieee_address, target->endpoint, cluster))
         return;
-    aps_binding binding = {zcl_endpoint_number(running->endpoint), cluster, {.mode = APS_TO_IEEE, .ieee_address = target->ieee_address, .endpoint = target->endpoint}};
+    aps_binding binding = {
+        zcl_endpoint_number(running->endpoint),
+        cluster,
+        {.mode = APS_TO_IEEE, .ieee_address = target->ieee_address, .endpoint = target->endpoint}};
     if (options->group)
         binding.destination = (aps_destination){.mode = APS_TO_GROUP, .address = options->group};
     if (aps_bind(zcl_endpoint_stack(running->endpoint), &binding) == APS_SUCCESS)
@@ -135,7 +143,8 @@ static void bind_matches(initiator *running, const zdp_message *descriptor)
             bind_cluster(running, id);
     }
     if (running->options.group && running->result.bindings > before)
-        zcl_send(zcl_find_cluster(running->endpoint, GROUPS_CLUSTER, ZCL_CLIENT), GROUPS_ADD, &(groups_entry){.group = running->options.group},
+        zcl_send(zcl_find_cluster(running->endpoint, GROUPS_CLUSTER, ZCL_CLIENT), GROUPS_ADD,
+                 &(groups_entry){.group = running->options.group},
                  &(zcl_request){.to = *current_target(running), .aps_ack = true});
 }
 
@@ -176,10 +185,14 @@ bool finding_binding_initiate(zcl_endpoint *endpoint, const finding_binding_opti
 {
     zcl_cluster *cluster = zcl_find_cluster(endpoint, IDENTIFY_CLUSTER, ZCL_CLIENT);
     identify_client *client = cluster ? zcl_state(cluster) : NULL;
-    if (!client || client->procedure || (options->group && !zcl_find_cluster(endpoint, GROUPS_CLUSTER, ZCL_CLIENT)))
+    if (!client || client->procedure ||
+        (options->group && !zcl_find_cluster(endpoint, GROUPS_CLUSTER, ZCL_CLIENT)))
         return false;
     initiator *running = g_new(initiator, 1);
-    *running = (initiator){.state = QUERYING, .endpoint = endpoint, .options = *options, .targets = g_array_new(FALSE, FALSE, sizeof(zcl_address))};
+    *running = (initiator){.state = QUERYING,
+                           .endpoint = endpoint,
+                           .options = *options,
+                           .targets = g_array_new(FALSE, FALSE, sizeof(zcl_address))};
     *client = (identify_client){running, discard};
     zcl_send(cluster, IDENTIFY_QUERY, NULL,
              &(zcl_request){.to = {.address = ZCL_EVERY_NODE, .endpoint = ZCL_EVERY_ENDPOINT},

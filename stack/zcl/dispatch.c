@@ -180,6 +180,8 @@ void zcl_receive(void *endpoint, const aps_indication *indication)
         .tag = indication->tag,
         .lqi = indication->lqi,
         .rssi_dbm = indication->rssi_dbm};
+    if (indication->to_every_endpoint)
+        message.to.endpoint = ZCL_EVERY_ENDPOINT;
     if (indication->to_group)
         message.to = (zcl_address){.mode = ZCL_TO_GROUP, .address = indication->group};
     dispatch(endpoint, &message, (zcl_octets){indication->payload, indication->length});

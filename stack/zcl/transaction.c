@@ -1,4 +1,5 @@
 /* Confirms and responses that the layer owes to senders. */
+#include "stack/nwk/nwk.h"
 #include "stack/zcl/internal.h"
 
 typedef enum {
@@ -16,6 +17,7 @@ struct zcl_transaction {
     uint32_t invocation;
     zcl_request request; /* a callback that is no longer owed is NULL */
     stack_timer timer;
+    bool polling; /* a sleepy node polls fast while a response can come */
 };
 
 zcl_transaction *zcl_transaction_open(zcl_endpoint *endpoint, uint16_t cluster_id, const zcl_header *header,
@@ -37,6 +39,8 @@ void zcl_transaction_free(zcl_transaction *transaction)
 {
     zigbee_stack *stack = transaction->endpoint->stack;
     stack_timer_stop(stack, &transaction->timer);
+    if (transaction->polling)
+        nwk_end_fast_polling(stack);
     g_queue_unlink(&stack->zcl->transactions, &transaction->link);
     g_free(transaction);
 }
@@ -66,6 +70,9 @@ void zcl_transaction_confirm(void *context, bool sent)
     zigbee_stack *stack = transaction->endpoint->stack;
     zcl_request request = transaction->request;
     transaction->state = AWAITING_RESPONSE;
+    transaction->polling = request.on_response && !transaction->invocation;
+    if (transaction->polling)
+        nwk_begin_fast_polling(stack);
     if (request.on_response)
         stack_timer_start(stack, &transaction->timer,
                           request.timeout ? request.timeout : stack->config->zcl.response_timeout, time_out,

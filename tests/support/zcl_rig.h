@@ -10,7 +10,7 @@ typedef struct {
     world_node *tool, *device;
     GString *heard; /* frames in hexadecimal, with " | " between them */
     sim_time last_heard_at;
-    bool deaf; /* frames go to the tool's own clusters instead */
+    bool passing; /* frames also go on to the tool's own clusters */
 } zcl_rig;
 
 /* The device has the general clusters, and both nodes zcl_rig_cluster. `setting` is PATH=VALUE or NULL. */

@@ -9,7 +9,8 @@ static const char pair[] = "version: 1\n"
                            "duration: 30s\n"
                            "nodes:\n"
                            "  phone: {device: mobile_terminal, role: coordinator, position: [0, 0]}\n"
-                           "  card: {device: flash_card, role: router, position: [5, 0], clusters: [groups, identify, commissioning]}\n";
+                           "  card: {device: flash_card, role: router, position: [5, 0], clusters: [groups, "
+                           "identify, commissioning]}\n";
 
 static char *sending(const char *keys)
 {
@@ -19,7 +20,8 @@ static char *sending(const char *keys)
 static const char *outcome_text(simulation *run, const char *key)
 {
     assert_result(run, "events.ask.sent == 1");
-    return json_string_value(json_object_get(json_object_get(json_object_get(run->results, "events"), "ask"), key));
+    return json_string_value(
+        json_object_get(json_object_get(json_object_get(run->results, "events"), "ask"), key));
 }
 
 START_TEST(there_are_22_devices_and_each_starts_with_its_mandatory_clusters)
@@ -31,8 +33,9 @@ START_TEST(there_are_22_devices_and_each_starts_with_its_mandatory_clusters)
         g_autofree char *setting = g_strconcat("nodes.phone.device=", device->name, NULL);
         g_autoptr(simulation) run = simulation_start(pair, setting, NULL);
         for (const zcl_device_cluster *row = device->clusters; row->use; row++)
-            ck_assert_int_eq(zcl_find_cluster(simulation_node(run, "phone")->endpoint, row->cluster, row->side) != NULL,
-                             row->use == ZCL_USE_MANDATORY && catalog_cluster(row->cluster));
+            ck_assert_int_eq(
+                zcl_find_cluster(simulation_node(run, "phone")->endpoint, row->cluster, row->side) != NULL,
+                row->use == ZCL_USE_MANDATORY && catalog_cluster(row->cluster));
     }
     ck_assert_uint_eq(count, 22);
 }
@@ -40,12 +43,14 @@ END_TEST
 
 START_TEST(clusters_follow_the_profile_and_warn_outside_it)
 {
-    g_autoptr(simulation) run = simulation_start(pair, "nodes.phone.clusters={groups: {}, On-Off: {onoff: true}, data_sharing: {side: client}}", NULL);
+    g_autoptr(simulation) run = simulation_start(
+        pair, "nodes.phone.clusters={groups: {}, On-Off: {onoff: true}, data_sharing: {side: client}}", NULL);
     const node_clusters *phone = run->plan->nodes[0].clusters;
     ck_assert(node_clusters_has(phone, 0x0004, ZCL_SERVER) && !node_clusters_has(phone, 0x0004, ZCL_CLIENT));
     ck_assert(node_clusters_has(phone, 0x0901, ZCL_CLIENT) && !node_clusters_has(phone, 0x0901, ZCL_SERVER));
     ck_assert(node_clusters_has(phone, 0x0016, ZCL_SERVER) && node_clusters_has(phone, 0x0016, ZCL_CLIENT));
-    ck_assert_int_eq(zcl_get_number(zcl_find_cluster(simulation_node(run, "phone")->endpoint, 0x0006, ZCL_SERVER), 0), 1);
+    ck_assert_int_eq(
+        zcl_get_number(zcl_find_cluster(simulation_node(run, "phone")->endpoint, 0x0006, ZCL_SERVER), 0), 1);
     ck_assert_uint_eq(run->plan->warnings->len, 1);
     assert_contains(run->plan->warnings->pdata[0], "does not list on_off for the device mobile_terminal");
 }
@@ -66,7 +71,9 @@ START_TEST(values_are_read_with_units_names_and_types)
                 {{"A", ZCL_EUI64, NULL, NULL}, "'00:12:4b:00:01:02:03:04'", "04030201004b1200"},
                 {{"A", ZCL_OCTETS, NULL, NULL}, "{text: hi}", "026869"},
                 {{"A", ZCL_UNKNOWN_TYPE, NULL, NULL}, "{semi: -2}", "00c0"},
-                {{"A", ZCL_STRUCT, NULL, NULL}, "[{bool: true}, {set: {uint16: [1, 2]}}]", "0200 10 01 50 21 0200 0100 0200"}};
+                {{"A", ZCL_STRUCT, NULL, NULL},
+                 "[{bool: true}, {set: {uint16: [1, 2]}}]",
+                 "0200 10 01 50 21 0200 0100 0200"}};
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {
         /* `expect` is the one place that the loader leaves uninterpreted. */
         g_autofree char *text = g_strdup_printf("%sexpect:\n  - %s\n", pair, rows[i].written);
@@ -77,7 +84,8 @@ START_TEST(values_are_read_with_units_names_and_types)
         zcl_value value;
         uint8_t bytes[32];
         byte_writer writer = writer_over(bytes, sizeof bytes);
-        ck_assert_msg(written_value_read(&rows[i].format, plan->expect->items[0], &arena, &value, &error), "%s", error->message);
+        ck_assert_msg(written_value_read(&rows[i].format, plan->expect->items[0], &arena, &value, &error),
+                      "%s", error->message);
         zcl_write_value(&writer, &value);
         assert_hex(bytes, writer.length, rows[i].bytes);
         zcl_arena_clear(&arena);
@@ -91,18 +99,24 @@ START_TEST(send_shows_the_answer_in_the_results)
         const char *keys, *response, *payload, *status;
     } rows[] = {
         {"to: card, cluster: on_off, command: toggle", "DefaultResponse", "0200", "0"},
-        {"to: card, cluster: groups, command: add_group, fields: {group_id: 0x1234, group_name: den}", "AddGroupResponse", "003412", "0"},
+        {"to: card, cluster: groups, command: add_group, fields: {group_id: 0x1234, group_name: den}",
+         "AddGroupResponse", "003412", "0"},
         {"to: card, cluster: 4, raw: '01 07 01 3412'", "ViewGroupResponse", "8b341200", "139"},
         {"to: card, cluster: groups, raw: '01 07 01 34'", "DefaultResponse", "0180", "128"},
         {"to: card, cluster: 0x0999, raw: '01 07 01'", "DefaultResponse", "01c3", "195"},
-        {"broadcast: all, cluster: on_off, command: ReadAttributes, fields: {Attributes: [OnOff, 9]}", "ReadAttributesResponse", "0000001000090086", "134"},
-        {"to: card, cluster: identify, command: WriteAttributes, link_key: true, fields: {Records: [{Attribute: IdentifyTime, Value: 1min}, {Attribute: 0, Value: {uint8: 1}}]}",
+        {"broadcast: all, cluster: on_off, command: ReadAttributes, fields: {Attributes: [OnOff, 9]}",
+         "ReadAttributesResponse", "0000001000090086", "134"},
+        {"to: card, cluster: identify, command: WriteAttributes, link_key: true, fields: {Records: "
+         "[{Attribute: IdentifyTime, Value: 1min}, {Attribute: 0, Value: {uint8: 1}}]}",
          "WriteAttributesResponse", "8d0000", "141"},
-        {"to: card, cluster: on_off, command: ConfigureReporting, fields: {Records: {Attribute: OnOff, MinInterval: 1s, MaxInterval: 1min}}",
+        {"to: card, cluster: on_off, command: ConfigureReporting, fields: {Records: {Attribute: OnOff, "
+         "MinInterval: 1s, MaxInterval: 1min}}",
          "ConfigureReportingResponse", "00", "0"},
-        {"to: card, cluster: on_off, command: ReadAttributes, manufacturer: 5, fields: {Attributes: 0}", "DefaultResponse", "0084", "132"}};
+        {"to: card, cluster: on_off, command: ReadAttributes, manufacturer: 5, fields: {Attributes: 0}",
+         "DefaultResponse", "0084", "132"}};
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {
-        g_autofree char *setting = sending(rows[i].keys), *status = g_strconcat("events.ask.status == ", rows[i].status, NULL);
+        g_autofree char *setting = sending(rows[i].keys),
+                        *status = g_strconcat("events.ask.status == ", rows[i].status, NULL);
         g_autoptr(simulation) run = simulation_run(pair, setting, NULL);
         assert_result(run, "events.ask.responses == 1");
         assert_result(run, status);
@@ -114,8 +128,10 @@ END_TEST
 
 START_TEST(a_node_name_stands_for_its_address)
 {
-    g_autofree char *setting = sending("to: card, cluster: commissioning, command: WriteAttributes, default_response: false,"
-                                       "fields: {Records: [{Attribute: TrustCenterAddress, Value: phone}, {Attribute: ShortAddress, Value: card}]}");
+    g_autofree char *setting =
+        sending("to: card, cluster: commissioning, command: WriteAttributes, default_response: false,"
+                "fields: {Records: [{Attribute: TrustCenterAddress, Value: phone}, {Attribute: ShortAddress, "
+                "Value: card}]}");
     g_autoptr(simulation) run = simulation_run(pair, setting, NULL);
     const world_node *card = simulation_node(run, "card");
     const zcl_cluster *cluster = zcl_find_cluster(card->endpoint, 0x0015, ZCL_SERVER);
@@ -150,8 +166,11 @@ START_TEST(mistakes_are_named)
         {"to: card, cluster: groups, command: ViewGroup", "needs the field GroupID"},
         {"to: card, cluster: groups, command: ViewGroup, fields: {GruopID: 1}", "GroupID"},
         {"to: card, cluster: groups, command: ViewGroup, fields: {GroupID: -1}", "does not fit a uint16"},
-        {"to: card, cluster: basic, command: WriteAttributes, fields: {Records: {Attribute: 99, Value: 1}}", "must give its type"},
-        {"to: card, cluster: basic, command: WriteAttributesResponse, fields: {Records: {Status: SUCCESS, Attribute: 0}}", "is not sent"}};
+        {"to: card, cluster: basic, command: WriteAttributes, fields: {Records: {Attribute: 99, Value: 1}}",
+         "must give its type"},
+        {"to: card, cluster: basic, command: WriteAttributesResponse, fields: {Records: {Status: SUCCESS, "
+         "Attribute: 0}}",
+         "is not sent"}};
     for (size_t i = 0; i < G_N_ELEMENTS(keys) + G_N_ELEMENTS(sends); i++) {
         const char *const *row = i < G_N_ELEMENTS(keys) ? keys[i] : sends[i - G_N_ELEMENTS(keys)];
         g_autofree char *setting = i < G_N_ELEMENTS(keys) ? g_strdup(row[0]) : sending(row[0]);

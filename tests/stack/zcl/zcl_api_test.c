@@ -25,7 +25,10 @@ static void note_response(void *context, const zcl_message *response)
 
 static zcl_request request_to(const zcl_rig *rig, tally *seen)
 {
-    return (zcl_request){.to = zcl_rig_address(rig->device), .confirm = note_confirm, .on_response = note_response, .context = seen};
+    return (zcl_request){.to = zcl_rig_address(rig->device),
+                         .confirm = note_confirm,
+                         .on_response = note_response,
+                         .context = seen};
 }
 
 static rig_server *server_state(const zcl_rig *rig)
@@ -78,38 +81,62 @@ START_TEST(a_dead_peer_fails_the_confirm_and_times_out)
 }
 END_TEST
 
+START_TEST(a_sleepy_node_polls_fast_for_its_response)
+{
+    g_autoptr(zcl_rig) rig = zcl_rig_new("nodes.device.role=sleepy_end_device");
+    tally seen = {0};
+    zcl_request request = request_to(rig, &seen);
+    request.to = zcl_rig_address(rig->tool);
+    rig->passing = true;
+    zcl_add_cluster(rig->tool->endpoint, &zcl_rig_cluster, ZCL_SERVER, NULL, 0);
+    zcl_cluster *client = zcl_add_cluster(rig->device->endpoint, &zcl_rig_cluster, ZCL_CLIENT, NULL, 0);
+    for (unsigned asked = 1; asked <= 4; asked++) {
+        zcl_send(client, RIG_MOVE, &(rig_move){0}, &request);
+        zcl_rig_wait(rig, SIM_SECONDS(1));
+        ck_assert_uint_eq(seen.responses, asked);
+    }
+}
+END_TEST
+
 START_TEST(a_broadcast_hears_responses_until_its_time_is_up)
 {
     g_autoptr(zcl_rig) rig = zcl_rig_new(NULL);
     tally seen = {0};
     zcl_request request = request_to(rig, &seen);
     request.to = (zcl_address){.address = ZCL_EVERY_NODE, .endpoint = ZCL_EVERY_ENDPOINT};
-    zcl_add_cluster(zcl_add_endpoint(rig->device->stack, 2, zcl_endpoint_device(rig->device->endpoint)), &zcl_rig_cluster, ZCL_SERVER, NULL, 0);
-    zcl_send_global(zcl_rig_client(rig), ZCL_READ_ATTRIBUTES, &(zcl_list){&(uint16_t){RIG_MODE}, 1}, &request);
+    zcl_add_cluster(zcl_add_endpoint(rig->device->stack, 2, zcl_endpoint_device(rig->device->endpoint)),
+                    &zcl_rig_cluster, ZCL_SERVER, NULL, 0);
+    zcl_send_global(zcl_rig_client(rig), ZCL_READ_ATTRIBUTES, &(zcl_list){&(uint16_t){RIG_MODE}, 1},
+                    &request);
     zcl_rig_wait(rig, SIM_SECONDS(20));
     ck_assert(seen.responses == 2 && seen.timeouts == 1);
 }
 END_TEST
 
-static bool refuse_high_levels(G_GNUC_UNUSED void *context, G_GNUC_UNUSED zcl_cluster *cluster, const zcl_message *message, zcl_status *status)
+static bool refuse_high_levels(G_GNUC_UNUSED void *context, G_GNUC_UNUSED zcl_cluster *cluster,
+                               const zcl_message *message, zcl_status *status)
 {
     *status = ZCL_ACTION_DENIED;
-    return !message->origin.header.global && message->command->id == RIG_MOVE && ((const rig_move *)message->payload)->level > 50;
+    return !message->origin.header.global && message->command->id == RIG_MOVE &&
+           ((const rig_move *)message->payload)->level > 50;
 }
 
-static void note_received(void *context, G_GNUC_UNUSED zcl_cluster *cluster, G_GNUC_UNUSED const zcl_message *message)
+static void note_received(void *context, G_GNUC_UNUSED zcl_cluster *cluster,
+                          G_GNUC_UNUSED const zcl_message *message)
 {
     ((tally *)context)->received++;
 }
 
-static void note_change(void *context, G_GNUC_UNUSED zcl_cluster *cluster, G_GNUC_UNUSED const zcl_attribute *attribute)
+static void note_change(void *context, G_GNUC_UNUSED zcl_cluster *cluster,
+                        G_GNUC_UNUSED const zcl_attribute *attribute)
 {
     ((tally *)context)->changes++;
 }
 
 START_TEST(listeners_intercept_and_follow_commands)
 {
-    static const zcl_listener listener = {.intercept = refuse_high_levels, .received = note_received, .changed = note_change};
+    static const zcl_listener listener = {
+        .intercept = refuse_high_levels, .received = note_received, .changed = note_change};
     g_autoptr(zcl_rig) rig = zcl_rig_new(NULL);
     tally seen = {0};
     zcl_listen(zcl_rig_server(rig), &listener, &seen);
@@ -130,10 +157,19 @@ START_TEST(revision_modes_choose_the_format)
         const char *mode;
         uint16_t filled, local, peer;
         const char *payload;
-    } rows[] = {{"legacy", 1, 1, 0, "05"}, {"legacy", 1, 3, 0, "05"}, {"legacy", 3, 1, 0, "05"}, {"legacy", 0, 3, 0, "05 01 0200"},
-                {"automatic", 1, 1, 0, "05"}, {"automatic", 1, 3, 0, "05 ee ffff"}, {"automatic", 3, 2, 0, "05 01"}, {"automatic", 3, 3, 0, "05 01 0200"},
-                {"compatibility", 1, 1, 3, "05"}, {"compatibility", 1, 3, 3, "05 ee ffff"}, {"compatibility", 3, 3, 1, "05"},
-                {"compatibility", 3, 3, 0, "05"}, {"compatibility", 3, 3, 3, "05 01 0200"}};
+    } rows[] = {{"legacy", 1, 1, 0, "05"},
+                {"legacy", 1, 3, 0, "05"},
+                {"legacy", 3, 1, 0, "05"},
+                {"legacy", 0, 3, 0, "05 01 0200"},
+                {"automatic", 1, 1, 0, "05"},
+                {"automatic", 1, 3, 0, "05 ee ffff"},
+                {"automatic", 3, 2, 0, "05 01"},
+                {"automatic", 3, 3, 0, "05 01 0200"},
+                {"compatibility", 1, 1, 3, "05"},
+                {"compatibility", 1, 3, 3, "05 ee ffff"},
+                {"compatibility", 3, 3, 1, "05"},
+                {"compatibility", 3, 3, 0, "05"},
+                {"compatibility", 3, 3, 3, "05 01 0200"}};
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {
         g_autofree char *setting = g_strconcat("zcl.revision_mode=", rows[i].mode, NULL);
         g_autoptr(zcl_rig) rig = zcl_rig_new(setting);
@@ -143,7 +179,8 @@ START_TEST(revision_modes_choose_the_format)
         g_autofree char *read_response = g_strdup_printf("18 00 01 fdff 00 21 %02x00", rows[i].peer);
         if (rows[i].peer)
             zcl_rig_ask(rig, RIG_CLUSTER, read_response);
-        zcl_send(sender, RIG_MOVE, &(rig_move){5, 1, 2}, &(zcl_request){.to = zcl_rig_address(rig->tool), .revision = rows[i].filled});
+        zcl_send(sender, RIG_MOVE, &(rig_move){5, 1, 2},
+                 &(zcl_request){.to = zcl_rig_address(rig->tool), .revision = rows[i].filled});
         g_autofree char *expected = g_strconcat("01 00 00", rows[i].payload, NULL);
         assert_heard(zcl_rig_wait(rig, SIM_SECONDS(1)), expected);
     }
@@ -187,10 +224,12 @@ START_TEST(a_link_key_cluster_refuses_the_network_key)
     zcl_cluster_definition secured = zcl_rig_cluster;
     secured.id++;
     secured.link_key = true;
-    const rig_server *state = zcl_state(zcl_add_cluster(rig->device->endpoint, &secured, ZCL_SERVER, NULL, 0));
+    const rig_server *state =
+        zcl_state(zcl_add_cluster(rig->device->endpoint, &secured, ZCL_SERVER, NULL, 0));
     assert_heard(zcl_rig_ask(rig, secured.id, "01 01 00 05"), "18 01 0b 00 7e");
     ck_assert_uint_eq(state->moves, 0);
-    zcl_send(zcl_add_cluster(rig->tool->endpoint, &secured, ZCL_CLIENT, NULL, 0), RIG_MOVE, &(rig_move){0}, &(zcl_request){.to = zcl_rig_address(rig->device)});
+    zcl_send(zcl_add_cluster(rig->tool->endpoint, &secured, ZCL_CLIENT, NULL, 0), RIG_MOVE, &(rig_move){0},
+             &(zcl_request){.to = zcl_rig_address(rig->device)});
     assert_heard(zcl_rig_wait(rig, SIM_SECONDS(1)), "18 00 0b 00 00");
     ck_assert_uint_eq(state->moves, 1);
 }
@@ -201,6 +240,7 @@ void zcl_api_test(Suite *suite)
     TCase *tests = test_case(suite, "api");
     tcase_add_test(tests, a_deferred_reply_reaches_its_sender_once);
     tcase_add_test(tests, a_dead_peer_fails_the_confirm_and_times_out);
+    tcase_add_test(tests, a_sleepy_node_polls_fast_for_its_response);
     tcase_add_test(tests, a_broadcast_hears_responses_until_its_time_is_up);
     tcase_add_test(tests, listeners_intercept_and_follow_commands);
     tcase_add_test(tests, revision_modes_choose_the_format);

@@ -83,9 +83,13 @@ END_TEST
 START_TEST(values_that_do_not_fit_have_no_encoding)
 {
     static const uint8_t long_text[255] = {0};
-    static const zcl_value misfits[] = {{ZCL_UINT8, .number = 256}, {ZCL_UINT24, .number = -1}, {ZCL_INT16, .number = 32768},
-                                        {ZCL_STRING, .octets = {long_text, 255}}, {ZCL_KEY128, .octets = {long_text, 15}},
-                                        {ZCL_ARRAY, .octets = ZCL_TEXT("\x20\x02\x00\x01")}, {.type = (zcl_type)0x07}};
+    static const zcl_value misfits[] = {{ZCL_UINT8, .number = 256},
+                                        {ZCL_UINT24, .number = -1},
+                                        {ZCL_INT16, .number = 32768},
+                                        {ZCL_STRING, .octets = {long_text, 255}},
+                                        {ZCL_KEY128, .octets = {long_text, 15}},
+                                        {ZCL_ARRAY, .octets = ZCL_TEXT("\x20\x02\x00\x01")},
+                                        {.type = (zcl_type)0x07}};
     for (size_t i = 0; i < G_N_ELEMENTS(misfits); i++)
         ck_assert_uint_eq(zcl_value_length(&misfits[i]), SIZE_MAX);
 }
@@ -117,18 +121,20 @@ typedef struct {
     uint8_t codec;
 } sample;
 
-static const zcl_field entry_fields[] = {{ZCL_FIELD("Id", ZCL_UINT8, entry, id), .when = ZCL_IF_CLEAR("Options", 1)},
-                                         {ZCL_FIELD("Id", ZCL_UINT16, entry, id), .when = ZCL_IF_SET("Options", 1)},
-                                         {ZCL_FIELD("Name", ZCL_STRING, entry, name), .when = ZCL_UNLESS("Id", 0), .max = 2},
-                                         {0}};
+static const zcl_field entry_fields[] = {
+    {ZCL_FIELD("Id", ZCL_UINT8, entry, id), .when = ZCL_IF_CLEAR("Options", 1)},
+    {ZCL_FIELD("Id", ZCL_UINT16, entry, id), .when = ZCL_IF_SET("Options", 1)},
+    {ZCL_FIELD("Name", ZCL_STRING, entry, name), .when = ZCL_UNLESS("Id", 0), .max = 2},
+    {0}};
 
-static const zcl_field sample_fields[] = {{ZCL_FIELD("Options", ZCL_MAP8, sample, options)},
-                                          {ZCL_FIELD("Count", ZCL_UINT8, sample, count)},
-                                          {ZCL_FIXED("Stamp", sample, stamp)},
-                                          {ZCL_RECORDS("Entries", entry_fields, entry, sample, entries), .count_field = "Count"},
-                                          {ZCL_FIELD("Codec", ZCL_ENUM8, sample, codec), ZCL_OPTIONAL(sample, has_codec), .fallback = 9},
-                                          {ZCL_LIST("Tail", ZCL_INT16, int16_t, sample, tail)},
-                                          {0}};
+static const zcl_field sample_fields[] = {
+    {ZCL_FIELD("Options", ZCL_MAP8, sample, options)},
+    {ZCL_FIELD("Count", ZCL_UINT8, sample, count)},
+    {ZCL_FIXED("Stamp", sample, stamp)},
+    {ZCL_RECORDS("Entries", entry_fields, entry, sample, entries), .count_field = "Count"},
+    {ZCL_FIELD("Codec", ZCL_ENUM8, sample, codec), ZCL_OPTIONAL(sample, has_codec), .fallback = 9},
+    {ZCL_LIST("Tail", ZCL_INT16, int16_t, sample, tail)},
+    {0}};
 
 static void assert_encodes(const sample *record, const char *expected)
 {
@@ -166,13 +172,16 @@ static zcl_status verdict_on(const zcl_field *fields, const char *hex, sample *r
 
 START_TEST(counts_are_checked_and_loops_advance)
 {
-    static const zcl_field never[] = {{ZCL_FIELD("Id", ZCL_UINT8, entry, id), .when = ZCL_IF("Absent", 1)}, {0}};
+    static const zcl_field never[] = {{ZCL_FIELD("Id", ZCL_UINT8, entry, id), .when = ZCL_IF("Absent", 1)},
+                                      {0}};
     static const zcl_field stuck[] = {{ZCL_RECORDS("Entries", never, entry, sample, entries)}, {0}};
-    static const zcl_field huge[] = {{ZCL_LIST("Tail", ZCL_INT16, int16_t, sample, tail), .count_prefix = 4}, {0}};
+    static const zcl_field huge[] = {{ZCL_LIST("Tail", ZCL_INT16, int16_t, sample, tail), .count_prefix = 4},
+                                     {0}};
     sample record;
     ck_assert_int_eq(verdict_on(sample_fields, "00 01 010203 00", &record), ZCL_SUCCESS);
     ck_assert(!record.has_codec && record.codec == 9);
-    ck_assert_int_eq(verdict_on(sample_fields, "00 00 010203 04 0100 0200 0300 0400 0500", &record), ZCL_SUCCESS);
+    ck_assert_int_eq(verdict_on(sample_fields, "00 00 010203 04 0100 0200 0300 0400 0500", &record),
+                     ZCL_SUCCESS);
     ck_assert(record.has_codec && record.tail.count == 5);
     ck_assert_int_eq(verdict_on(sample_fields, "00 ff 010203 00", &record), ZCL_MALFORMED_COMMAND);
     ck_assert_int_eq(verdict_on(sample_fields, "00 00 010203 04 01", &record), ZCL_MALFORMED_COMMAND);

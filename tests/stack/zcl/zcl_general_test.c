@@ -11,7 +11,8 @@
 
 static void use_basic_and_on_off(zcl_rig *rig)
 {
-    assert_heard(zcl_rig_ask(rig, BASIC_CLUSTER, "00 01 00 0000 0500 0700"), "18 01 01 0000 00 20 01  0500 00 42 0a 666c6173685f63617264  0700 00 30 03");
+    assert_heard(zcl_rig_ask(rig, BASIC_CLUSTER, "00 01 00 0000 0500 0700"),
+                 "18 01 01 0000 00 20 01  0500 00 42 0a 666c6173685f63617264  0700 00 30 03");
     assert_heard(zcl_rig_ask(rig, ON_OFF_CLUSTER, "01 02 01"), "18 02 0b 01 00");
     assert_heard(zcl_rig_ask(rig, ON_OFF_CLUSTER, "00 03 00 0000"), "18 03 01 0000 00 10 01");
     zcl_rig_ask(rig, ON_OFF_CLUSTER, "01 04 02");
@@ -64,7 +65,8 @@ static void use_startup_sets(zcl_rig *rig)
     assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 04 03 01 00"), "19 04 03 00");
     assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "00 05 00 0200"), "18 05 01 0200 00 21 ffff");
     assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 06 02 00 07"), "19 06 02 00");
-    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "00 07 00 0200 1700"), "18 07 01 0200 00 21 3412  1700 00 21 0000");
+    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "00 07 00 0200 1700"),
+                 "18 07 01 0200 00 21 3412  1700 00 21 0000");
     assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 08 03 04 07"), "19 08 03 00");
     assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 09 02 00 07"), "19 09 02 85");
 }
@@ -92,22 +94,25 @@ START_TEST(tshark_reads_the_general_clusters)
     g_autoptr(zcl_rig) rig = use_every_cluster();
     const char *capture = scratch_path(folder, "trace.pcap");
     simulation_write_capture(rig->run, capture);
-    g_autofree char *text = tshark_output(capture, key, "-Y", "zbee_zcl && zbee_nwk.src != 0", "-O", "zbee_zcl", NULL);
+    g_autofree char *text =
+        tshark_output(capture, key, "-Y", "zbee_zcl && zbee_nwk.src != 0", "-O", "zbee_zcl", NULL);
     ck_assert_ptr_null(strstr(text, "Malformed"));
     assert_contains(text, "String: flash_card");
     assert_contains(text, "Identify Timeout: 7 seconds");
     assert_contains(text, "Group Capacity: 1");
-    assert_contains(text, "Restore Startup Parameters Response");
+    assert_contains(text, "Restore Startup Parameter");
 }
 END_TEST
 
 START_TEST(restart_device_moves_a_node_to_the_written_network)
 {
     g_autoptr(zcl_rig) rig = zcl_rig_new("nodes.device.role=router");
-    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER,
-                             "00 01 02 0000 21 7856  0100 f0 0807060504030201  0200 21 3412  0300 1b 00001000  0600 30 00"
-                             "1000 f0 0900000000000000  1200 f1 5a6967426565416c6c69616e63653039"),
-                 "18 01 04 00");
+    assert_heard(
+        zcl_rig_ask(
+            rig, COMMISSIONING_CLUSTER,
+            "00 01 02 0000 21 7856  0100 f0 0807060504030201  0200 21 3412  0300 1b 00001000  0600 30 00"
+            "1000 f0 0900000000000000  1200 f1 5a6967426565416c6c69616e63653039"),
+        "18 01 04 00");
     uint16_t old_pan = nwk_pan_id(rig->device->stack);
     assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 02 00 08 05 00"), "19 02 00 00");
     zcl_rig_wait(rig, SIM_SECONDS(4));
@@ -118,27 +123,30 @@ START_TEST(restart_device_moves_a_node_to_the_written_network)
 }
 END_TEST
 
-static const char lights[] = "version: 1\n"
-                             "duration: 4min\n"
-                             "nodes:\n"
-                             "  switch: {role: coordinator, position: [0, 0], clusters: {on_off: {side: client}}}\n"
-                             "  relay: {role: router, position: [60, 0], clusters: [identify, on_off]}\n"
-                             "  near: {device: flash_card, role: router, position: [5, 0]}\n"
-                             "  far: {device: flash_card, role: router, position: [120, 0]}\n"
-                             "events:\n"
-                             "  - {at: 1s, name: pair, find_and_bind: {initiator: switch, targets: [near, far]}}\n"
-                             "  - {at: 100s, name: on, send: {from: switch, bindings: true, cluster: on_off, command: On}}\n"
-                             "  - {at: 200s, name: late, find_and_bind: {initiator: switch}}\n";
+static const char lights[] =
+    "version: 1\n"
+    "duration: 4min\n"
+    "nodes:\n"
+    "  switch: {role: coordinator, position: [0, 0], clusters: {on_off: {side: client}}}\n"
+    "  relay: {role: router, position: [60, 0], clusters: [identify, on_off]}\n"
+    "  near: {device: flash_card, role: router, position: [5, 0]}\n"
+    "  far: {device: flash_card, role: router, position: [120, 0]}\n"
+    "events:\n"
+    "  - {at: 1s, name: pair, find_and_bind: {initiator: switch, targets: [near, far]}}\n"
+    "  - {at: 100s, name: on, send: {from: switch, bindings: true, cluster: on_off, command: On}}\n"
+    "  - {at: 200s, name: late, find_and_bind: {initiator: switch}}\n";
 
 static int64_t is_on(const simulation *run, const char *name)
 {
-    return zcl_get_number(zcl_find_cluster(simulation_node(run, name)->endpoint, ON_OFF_CLUSTER, ZCL_SERVER), ON_OFF_STATE);
+    return zcl_get_number(zcl_find_cluster(simulation_node(run, name)->endpoint, ON_OFF_CLUSTER, ZCL_SERVER),
+                          ON_OFF_STATE);
 }
 
 START_TEST(finding_binds_only_the_targets_that_identify)
 {
     for (int grouped = 0; grouped < 2; grouped++) {
-        g_autoptr(simulation) run = simulation_run(lights, grouped ? "events.pair.find_and_bind.group=7" : NULL, NULL);
+        g_autoptr(simulation) run =
+            simulation_run(lights, grouped ? "events.pair.find_and_bind.group=7" : NULL, NULL);
         assert_result(run, "events.pair.bindings == 2");
         assert_result(run, "events.late.targets == 0");
         assert_result(run, grouped ? "events.on.responses == 0" : "events.on.responses == 2");

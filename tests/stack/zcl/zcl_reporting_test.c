@@ -4,7 +4,8 @@
 static zcl_rig *bound_rig(const char *setting)
 {
     zcl_rig *rig = zcl_rig_new(setting);
-    aps_binding binding = {1, RIG_CLUSTER, {.mode = APS_TO_IEEE, .ieee_address = rig->tool->ieee_address, .endpoint = 1}};
+    aps_binding binding = {
+        1, RIG_CLUSTER, {.mode = APS_TO_IEEE, .ieee_address = rig->tool->ieee_address, .endpoint = 1}};
     ck_assert_int_eq(aps_bind(rig->device->stack, &binding), APS_SUCCESS);
     return rig;
 }
@@ -38,7 +39,8 @@ START_TEST(reports_keep_to_both_intervals)
 {
     g_autoptr(zcl_rig) rig = bound_rig(NULL);
     zcl_rig_wait(rig, SIM_SECONDS(7200));
-    ck_assert_int_eq(zcl_configure_reporting(zcl_rig_server(rig), RIG_MODE, 10, 60, (zcl_value){0}), ZCL_SUCCESS);
+    ck_assert_int_eq(zcl_configure_reporting(zcl_rig_server(rig), RIG_MODE, 10, 60, (zcl_value){0}),
+                     ZCL_SUCCESS);
     assert_heard(change(rig, RIG_MODE, 1, SIM_SECONDS(1)), "18 00 0a 0200 30 01");
     assert_heard(change(rig, RIG_MODE, 2, SIM_SECONDS(1)), "");
     assert_heard(change(rig, RIG_MODE, 3, SIM_SECONDS(20)), "18 01 0a 0200 30 03");
@@ -52,7 +54,8 @@ START_TEST(changes_at_one_instant_share_a_frame)
 {
     g_autoptr(zcl_rig) rig = bound_rig(NULL);
     zcl_rig_ask(rig, RIG_CLUSTER, "00 01 06 00 0000 29 0000 0000 0000  00 0200 30 0000 0000");
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "00 02 05 0000 29 0100  0200 30 02"), "18 00 0a 0000 29 0100  0200 30 02");
+    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "00 02 05 0000 29 0100  0200 30 02"),
+                 "18 00 0a 0000 29 0100  0200 30 02");
 }
 END_TEST
 
@@ -88,7 +91,8 @@ START_TEST(a_receiver_notices_when_reports_stop)
     static const zcl_listener listener = {.event = count_overdue};
     g_autoptr(zcl_rig) rig = zcl_rig_new(NULL);
     unsigned overdue = 0;
-    zcl_listen(zcl_add_cluster(rig->device->endpoint, &zcl_rig_cluster, ZCL_CLIENT, NULL, 0), &listener, &overdue);
+    zcl_listen(zcl_add_cluster(rig->device->endpoint, &zcl_rig_cluster, ZCL_CLIENT, NULL, 0), &listener,
+               &overdue);
     assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "08 01 06 01 0200 0a00"), "10 01 07 00");
     assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "08 02 08 01 0200"), "10 02 09 00 01 0200 0a00");
     zcl_rig_wait(rig, SIM_SECONDS(8));
@@ -103,7 +107,9 @@ END_TEST
 START_TEST(the_profile_limits_can_be_enforced)
 {
     g_autoptr(zcl_rig) rig = zcl_rig_new("zcl.profile_reporting_limits=true");
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "00 01 06 00 0200 30 0000 3c00  00 0200 30 0100 3b00  00 0200 30 3c00 3c00  00 0200 30 0100 3c00"),
+    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER,
+                             "00 01 06 00 0200 30 0000 3c00  00 0200 30 0100 3b00  00 0200 30 3c00 3c00  00 "
+                             "0200 30 0100 3c00"),
                  "18 01 07 87 00 0200  87 00 0200  87 00 0200");
 }
 END_TEST

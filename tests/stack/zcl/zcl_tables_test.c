@@ -10,18 +10,22 @@ static void check_rows(const char *owner, const zcl_field *fields, size_t size, 
     zcl_scope scope;
     zcl_scope_open(&scope, outer);
     for (const zcl_field *field = fields; field && field->name; field++) {
-        const char *named[] = {field->when.field, field->also.field, field->count_field, field->analog_type_field};
+        const char *named[] = {field->when.field, field->also.field, field->count_field,
+                               field->analog_type_field};
         for (size_t i = 0; i < G_N_ELEMENTS(named); i++)
-            ck_assert_msg(zcl_scope_includes(&scope, &(zcl_field){.when = {.field = named[i]}}), "%s.%s names no earlier field", owner, field->name);
+            ck_assert_msg(zcl_scope_includes(&scope, &(zcl_field){.when = {.field = named[i]}}),
+                          "%s.%s names no earlier field", owner, field->name);
         ck_assert_msg(field->offset + field->size <= size, "%s.%s is outside its struct", owner, field->name);
         zcl_field row = field->kind == ZCL_FIELD_LIST ? zcl_item_row(field) : *field;
         const zcl_type_info *type = zcl_type_describe(row.type);
         if (row.kind == ZCL_FIELD_RECORD)
             check_rows(owner, row.fields, row.size, &scope);
-        else if (row.kind == ZCL_FIELD_BYTES || (row.kind == ZCL_FIELD_SCALAR && zcl_form_has_octets(type->form)))
+        else if (row.kind == ZCL_FIELD_BYTES ||
+                 (row.kind == ZCL_FIELD_SCALAR && zcl_form_has_octets(type->form)))
             ck_assert_msg(row.size == sizeof(zcl_octets), "%s.%s is no zcl_octets", owner, field->name);
         else if (row.kind == ZCL_FIELD_SCALAR)
-            ck_assert_msg(row.size >= type->width && row.size <= sizeof(uint64_t), "%s.%s has the wrong width", owner, field->name);
+            ck_assert_msg(row.size >= type->width && row.size <= sizeof(uint64_t),
+                          "%s.%s has the wrong width", owner, field->name);
         zcl_scope_note(&scope, field, &(zcl_value){0});
     }
 }
@@ -58,12 +62,14 @@ START_TEST(tables_are_consistent)
 END_TEST
 
 /* A source of payloads whose numbers are all as near as they can be to one number. */
-static const void *any_member(G_GNUC_UNUSED void *context, const void *place, G_GNUC_UNUSED const zcl_field *field)
+static const void *any_member(G_GNUC_UNUSED void *context, const void *place,
+                              G_GNUC_UNUSED const zcl_field *field)
 {
     return place;
 }
 
-static bool two_items(G_GNUC_UNUSED void *context, G_GNUC_UNUSED const void *place, G_GNUC_UNUSED const zcl_field *field, size_t *count)
+static bool two_items(G_GNUC_UNUSED void *context, G_GNUC_UNUSED const void *place,
+                      G_GNUC_UNUSED const zcl_field *field, size_t *count)
 {
     *count = 2;
     return true;
@@ -74,18 +80,21 @@ static const void *any_item(G_GNUC_UNUSED void *context, const void *place, G_GN
     return place;
 }
 
-static bool some_value(G_GNUC_UNUSED void *context, const void *place, const zcl_field *field, zcl_value *value)
+static bool some_value(G_GNUC_UNUSED void *context, const void *place, const zcl_field *field,
+                       zcl_value *value)
 {
     static const uint8_t filler[32] = "0123456789abcdef0123456789abcde";
     if (value->type == ZCL_UNKNOWN_TYPE)
         value->type = ZCL_UINT16;
     const zcl_type_info *type = zcl_type_describe(value->type);
     if (zcl_form_has_octets(type->form))
-        value->octets = (zcl_octets){filler, field->kind == ZCL_FIELD_FIXED ? field->size : MAX(type->width, 2)};
+        value->octets =
+            (zcl_octets){filler, field->kind == ZCL_FIELD_FIXED ? field->size : MAX(type->width, 2)};
     else if (field->names == zcl_type_names)
         value->number = ZCL_UINT16;
     else
-        value->number = (int64_t)(*(const uint64_t *)place & zcl_all_ones(type->width) >> (type->form == ZCL_FORM_SIGNED));
+        value->number = (int64_t)(*(const uint64_t *)place &
+                                  zcl_all_ones(type->width) >> (type->form == ZCL_FORM_SIGNED));
     return true;
 }
 
@@ -93,7 +102,8 @@ static bool some_value(G_GNUC_UNUSED void *context, const void *place, const zcl
 static bool has_open_end(const zcl_field *fields)
 {
     for (const zcl_field *field = fields; field && field->name; field++) {
-        bool uncounted = (field->kind == ZCL_FIELD_LIST || field->kind == ZCL_FIELD_BYTES) && !field->count_prefix && !field->count_field;
+        bool uncounted = (field->kind == ZCL_FIELD_LIST || field->kind == ZCL_FIELD_BYTES) &&
+                         !field->count_prefix && !field->count_field;
         if (uncounted || field->optional || field->revision || has_open_end(field->fields))
             return true;
     }
@@ -109,43 +119,53 @@ static zcl_status verdict_on(const zcl_command *command, const uint8_t *payload,
     return status;
 }
 
-static void fail_on_command(G_GNUC_UNUSED void *context, G_GNUC_UNUSED zcl_cluster *cluster, const zcl_message *message)
+static void fail_on_command(G_GNUC_UNUSED void *context, G_GNUC_UNUSED zcl_cluster *cluster,
+                            const zcl_message *message)
 {
     ck_abort_msg("a bad %s was accepted", message->command->name);
 }
 
-static void fail_on_change(G_GNUC_UNUSED void *context, G_GNUC_UNUSED zcl_cluster *cluster, const zcl_attribute *attribute)
+static void fail_on_change(G_GNUC_UNUSED void *context, G_GNUC_UNUSED zcl_cluster *cluster,
+                           const zcl_attribute *attribute)
 {
     ck_abort_msg("a bad frame changed %s", attribute->name);
 }
 
-static void assert_refused(zcl_rig *rig, zcl_cluster *cluster, const zcl_header *header, zcl_octets frame, zcl_status status)
+static void assert_refused(zcl_rig *rig, zcl_cluster *cluster, const zcl_header *header, zcl_octets frame,
+                           zcl_status status)
 {
     const zcl_cluster_definition *definition = zcl_definition(cluster);
     size_t state_size = (header->to == ZCL_SERVER ? definition->server : definition->client).state_size;
     g_autofree void *before = g_memdup2(zcl_state(cluster), state_size);
-    zcl_send_frame(rig->tool->endpoint, definition->id, frame, &(zcl_request){.to = zcl_rig_address(rig->device)});
+    zcl_send_frame(rig->tool->endpoint, definition->id, frame,
+                   &(zcl_request){.to = zcl_rig_address(rig->device)});
     const char *heard = zcl_rig_wait(rig, SIM_MS(500));
-    bool silent = header->global && (header->command == ZCL_DEFAULT_RESPONSE || header->command == ZCL_WRITE_ATTRIBUTES_NO_RESPONSE);
+    bool silent = header->global && (header->command == ZCL_DEFAULT_RESPONSE ||
+                                     header->command == ZCL_WRITE_ATTRIBUTES_NO_RESPONSE);
     g_autofree char *expected = g_strdup_printf("%02x0b%02x%02x", header->sequence, header->command, status);
-    ck_assert_msg(silent ? !*heard : g_str_has_suffix(heard, expected) && !strchr(heard, '|'), "%s command %02x of %zu bytes got '%s'",
-                  definition->name, header->command, frame.length, heard);
+    ck_assert_msg(silent ? !*heard : g_str_has_suffix(heard, expected) && !strchr(heard, '|'),
+                  "%s command %02x of %zu bytes got '%s'", definition->name, header->command, frame.length,
+                  heard);
     ck_assert(state_size == 0 || memcmp(before, zcl_state(cluster), state_size) == 0);
 }
 
 /* Returns how many bad frames it sent. */
-static unsigned abuse(zcl_rig *rig, zcl_cluster *cluster, const zcl_command *command, bool global, uint64_t number)
+static unsigned abuse(zcl_rig *rig, zcl_cluster *cluster, const zcl_command *command, bool global,
+                      uint64_t number)
 {
     static const zcl_source source = {any_member, two_items, any_item, some_value, NULL};
-    uint16_t manufacturer = command->manufacturer ? command->manufacturer : zcl_definition(cluster)->manufacturer;
-    zcl_header header = {global, zcl_side_of(cluster), true, manufacturer != 0, manufacturer, 0x5a, command->id};
+    uint16_t manufacturer =
+        command->manufacturer ? command->manufacturer : zcl_definition(cluster)->manufacturer;
+    zcl_header header = {global, zcl_side_of(cluster), true, manufacturer != 0, manufacturer,
+                         0x5a,   command->id};
     uint8_t frame[1024];
     byte_writer writer = writer_over(frame, sizeof frame);
     zcl_write_header(&writer, &header);
     size_t start = writer.length;
     zcl_arena arena = {0};
     void *record = zcl_arena_alloc(&arena, command->size);
-    ck_assert_msg(zcl_build(command->fields, &source, NULL, &number, record, &arena), "%s cannot be built", command->name);
+    ck_assert_msg(zcl_build(command->fields, &source, NULL, &number, record, &arena), "%s cannot be built",
+                  command->name);
     bool encoded = zcl_encode(command->fields, record, &writer);
     zcl_arena_clear(&arena);
     ck_assert_msg(encoded || number != 0, "%s cannot be encoded", command->name);
@@ -154,7 +174,8 @@ static unsigned abuse(zcl_rig *rig, zcl_cluster *cluster, const zcl_command *com
     for (size_t length = start; encoded && length <= writer.length; length++) {
         zcl_status status = verdict_on(command, frame + start, length - start);
         if (!has_open_end(command->fields))
-            ck_assert_msg((status == ZCL_MALFORMED_COMMAND) == (length < writer.length), "%s, cut to %zu bytes", command->name, length);
+            ck_assert_msg((status == ZCL_MALFORMED_COMMAND) == (length < writer.length),
+                          "%s, cut to %zu bytes", command->name, length);
         if (status != ZCL_SUCCESS)
             assert_refused(rig, cluster, &header, (zcl_octets){frame, length}, status);
         sent += status != ZCL_SUCCESS;
