@@ -1,7 +1,7 @@
 #include "test_paths.h"
 #include "tests/support/program.h"
 
-#define TURNSTILE TEST_BUILD_DIR "/custom-cluster/tasim_turnstile"
+static const char turnstile[] = TEST_BUILD_DIR "/custom-cluster/tasim_turnstile";
 
 static const char scenario_file[] = "examples/custom-cluster/turnstile.yaml";
 
@@ -9,12 +9,12 @@ START_TEST(the_example_runs_its_own_cluster_device_and_traffic)
 {
     g_autoptr(scratch) folder = scratch_new();
     g_autoptr(program_result) run =
-        run_program(TURNSTILE, "run", scenario_file, "--out", scratch_path(folder, "out"));
+        run_program(turnstile, "run", scenario_file, "--out", scratch_path(folder, "out"));
     assert_exit(run, 0);
     assert_contains(scratch_read(folder, "out/results.json"), "\"turned_away\": 3");
 
     g_autoptr(program_result) refused =
-        run_program(TURNSTILE, "run", scenario_file, "--set", "nodes.gate.clusters.turnstile.Capacity=0",
+        run_program(turnstile, "run", scenario_file, "--set", "nodes.gate.clusters.turnstile.Capacity=0",
                     "--out", scratch_path(folder, "no"));
     assert_exit(refused, 2);
     assert_contains(refused->err, "1 to 5000");

@@ -21,8 +21,9 @@ enum {
     SET_SIZE = 68 /* every attribute's value as on the air */
 };
 
-#define CONVENIENT_DELAY STACK_SECONDS(1) /* lets the response leave before a restart that is not immediate \
-                                           */
+#define CONVENIENT_DELAY                                                               \
+    STACK_SECONDS(1) /* lets the response leave before a restart that is not immediate \
+                      */
 
 typedef struct {
     stack_timer timer;

@@ -126,6 +126,24 @@ START_TEST(send_shows_the_answer_in_the_results)
 }
 END_TEST
 
+START_TEST(a_long_frame_travels_either_way_and_is_answered)
+{
+    g_autofree char *padding = g_strnfill(400, '0');
+    for (int partitioned = 0; partitioned < 2; partitioned++) {
+        g_autofree char *keys =
+            g_strdup_printf("to: card, cluster: groups, raw: '0107013412%s', long_frames: %s", padding,
+                            partitioned ? "partitioned" : "fragmented");
+        g_autofree char *setting = sending(keys);
+        g_autoptr(simulation) run = simulation_run(pair, setting, "nodes.card.clusters=[groups, partition]",
+                                                   "nodes.phone.clusters=[partition]", NULL);
+        ck_assert_pstr_eq(outcome_text(run, "response"), "ViewGroupResponse");
+        /* Partition's handshake and blocks are ZCL commands of their own. */
+        assert_result(run, partitioned ? "nodes.card.zcl.commands_received > 4"
+                                       : "nodes.card.zcl.commands_received == 1");
+    }
+}
+END_TEST
+
 START_TEST(a_node_name_stands_for_its_address)
 {
     g_autofree char *setting =
@@ -187,6 +205,7 @@ void zcl_scenario_test(Suite *suite)
     tcase_add_test(tests, clusters_follow_the_profile_and_warn_outside_it);
     tcase_add_test(tests, values_are_read_with_units_names_and_types);
     tcase_add_test(tests, send_shows_the_answer_in_the_results);
+    tcase_add_test(tests, a_long_frame_travels_either_way_and_is_answered);
     tcase_add_test(tests, a_node_name_stands_for_its_address);
     tcase_add_test(tests, mistakes_are_named);
 }

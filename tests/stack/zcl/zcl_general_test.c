@@ -100,7 +100,7 @@ START_TEST(tshark_reads_the_general_clusters)
     assert_contains(text, "String: flash_card");
     assert_contains(text, "Identify Timeout: 7 seconds");
     assert_contains(text, "Group Capacity: 1");
-    assert_contains(text, "Restore Startup Parameter");
+    ck_assert_uint_eq(tshark_count(capture, key, "zbee_zcl_general.commissioning.cmd.srv_tx.id == 2"), 2);
 }
 END_TEST
 
