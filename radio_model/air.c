@@ -11,7 +11,7 @@ enum {
 };
 /* A frame on the air started at most one frame ago, and what disturbs it at most two. */
 enum {
-    HISTORY_US = 2 * LONGEST_FRAME_US
+    HISTORY_US = 2 * (RADIO_HEADER_US + RADIO_MAX_PSDU * RADIO_OCTET_US)
 };
 
 static void add_unsettled(radio_medium *medium, const radio_list *members, uint8_t channel, sim_time now)
@@ -58,13 +58,14 @@ void air_add_frame(radio_medium *medium, const transmission *sent)
             log->frames.count = 0;
         else if (log->frames.count >= SHORTEST_PRUNED_LOG + LOGGED_FRAMES_PER_RADIO * radios)
             prune(medium, cell, frame->channel, frame->start);
+        log->busy_until = MAX(log->busy_until, frame->end);
         *buffer_add(&log->frames) = (emission){.start = frame->start,
                                                .end = frame->end,
                                                .silent_from = frame->end,
+                                               .busy_until = log->busy_until,
                                                .number = frame->number,
                                                .source = sent->source,
                                                .keys = sent->keys};
-        log->busy_until = MAX(log->busy_until, frame->end);
     }
 
     channel_use *use = &medium->channels[frame->channel - RADIO_FIRST_CHANNEL];

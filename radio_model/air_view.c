@@ -80,7 +80,7 @@ float air_view_disturbances(const air_view *view, size_t listener, time_span win
 
     medium->disturbances.count = 0;
     float total = 0;
-    for (; after > 0 && frames[after - 1].start + LONGEST_FRAME_US > window.from; after--) {
+    for (; after > 0 && frames[after - 1].busy_until > window.from; after--) {
         emission *frame = &frames[after - 1];
         time_span span = {MAX(frame->start, window.from), MIN(frame->silent_from, window.to)};
         if (span.from >= span.to || frame == wanted || frame->source.radio == view->radios[listener])
@@ -101,7 +101,7 @@ bool air_view_is_alone(const air_view *view, const emission *frame)
     size_t place = (size_t)(frame - frames);
     if (place + 1 < view->log->frames.count && frame[1].start < frame->end)
         return false;
-    for (; place > 0 && frames[place - 1].start + LONGEST_FRAME_US > frame->start; place--)
+    for (; place > 0 && frames[place - 1].busy_until > frame->start; place--)
         if (frames[place - 1].end > frame->start)
             return false;
     for (size_t i = 0; i < view->medium->wifi.count; i++) {

@@ -7,14 +7,11 @@
 #include "radio_model/medium.h"
 #include "radio_model/propagation.h"
 
-enum {
-    LONGEST_FRAME_US = RADIO_HEADER_US + RADIO_MAX_PSDU * RADIO_OCTET_US
-};
-
 /* A frame as energy on the air. */
 typedef struct {
     sim_time start, end;
     sim_time silent_from; /* before `end` if the sender lost power; a receiver locked on it still waits */
+    sim_time busy_until;  /* the latest end of this and the log's earlier frames */
     uint64_t number;
     signal_source source;
     variation_keys keys;

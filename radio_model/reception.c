@@ -31,7 +31,7 @@ static void settle(const air_view *view, size_t listener)
     sim_time matters_from = now - RADIO_CCA_US;
     for (size_t after = view->log->frames.count; after > 0; after--) {
         emission *frame = &view->log->frames.items[after - 1];
-        if (frame->start < radio->settled_until || frame->start + LONGEST_FRAME_US <= matters_from)
+        if (frame->start < radio->settled_until || frame->busy_until <= matters_from)
             break;
         if (frame->start == now || frame->end <= matters_from ||
             !is_lockable(radio, air_view_dbm(view, frame, listener)))
@@ -158,7 +158,7 @@ static uint32_t earlier_sender(const arrival *frame, size_t listener)
     uint32_t sender = RADIO_NOBODY;
     for (emission *other = frame->logged; other > frame->view.log->frames.items;) {
         other--;
-        if (other->start + LONGEST_FRAME_US <= start || other->start < hearing_since)
+        if (other->busy_until <= start || other->start < hearing_since)
             break;
         if (other->end > start && is_lockable(radio, air_view_dbm(&frame->view, other, listener)))
             sender = other->source.radio;

@@ -5,6 +5,7 @@ import collections
 import json
 import os
 import pathlib
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -12,7 +13,7 @@ import tempfile
 BENCH = pathlib.Path(__file__).resolve().parent
 ROOT = BENCH.parent.parent
 
-Cost = collections.namedtuple("Cost", "cpu_s peak_kib output")
+Cost = collections.namedtuple("Cost", "cpu_s output")
 Star = collections.namedtuple("Star", "senders payload load radius seconds", defaults=(20, 50, 100, 10, 100))
 StarResult = collections.namedtuple("StarResult", "cpu_s frames delivery mean_ms p95_ms")
 
@@ -24,7 +25,7 @@ def parser(description):
 
 
 def run(*command):
-    """The CPU time and peak memory of one process, and what it printed. Status 1 is only a failed expectation."""
+    """The CPU time of one process, and what it printed. Status 1 is only a failed expectation."""
     process = subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True)
     with process.stdout:
         output = process.stdout.read()
@@ -32,7 +33,7 @@ def run(*command):
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode not in (0, 1):
         sys.exit(f"{command[0]} ended with status {process.returncode}")
-    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss, output)
+    return Cost(usage.ru_utime + usage.ru_stime, output)
 
 
 def build_step(*command):
@@ -64,14 +65,23 @@ def find_ns3():
     return program
 
 
-def run_tasim(tasim, scenario, settings, trace=False):
+def run_tasim(tasim, scenario, settings, trace=False, wrapper=()):
     """The cost of `tasim run` and its results."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [tasim, "run", scenario, "--out", folder] + ([] if trace else ["--no-trace"])
+        command = [*wrapper, tasim, "run", scenario, "--out", folder] + ([] if trace else ["--no-trace"])
         for path, value in settings.items():
             command += ["--set", f"{path}={value}"]
         cost = run(*command)
         return cost, json.loads((pathlib.Path(folder) / "results.json").read_text())
+
+
+def peak_kib(tasim, scenario, settings):
+    """Through GNU time, because a child of this interpreter would inherit its peak."""
+    if not shutil.which("time"):
+        sys.exit("This needs GNU time: sudo apt-get install time")
+    with tempfile.NamedTemporaryFile("r") as figure:
+        run_tasim(tasim, scenario, settings, wrapper=("time", "--quiet", "--format=%M", f"--output={figure.name}"))
+        return int(figure.read())
 
 
 def star_settings(star, seed=1):
