@@ -104,6 +104,8 @@ static void radio_listen(stack_port *port, bool on)
 
 static void radio_set_filter(stack_port *port, const port_address_filter *filter)
 {
+    if (!nwk_is_broadcast(filter->short_address))
+        host_of(port)->last_address = filter->short_address;
     medium_set_filter(
         world_of(port)->medium, radio_of(port),
         &(radio_filter){filter->pan_id, filter->short_address, filter->ieee_address, filter->beacons});

@@ -34,7 +34,6 @@ static void start_stack(node_host *host)
 
 static void destroy_stack(node_host *host)
 {
-    world_node_address(&host->node, &host->last_address);
     zigbee_stack *stack = g_steal_pointer(&host->node.stack);
     host->node.endpoint = NULL;
     host->losing_power = true;
