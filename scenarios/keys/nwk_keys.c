@@ -60,7 +60,7 @@ const scenario_key nwk_keys[] = {
     {"routing_table_size", KEY_INTEGER, IN(routing_table_size), .max = 65535, .fallback = "40",
      .help = "Destinations that a router keeps a next hop for."},
     {"route_discovery_table_size", KEY_INTEGER, IN(route_discovery_table_size), .min = 1, .max = 255,
-     .fallback = "16",
+     .fallback = "32",
      .help = "Route discoveries, its own and others', that a router takes part in at once."},
     {"source_route_table_size", KEY_INTEGER, IN(source_route_table_size), .min = 1, .max = 65535,
      .fallback = "200",

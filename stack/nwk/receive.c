@@ -206,8 +206,10 @@ void mac_data_indication(zigbee_stack *stack, const mac_data *data)
     nwk_layer *nwk = stack->nwk;
     nwk_received frame;
     byte_reader reader = reader_over(data->payload, data->length);
-    if (nwk->membership == MEMBERSHIP_NONE) {
-        stack_drop(stack, DROP_NOT_JOINED, data->tag);
+    if (nwk->membership == MEMBERSHIP_NONE ||
+        (nwk->membership != MEMBERSHIP_JOINED && data->destination == MAC_BROADCAST)) {
+        if (data->tag != STACK_NO_TAG)
+            stack_drop(stack, nwk->stored ? DROP_NO_PARENT : DROP_NOT_JOINED, data->tag);
         return;
     }
     if (!nwk_header_read(&reader, &frame.header)) {
