@@ -1,4 +1,4 @@
-# 300 factory-new nodes along a 600 m concourse are switched on within a minute, and form one network.
+# 300 factory-new nodes on a fairground 450 m square are switched on within a minute, and form one network.
 # Everything they ask of the trust center goes over its many-to-one routes: try nodes.gateway.nwk.concentrator=none.
 version: 1
 name: large-join
@@ -16,25 +16,24 @@ nodes:
   gateway:
     device: access_point
     role: coordinator
-    position: [-290, 0]
-    nwk: {concentrator: high_ram, source_route_table_size: 300, concentrator_period: 30s, concentrator_radius: 20}
+    nwk: {concentrator: high_ram, source_route_table_size: 300}
   routers:
     count: 60
     device: range_extender
     role: router
-    placement: {type: grid, columns: 20, spacing: 30m}
+    placement: {type: grid, columns: 8, spacing: 60m}
     power_on_within: 1min
   terminals:
     count: 179
     device: mobile_terminal
     role: end_device
-    placement: {type: random, width: 600m, height: 100m}
+    placement: {type: random, width: 420m, height: 420m}
     power_on_within: 1min
   tags:
     count: 60
     device: mobile_terminal
     role: sleepy_end_device
-    placement: {type: random, width: 600m, height: 100m}
+    placement: {type: random, width: 420m, height: 420m}
     power_on_within: 1min
 
 traffic:

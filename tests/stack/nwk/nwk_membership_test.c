@@ -47,6 +47,23 @@ START_TEST(factory_new_nodes_join_through_routers)
 }
 END_TEST
 
+START_TEST(joining_and_rejoining_survive_heavy_loss)
+{
+    for (int seed = 1; seed <= 8; seed++) {
+        g_autofree char *setting = g_strdup_printf("seed=%d", seed);
+        g_autoptr(simulation) run = simulation_run(
+            STREET "traffic:\n  up: {type: datagram, from: phone, to: hub, size: 20, interval: 5s, aps_ack: true}\n"
+                   "events:\n"
+                   "  - {at: 0s, drop: {probability: 0.35, each_transmission: true, until: 400s}}\n"
+                   "  - {at: 300s, move: {node: phone, to: [-20, 0]}}\n",
+            "network.start=join", "network.permit_join=500s", "duration=500s", roles[seed % 2], setting, NULL);
+        assert_result(run, "network.joined == 4");
+        assert_parent(run, "phone", "hub");
+        assert_result(run, "flows.up.delivered >= 60");
+    }
+}
+END_TEST
+
 START_TEST(a_full_parent_is_passed_over)
 {
     g_autoptr(simulation) run =
@@ -239,6 +256,7 @@ void nwk_membership_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "membership");
     tcase_add_test(tests, factory_new_nodes_join_through_routers);
+    tcase_add_test(tests, joining_and_rejoining_survive_heavy_loss);
     tcase_add_test(tests, a_full_parent_is_passed_over);
     tcase_add_test(tests, two_devices_cannot_both_take_the_last_place);
     tcase_add_test(tests, formation_avoids_a_busy_channel_and_a_taken_pan);
