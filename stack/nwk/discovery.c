@@ -14,8 +14,7 @@ enum {
 #define MOST_JITTER STACK_MS(128)
 
 typedef struct {
-    nwk_layer *nwk;
-    stack_timer expiry, repeat;
+    GList link; /* in nwk->discoveries; first, so that a search touches one cache line of each */
     nwk_route_request request; /* its cost is that of the best path from the originator to here */
     uint64_t originator_ieee;
     uint16_t originator;
@@ -23,6 +22,8 @@ typedef struct {
     uint16_t answered;     /* the sender that was last given a reply */
     uint8_t residual_cost; /* of the best path from here to the destination */
     uint8_t radius, sequence, transmissions_left;
+    nwk_layer *nwk;
+    stack_timer expiry, repeat;
 } route_discovery;
 
 static uint8_t add_costs(uint8_t path, uint8_t link)
@@ -51,9 +52,9 @@ static route_discovery *find_discovery(const nwk_layer *nwk, uint16_t originator
     return NULL;
 }
 
-static void free_discovery(void *context)
+static void free_discovery(route_discovery *discovery)
 {
-    route_discovery *discovery = context;
+    g_queue_unlink(&discovery->nwk->discoveries, &discovery->link);
     stack_timer_stop(discovery->nwk->stack, &discovery->expiry);
     stack_timer_stop(discovery->nwk->stack, &discovery->repeat);
     g_free(discovery);
@@ -61,7 +62,8 @@ static void free_discovery(void *context)
 
 void nwk_free_discoveries(nwk_layer *nwk)
 {
-    g_queue_clear_full(&nwk->discoveries, free_discovery);
+    while (nwk->discoveries.head)
+        free_discovery(nwk->discoveries.head->data);
 }
 
 static bool is_being_discovered(const nwk_layer *nwk, uint16_t destination)
@@ -80,7 +82,6 @@ static void expire(void *context)
     nwk_layer *nwk = discovery->nwk;
     uint16_t destination = discovery->request.destination;
     bool failed = is_awaited_here(discovery);
-    g_queue_remove(&nwk->discoveries, discovery);
     free_discovery(discovery);
     if (!failed)
         return;
@@ -105,7 +106,8 @@ static route_discovery *add_discovery(nwk_layer *nwk, uint16_t originator, const
                                    .sender = NWK_NO_ADDRESS,
                                    .answered = NWK_NO_ADDRESS,
                                    .residual_cost = NWK_MAX_PATH_COST};
-    g_queue_push_tail(&nwk->discoveries, discovery);
+    discovery->link.data = discovery;
+    g_queue_push_tail_link(&nwk->discoveries, &discovery->link);
     stack_timer_start(nwk->stack, &discovery->expiry, nwk->config->route_discovery_time, expire, discovery);
     return discovery;
 }

@@ -93,7 +93,7 @@ START_TEST(tshark_reads_every_command_as_it_was_meant)
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
         assert_tshark_reads(decoded, "Command Identifier: %s", names[i]);
     assert_tshark_reads(decoded, "Responder: 0x%04x", nwk_address_of(run, "south"));
-    assert_tshark_reads(decoded, "New Address: 0x%04x", nwk_address_of(run, "tag"));
+    assert_tshark_reads(decoded, "Rejoin Response (0x07)\n        Address: 0x%04x", nwk_address_of(run, "tag"));
     assert_tshark_reads(decoded, "Relay Device 2: 0x%04x", nwk_address_of(run, "far"));
     assert_tshark_reads(decoded, "Requested Timeout Enumeration: 10 sec");
     assert_tshark_reads(decoded, "Device Depth: 3");
