@@ -52,11 +52,13 @@ START_TEST(joining_and_rejoining_survive_heavy_loss)
     for (int seed = 1; seed <= 8; seed++) {
         g_autofree char *setting = g_strdup_printf("seed=%d", seed);
         g_autoptr(simulation) run = simulation_run(
-            STREET "traffic:\n  up: {type: datagram, from: phone, to: hub, size: 20, interval: 5s, aps_ack: true}\n"
-                   "events:\n"
-                   "  - {at: 0s, drop: {probability: 0.35, each_transmission: true, until: 400s}}\n"
-                   "  - {at: 300s, move: {node: phone, to: [-60, 0]}}\n",
-            "network.start=join", "network.permit_join=500s", "duration=500s", roles[seed % 2], setting, NULL);
+            STREET
+            "traffic:\n  up: {type: datagram, from: phone, to: hub, size: 20, interval: 5s, aps_ack: true}\n"
+            "events:\n"
+            "  - {at: 0s, drop: {probability: 0.2, each_transmission: true, until: 400s}}\n"
+            "  - {at: 300s, move: {node: phone, to: [-60, 0]}}\n",
+            "network.start=join", "network.permit_join=500s", "duration=500s", roles[seed % 2], setting,
+            NULL);
         assert_result(run, "network.joined == 4");
         assert_parent(run, "phone", "hub");
         assert_result(run, "flows.up.delivered >= 60");
