@@ -67,6 +67,9 @@ static GPtrArray *viewer_arguments(const char *viewer, const capture_input *inpu
     g_ptr_array_add(arguments, g_strdup(input->path));
     g_ptr_array_add(arguments, g_strdup("-X"));
     g_ptr_array_add(arguments, g_strconcat("lua_script:", script, NULL));
+    /* Once one stray frame passes for Lightweight Mesh, Wireshark takes all later Zigbee frames for it. */
+    g_ptr_array_add(arguments, g_strdup("--disable-protocol"));
+    g_ptr_array_add(arguments, g_strdup("lwm"));
     add_key_option(arguments, security_default_link_key);
     for (unsigned i = 0; i < input->keys->len; i++)
         add_key_option(arguments, g_array_index(input->keys, capture_key, i).bytes);

@@ -12,6 +12,7 @@ typedef struct {
 struct capture_stats {
     usage total;
     int64_t origin, earliest, latest;
+    int64_t busy; /* the time in which at least one frame was on the air */
     json_int_t bad_fcs, undecrypted, undecoded, relayed, nwk_retries, aps_retries, ack_requests, acknowledged;
     GTree *kinds, *senders; /* of usage, by name */
     GString *name;
@@ -92,7 +93,9 @@ void capture_stats_add(capture_stats *stats, const decoded_frame *frame)
         stats->earliest = stats->latest = capture->time;
     }
     stats->earliest = MIN(stats->earliest, capture->time);
-    stats->latest = MAX(stats->latest, capture->time + captured_frame_airtime(capture));
+    int64_t end = capture->time + captured_frame_airtime(capture);
+    stats->busy += MAX(0, end - MAX(stats->latest, capture->time));
+    stats->latest = MAX(stats->latest, end);
     add_usage(&stats->total, frame);
     stats->bad_fcs += capture->fcs == FCS_BAD;
     if (frame->damaged)
@@ -129,7 +132,7 @@ static json_t *table_json(GTree *table)
 json_t *capture_stats_json(const capture_stats *stats)
 {
     int64_t span = stats->latest - stats->earliest;
-    json_t *ratio = span > 0 ? json_real((double)stats->total.airtime / (double)span) : NULL;
+    json_t *ratio = span > 0 ? json_real((double)stats->busy / (double)span) : NULL;
     return json_pack(
         "{sI sf sf so? sI sI sI sI sI sI s{sI sI sI} so so so}", "frames", stats->total.frames, "duration_s",
         (double)span / G_USEC_PER_SEC, "airtime_s", (double)stats->total.airtime / G_USEC_PER_SEC,

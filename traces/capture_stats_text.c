@@ -87,7 +87,7 @@ char *capture_stats_text(json_t *summary)
         count_in(summary, "frames"), three_places(number_in(summary, "duration_s")).text,
         count_in(summary, "relayed"), count_in(summary, "bad_fcs"), count_in(summary, "undecrypted"),
         count_in(summary, "undecoded"));
-    g_string_append_printf(text, "airtime  %s s, %s %% of the time\n",
+    g_string_append_printf(text, "airtime  %s s, with the air busy %s %% of the time\n",
                            three_places(number_in(summary, "airtime_s")).text,
                            three_places(100 * number_in(summary, "airtime_ratio")).text);
     g_string_append_printf(text, "retries  %lld MAC, %lld NWK, %lld APS\n", count_in(retries, "mac"),

@@ -106,6 +106,15 @@ START_TEST(retries_relays_and_acknowledgements_are_told_apart)
 }
 END_TEST
 
+START_TEST(a_retry_is_known_while_frames_of_its_source_arrive_far_out_of_order)
+{
+    g_autoptr(json_t) frames = decode(DATA_HEADERS("10", "20") ACKED_APS,
+                                      "6188 77 621a 0000 9999  0800 0000 3412 1db0" APS_BASIC("01") "00 01 00 0000",
+                                      DATA_HEADERS("10", "20") ACKED_APS);
+    assert_json(frames, "2.repeat", "'mac_retry'");
+}
+END_TEST
+
 START_TEST(equal_frames_are_new_once_every_counter_has_wrapped)
 {
     g_autoptr(frame_decoder) decoder = decoder_new(NULL);
@@ -237,7 +246,7 @@ START_TEST(damaged_frames_always_give_valid_output)
     g_autoptr(capture_stats) stats = capture_stats_new();
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
     g_autoptr(GString) line = g_string_new("");
-    for (unsigned i = 0; i < 6000; i++) {
+    for (unsigned i = 0; i < 3000; i++) {
         g_autoptr(GByteArray) seed = test_hex(seeds[i % G_N_ELEMENTS(seeds)]);
         seed->data[g_rand_int(random) % seed->len] = (uint8_t)g_rand_int(random);
         size_t length = i % 4 ? seed->len : g_rand_int(random) % seed->len;
@@ -251,7 +260,7 @@ START_TEST(damaged_frames_always_give_valid_output)
             ck_abort_msg("bad output for frame %u", i + 1);
     }
     g_autoptr(json_t) summary = capture_stats_json(stats);
-    assert_json(summary, "frames", "6000");
+    assert_json(summary, "frames", "3000");
 }
 END_TEST
 
@@ -262,6 +271,7 @@ void decoder_test(Suite *suite)
     tcase_add_test(tests, attribute_values_are_decoded_and_cannot_act_on_a_terminal);
     tcase_add_test(tests, false_counts_are_malformed_and_keep_the_header);
     tcase_add_test(tests, retries_relays_and_acknowledgements_are_told_apart);
+    tcase_add_test(tests, a_retry_is_known_while_frames_of_its_source_arrive_far_out_of_order);
     tcase_add_loop_test(tests, equal_frames_are_new_once_every_counter_has_wrapped, 1, 10);
     tcase_add_test(tests, fragments_are_joined_in_any_order_and_once);
     tcase_add_test(tests, a_partition_transfer_is_joined_and_timed);

@@ -6,6 +6,7 @@
 enum {
     MAX_STATIONS = 1 << 16,
     SENDINGS_KEPT = 48,
+    RETRY_DEPTH = 4,
     ORIGINALS_KEPT = 128,
     AWAITED_PER_SEQUENCE = 8,
     /* Longer than a parent keeps a frame for a sleepy child, or a route discovery delays one. */
@@ -77,8 +78,6 @@ static station *station_at(frame_history *history, mac_address address)
     station *node = g_hash_table_lookup(history->stations, &key);
     if (node)
         return node;
-    if (g_hash_table_size(history->stations) >= MAX_STATIONS)
-        g_hash_table_remove_all(history->stations);
     node = g_new(station, 1);
     *node =
         (station){key, g_array_new(FALSE, FALSE, sizeof(memory)), g_array_new(FALSE, FALSE, sizeof(memory))};
@@ -152,26 +151,41 @@ static void place_among_originals(frame_history *history, decoded_frame *frame, 
     remember(originals, ORIGINALS_KEPT, sent);
 }
 
-/* A frame with NWK addresses is known by its original. Any other is known by its bytes after the frame
- * control field, whose pending bit may change, and is only ever repeated for want of an acknowledgement. */
-static void place_among_sendings(frame_history *history, decoded_frame *frame)
+/* A MAC retry has the same bytes after the frame control field, whose pending bit may change. */
+static uint32_t digest_of_bytes(const captured_frame *capture)
 {
-    const mac_frame *header = &frame->mac.header;
-    bool routed = decoded_is_routed(frame);
-    if (!routed && !header->ack_request)
-        return;
+    return digest_of(0, capture->bytes + 2, capture->length - 2);
+}
+
+/* Frames with NWK addresses have their originals to go by, and a sniffer that misses most frames sees equal
+ * ones come round soon, so those are only compared with the last few. */
+static bool place_mac_retry(GArray *sendings, decoded_frame *frame, uint32_t digest)
+{
+    unsigned depth = decoded_is_routed(frame) ? RETRY_DEPTH : SENDINGS_KEPT;
+    const memory *earlier = NULL;
+    for (unsigned age = 0; age < depth && (earlier = recent(sendings, age, frame->capture.time)); age++) {
+        if (earlier->digest == digest) {
+            frame->sending = SENDING_MAC_RETRY;
+            frame->original = earlier->original;
+            frame->aps.retry = earlier->aps_retry;
+            return true;
+        }
+    }
+    return false;
+}
+
+static void place_among_sendings(GArray *sendings, decoded_frame *frame, uint32_t digest)
+{
     memory sent = {.original = frame->original,
                    .time = frame->capture.time,
-                   .digest = routed ? 0 : digest_of(0, frame->capture.bytes + 2, frame->capture.length - 2),
-                   .sequence = header->sequence};
-    GArray *sendings = station_at(history, header->source)->sendings;
-    memory *earlier = NULL;
-    for (unsigned age = 0; (earlier = recent(sendings, age, sent.time)); age++) {
-        if (routed ? earlier->original == sent.original : earlier->digest == sent.digest) {
+                   .digest = digest,
+                   .sequence = frame->mac.header.sequence,
+                   .aps_retry = frame->aps.retry};
+    const memory *earlier = NULL;
+    for (unsigned age = 0; frame->sending == SENDING_RELAY && (earlier = recent(sendings, age, sent.time)); age++) {
+        if (earlier->original == sent.original) {
             frame->sending = earlier->sequence == sent.sequence ? SENDING_MAC_RETRY : SENDING_NWK_RETRY;
-            frame->original = earlier->original;
-            earlier->sequence = sent.sequence;
-            return;
+            g_array_remove_index(sendings, sendings->len - 1 - age);
         }
     }
     remember(sendings, SENDINGS_KEPT, sent);
@@ -215,9 +229,18 @@ void history_place(frame_history *history, decoded_frame *frame, zcl_octets nwk_
         place_ack(history, frame);
         return;
     }
-    if (decoded_is_routed(frame))
-        place_among_originals(history, frame, nwk_payload);
-    place_among_sendings(history, frame);
-    if (frame->mac.header.ack_request)
+    bool wants_ack = frame->mac.header.ack_request;
+    if (!wants_ack && !decoded_is_routed(frame))
+        return;
+    if (g_hash_table_size(history->stations) >= MAX_STATIONS)
+        g_hash_table_remove_all(history->stations);
+    GArray *sendings = station_at(history, frame->mac.header.source)->sendings;
+    uint32_t digest = digest_of_bytes(&frame->capture);
+    if (!wants_ack || !place_mac_retry(sendings, frame, digest)) {
+        if (decoded_is_routed(frame))
+            place_among_originals(history, frame, nwk_payload);
+        place_among_sendings(sendings, frame, digest);
+    }
+    if (wants_ack)
         await_ack(history, frame);
 }
