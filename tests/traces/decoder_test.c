@@ -108,9 +108,10 @@ END_TEST
 
 START_TEST(a_retry_is_known_while_frames_of_its_source_arrive_far_out_of_order)
 {
-    g_autoptr(json_t) frames = decode(DATA_HEADERS("10", "20") ACKED_APS,
-                                      "6188 77 621a 0000 9999  0800 0000 3412 1db0" APS_BASIC("01") "00 01 00 0000",
-                                      DATA_HEADERS("10", "20") ACKED_APS);
+    g_autoptr(json_t) frames =
+        decode(DATA_HEADERS("10", "20") ACKED_APS,
+               "6188 77 621a 0000 9999  0800 0000 3412 1db0" APS_BASIC("01") "00 01 00 0000",
+               DATA_HEADERS("10", "20") ACKED_APS);
     assert_json(frames, "2.repeat", "'mac_retry'");
 }
 END_TEST

@@ -182,7 +182,8 @@ static void place_among_sendings(GArray *sendings, decoded_frame *frame, uint32_
                    .sequence = frame->mac.header.sequence,
                    .aps_retry = frame->aps.retry};
     const memory *earlier = NULL;
-    for (unsigned age = 0; frame->sending == SENDING_RELAY && (earlier = recent(sendings, age, sent.time)); age++) {
+    for (unsigned age = 0; frame->sending == SENDING_RELAY && (earlier = recent(sendings, age, sent.time));
+         age++) {
         if (earlier->original == sent.original) {
             frame->sending = earlier->sequence == sent.sequence ? SENDING_MAC_RETRY : SENDING_NWK_RETRY;
             g_array_remove_index(sendings, sendings->len - 1 - age);
