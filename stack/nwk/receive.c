@@ -41,6 +41,10 @@ static bool may_be_unsecured(const nwk_layer *nwk, const nwk_received *frame)
 
 static bool authenticate(nwk_layer *nwk, nwk_received *frame, uint8_t plain[MAC_MAX_PAYLOAD])
 {
+    if (frame->header.secured && nwk->is_secured && !nwk->security.active) {
+        stack_drop(nwk->stack, DROP_NOT_JOINED, frame->link->tag);
+        return false;
+    }
     if (frame->header.secured)
         return nwk_unprotect(nwk, frame, plain);
     if (!nwk->is_secured || may_be_unsecured(nwk, frame))
