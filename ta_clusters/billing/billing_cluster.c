@@ -1,0 +1,63 @@
+#include "ta_clusters/billing/commands.h"
+
+static const zcl_attribute attributes[] = {
+    {"UserID", BILLING_USER_ID, ZCL_OCTETS, .mandatory = true},
+    {"ServiceID", BILLING_SERVICE_ID, ZCL_UINT16, .mandatory = true},
+    {"ServiceProviderID", BILLING_SERVICE_PROVIDER_ID, ZCL_UINT16, .mandatory = true},
+    {"SessionInterval", BILLING_SESSION_INTERVAL, ZCL_UINT16, .mandatory = true, .initial.number = 30,
+     .min = 1, .max = UINT16_MAX, .unit = "s"},
+    {"Timestamp", BILLING_TIMESTAMP, ZCL_OCTETS, .mandatory = true},
+    {"Duration", BILLING_DURATION, ZCL_UINT16, ZCL_ACCESS_READ_WRITE, .unit = "s"},
+    {0},
+};
+
+/* clang-format off */
+#define SERVICE_ROWS \
+    {ZCL_FIELD("UserID", ZCL_OCTETS, billing_usage, user)}, \
+    {ZCL_FIELD("ServiceID", ZCL_UINT16, billing_usage, service)}, \
+    {ZCL_FIELD("ServiceProviderID", ZCL_UINT16, billing_usage, provider)}
+/* clang-format on */
+
+static const zcl_field service_fields[] = {SERVICE_ROWS, {0}};
+
+static const zcl_field record_fields[] = {
+    SERVICE_ROWS,
+    {ZCL_FIELD("Timestamp", ZCL_OCTETS, billing_usage, timestamp)},
+    {ZCL_FIELD("Duration", ZCL_UINT16, billing_usage, duration), .unit = "s"},
+    {0},
+};
+
+static const zcl_name statuses[] = {{BILLING_NOT_ALLOWED, "NOT_ALLOWED"}, {BILLING_ALLOWED, "ALLOWED"}, {0}};
+
+static const zcl_field notification_fields[] = {
+    {ZCL_FIELD("UserID", ZCL_OCTETS, billing_notification, user)},
+    {ZCL_FIELD("Status", ZCL_ENUM8, billing_notification, status), .names = statuses, .only_named = true},
+    {0},
+};
+
+#define SERVICE_PAYLOAD ZCL_PAYLOAD(billing_usage, service_fields)
+
+static const zcl_command commands[] = {
+    {"Subscribe", BILLING_SUBSCRIBE, ZCL_SERVER, SERVICE_PAYLOAD},
+    {"Unsubscribe", BILLING_UNSUBSCRIBE, ZCL_SERVER, SERVICE_PAYLOAD},
+    {"StartBillingSession", BILLING_START_SESSION, ZCL_SERVER, SERVICE_PAYLOAD},
+    {"StopBillingSession", BILLING_STOP_SESSION, ZCL_SERVER, SERVICE_PAYLOAD},
+    {"BillStatusNotification", BILLING_STATUS_NOTIFICATION, ZCL_SERVER,
+     ZCL_PAYLOAD(billing_notification, notification_fields)},
+    {"SessionKeepAlive", BILLING_KEEP_ALIVE, ZCL_SERVER, SERVICE_PAYLOAD},
+    {"CheckBillStatus", BILLING_CHECK_STATUS, ZCL_CLIENT, .mandatory = true,
+     .response = "BillStatusNotification", SERVICE_PAYLOAD},
+    {"SendBillRecord", BILLING_SEND_RECORD, ZCL_CLIENT, .mandatory = true,
+     .response = "BillStatusNotification", ZCL_PAYLOAD(billing_usage, record_fields)},
+    {0},
+};
+
+const zcl_cluster_definition billing_cluster = {
+    .name = "billing",
+    .help = "Meters subscribers' sessions at an access point, the server, and reports them to a billing "
+            "platform. Users and the platform are both clients.",
+    .id = BILLING_CLUSTER,
+    .link_key = true,
+    .attributes = attributes,
+    .commands = commands,
+};
