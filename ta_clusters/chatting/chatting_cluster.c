@@ -1,10 +1,10 @@
-#include "ta_clusters/chatting/commands.h"
+#include "ta_clusters/chatting/sides.h"
 
 static const zcl_attribute attributes[] = {
-    {"U_ID", CHAT_USER_ID, ZCL_UINT16, .mandatory = true, .initial.number = CHAT_NO_ID},
-    {"Nickname", CHAT_NICKNAME, ZCL_STRING, .mandatory = true},
-    {"C_ID", CHAT_ROOM_ID, ZCL_UINT16, .mandatory = true, .initial.number = CHAT_NO_ID},
-    {"Name", CHAT_ROOM_NAME, ZCL_STRING, .mandatory = true},
+    {"U_ID", CHAT_USER_ID, ZCL_UINT16, .mandatory = true, .persistent = true, .initial.number = CHAT_NO_ID},
+    {"Nickname", CHAT_NICKNAME, ZCL_STRING, .mandatory = true, .persistent = true},
+    {"C_ID", CHAT_ROOM_ID, ZCL_UINT16, .mandatory = true, .persistent = true, .initial.number = CHAT_NO_ID},
+    {"Name", CHAT_ROOM_NAME, ZCL_STRING, .mandatory = true, .persistent = true},
     {"EnableAddChat", CHAT_ENABLE_ADD, ZCL_BOOL, .initial.number = true},
     {0},
 };
@@ -65,7 +65,7 @@ static const zcl_field search_response[] = {
     {0},
 };
 
-static const zcl_field node_information[] = {
+const zcl_field chat_node_information[] = {
     {ZCL_FIELD("U_ID", ZCL_UINT16, chat_user, id)},
     {ZCL_FIELD("Address", ZCL_DATA16, chat_user, address)},
     {ZCL_FIELD("Endpoint", ZCL_UINT8, chat_user, endpoint)},
@@ -75,7 +75,7 @@ static const zcl_field node_information[] = {
 
 static const zcl_field switch_confirm[] = {
     {ROOM(chat_roster)},
-    {ZCL_RECORDS("NodeInformation", node_information, chat_user, chat_roster, users)},
+    {ZCL_RECORDS("NodeInformation", chat_node_information, chat_user, chat_roster, users)},
     {0},
 };
 
@@ -96,27 +96,27 @@ static const zcl_field node_response[] = {
 
 static const zcl_command commands[] = {
     {"JoinChatRequest", CHAT_JOIN_REQUEST, ZCL_SERVER, .mandatory = true, .response = "JoinChatResponse",
-     NOTICE(join_request)},
-    {"LeaveChatRequest", CHAT_LEAVE_REQUEST, ZCL_SERVER, .mandatory = true, NOTICE(room_and_user)},
+     NOTICE(join_request), .handle = chat_handle_join},
+    {"LeaveChatRequest", CHAT_LEAVE_REQUEST, ZCL_SERVER, .mandatory = true, NOTICE(room_and_user), .handle = chat_handle_leave},
     {"SearchChatRequest", CHAT_SEARCH_REQUEST, ZCL_SERVER, .mandatory = true,
-     .response = "SearchChatResponse"},
-    {"SwitchChairmanResponse", CHAT_SWITCH_RESPONSE, ZCL_SERVER, NOTICE(room_and_user)},
+     .response = "SearchChatResponse", .handle = chat_handle_search},
+    {"SwitchChairmanResponse", CHAT_SWITCH_RESPONSE, ZCL_SERVER, NOTICE(room_and_user), .handle = chat_handle_switch_response},
     {"StartChatRequest", CHAT_START_REQUEST, ZCL_SERVER, .response = "StartChatResponse",
-     ZCL_PAYLOAD(chat_start_request, start_request)},
-    {"ChatMessage", CHAT_MESSAGE, ZCL_SERVER, .mandatory = true, ZCL_PAYLOAD(chat_message, message)},
+     ZCL_PAYLOAD(chat_start_request, start_request), .handle = chat_handle_start},
+    {"ChatMessage", CHAT_MESSAGE, ZCL_SERVER, .mandatory = true, ZCL_PAYLOAD(chat_message, message), .handle = chat_handle_message},
     {"GetNodeInformationRequest", CHAT_NODE_REQUEST, ZCL_SERVER, .response = "GetNodeInformationResponse",
-     NOTICE(room_and_user)},
+     NOTICE(room_and_user), .handle = chat_handle_node_request},
     {"StartChatResponse", CHAT_START_RESPONSE, ZCL_CLIENT, NOTICE(start_response)},
     {"JoinChatResponse", CHAT_JOIN_RESPONSE, ZCL_CLIENT, .mandatory = true,
-     ZCL_PAYLOAD(chat_roster, join_response)},
-    {"UserLeft", CHAT_USER_LEFT, ZCL_CLIENT, .mandatory = true, NOTICE(room_and_named_user)},
-    {"UserJoined", CHAT_USER_JOINED, ZCL_CLIENT, .mandatory = true, NOTICE(room_and_named_user)},
+     ZCL_PAYLOAD(chat_roster, join_response), .handle = chat_handle_roster},
+    {"UserLeft", CHAT_USER_LEFT, ZCL_CLIENT, .mandatory = true, NOTICE(room_and_named_user), .handle = chat_handle_user_change},
+    {"UserJoined", CHAT_USER_JOINED, ZCL_CLIENT, .mandatory = true, NOTICE(room_and_named_user), .handle = chat_handle_user_change},
     {"SearchChatResponse", CHAT_SEARCH_RESPONSE, ZCL_CLIENT, .mandatory = true,
-     ZCL_PAYLOAD(chat_room_list, search_response)},
+     ZCL_PAYLOAD(chat_room_list, search_response), .handle = chat_handle_rooms},
     {"SwitchChairmanRequest", CHAT_SWITCH_REQUEST, ZCL_CLIENT, .response = "SwitchChairmanResponse",
-     NOTICE(room_only)},
-    {"SwitchChairmanConfirm", CHAT_SWITCH_CONFIRM, ZCL_CLIENT, ZCL_PAYLOAD(chat_roster, switch_confirm)},
-    {"SwitchChairmanNotification", CHAT_SWITCH_NOTIFICATION, ZCL_CLIENT, NOTICE(switch_notification)},
+     NOTICE(room_only), .handle = chat_handle_switch_request},
+    {"SwitchChairmanConfirm", CHAT_SWITCH_CONFIRM, ZCL_CLIENT, ZCL_PAYLOAD(chat_roster, switch_confirm), .handle = chat_handle_switch_confirm},
+    {"SwitchChairmanNotification", CHAT_SWITCH_NOTIFICATION, ZCL_CLIENT, NOTICE(switch_notification), .handle = chat_handle_switch_notification},
     {"GetNodeInformationResponse", CHAT_NODE_RESPONSE, ZCL_CLIENT, NOTICE(node_response)},
     {0},
 };
@@ -128,4 +128,6 @@ const zcl_cluster_definition chatting_cluster = {
     .partitioned = true,
     .attributes = attributes,
     .commands = commands,
+    .server = {sizeof(chat_server), chat_server_create, chat_server_destroy, .reset = chat_server_reset},
+    .client = {sizeof(chat_client), chat_client_create, chat_client_destroy, .reset = chat_client_reset},
 };

@@ -52,6 +52,8 @@ typedef struct {
     zcl_octets nickname;
 } chat_user;
 
+extern const zcl_field chat_node_information[];
+
 /* A command about one room, and at most one user. */
 typedef struct {
     uint8_t status;
