@@ -32,13 +32,14 @@ static const scenario_key keys[] = {
              "which every unit answers, and then a broadcast search; or by that search alone."},
     {"opened_by", KEY_CHOICE, SETTING(opened_by), .choices = opener_names,
      .if_absent = "`station` if there is one, else `members`",
-     .help = "Whether a station's rooms exist from the outset, or a member that misses its room asks for it."},
+     .help =
+         "Whether a station's rooms exist from the outset, or a member that misses its room asks for it."},
     {"join_within", KEY_DURATION, SETTING(join_within), .fallback = "10s",
      .help = "Each member begins to look for its room at a random time this soon after `start`."},
     {"stay", KEY_DURATION, SETTING(stay), .min = 1, .max = 1e15, .if_absent = "to the end",
      .help = "From a member's entry until it leaves. An ad hoc chairman then hands its room over."},
-    {"room_size", KEY_INTEGER, SETTING(policy.room_size), .min = 1, .max = UINT16_MAX, .if_absent = "no limit",
-     .help = "The most members in a room. Those who are refused keep trying."},
+    {"room_size", KEY_INTEGER, SETTING(policy.room_size), .min = 1, .max = UINT16_MAX,
+     .if_absent = "no limit", .help = "The most members in a room. Those who are refused keep trying."},
     {"interval", KEY_DURATION, SETTING(interval), .min = 1e3, .max = 1e15, .required = true,
      .help = "The mean of the exponential time between one member's messages."},
     {"size", KEY_INTEGER, SETTING(size), .min = 1, .max = UINT8_MAX - 1, .fallback = "40",
@@ -48,7 +49,8 @@ static const scenario_key keys[] = {
     {"private_route", KEY_CHOICE, SETTING(private_route), .choices = route_names, .fallback = "direct",
      .help = "Whether a private message goes straight, after asking once for the address, or is forwarded."},
     {"long_lists", KEY_CHOICE, SETTING(long_lists), .choices = list_names, .fallback = "fragmented",
-     .help = "What carries a roster or a list of rooms that exceeds one frame: APS, or the Partition cluster."},
+     .help =
+         "What carries a roster or a list of rooms that exceeds one frame: APS, or the Partition cluster."},
     {0},
 };
 
@@ -97,7 +99,8 @@ static bool settle_choices(const scenario_flow *entry, GError **error)
     if (settings->station != NO_NODE)
         return true;
     if (discovery && settings->discovery == DISCOVER_STATION)
-        return document_fail(error, discovery, "there is no `station` to ask: name one, or use broadcast or search");
+        return document_fail(error, discovery,
+                             "there is no `station` to ask: name one, or use broadcast or search");
     if (opened_by && settings->opened_by == OPENED_BY_STATION)
         return document_fail(error, opened_by, "there is no `station` to open the rooms");
     settings->opened_by = OPENED_BY_MEMBERS;
@@ -128,8 +131,8 @@ static bool share_out(const scenario *plan, const scenario_flow *entry, GError *
         next_room += room_ids_of(settings);
     }
     return next_room - 1 <= LAST_ROOM_ID ||
-           document_fail(error, entry->written, "the chat flows need more than the %d room identifiers there are",
-                         LAST_ROOM_ID);
+           document_fail(error, entry->written,
+                         "the chat flows need more than the %d room identifiers there are", LAST_ROOM_ID);
 }
 
 static bool check_size(const scenario *plan, const scenario_flow *entry, uint32_t node, GError **error)
@@ -170,7 +173,8 @@ static void equip(scenario *plan, const scenario_flow *entry, uint32_t node)
     bool is_member = node != settings->station;
     const document_node *where = document_place(entry->written, is_member ? "members" : "station");
     const stack_config *config = &plan->nodes[node].settings->stack;
-    settings->policy.longest_frame = MIN(settings->policy.longest_frame, MAX(config->aps.max_transfer_size, 1));
+    settings->policy.longest_frame =
+        MIN(settings->policy.longest_frame, MAX(config->aps.max_transfer_size, 1));
     node_add_cluster(plan, node, &chatting_cluster, ZCL_SERVER, where);
     if (is_member) {
         node_add_cluster(plan, node, &chatting_cluster, ZCL_CLIENT, where);
@@ -182,13 +186,15 @@ static void equip(scenario *plan, const scenario_flow *entry, uint32_t node)
     for (zcl_side side = ZCL_SERVER; settings->policy.partitioned && side <= ZCL_CLIENT; side++)
         node_add_cluster(plan, node, &partition_cluster, side, NULL);
     if (is_member && config->role == ROLE_SLEEPY_END_DEVICE)
-        scenario_warn(plan, where, "sleepy members hear no room messages: those go only to nodes that listen");
+        scenario_warn(plan, where,
+                      "sleepy members hear no room messages: those go only to nodes that listen");
 }
 
 static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
 {
     chat_settings *settings = entry->settings;
-    if (!settle_choices(entry, error) || !share_out(plan, entry, error) || !check_identities(plan, entry, error))
+    if (!settle_choices(entry, error) || !share_out(plan, entry, error) ||
+        !check_identities(plan, entry, error))
         return false;
     settings->policy.partitioned = settings->long_lists == LISTS_PARTITIONED;
     settings->policy.longest_frame = UINT16_MAX;
@@ -218,16 +224,16 @@ static void *create(flow *running)
         state->topics[i] = g_strdup_printf("%.60s %u", flow_entry(running)->name, i + 1);
     for (size_t i = 0; i < settings->members.count; i++) {
         uint32_t node = settings->members.indices[i];
-        state->members[i] =
-            (chat_member){.owner = state,
-                          .node = world_node_at(around, node),
-                          .ordinal = i,
-                          .id = user_id_of(world_scenario(around), node),
-                          .room = CHAT_NO_ID,
-                          .pauses = flow_random(running, node, "joining"),
-                          .gaps = flow_random(running, node, "arrivals"),
-                          .choices = flow_random(running, node, "choices"),
-                          .awaited = settings->stay > 0 ? g_array_new(false, false, sizeof(stack_tag)) : NULL};
+        state->members[i] = (chat_member){
+            .owner = state,
+            .node = world_node_at(around, node),
+            .ordinal = i,
+            .id = user_id_of(world_scenario(around), node),
+            .room = CHAT_NO_ID,
+            .pauses = flow_random(running, node, "joining"),
+            .gaps = flow_random(running, node, "arrivals"),
+            .choices = flow_random(running, node, "choices"),
+            .awaited = settings->stay > 0 ? g_array_new(false, false, sizeof(stack_tag)) : NULL};
         state->by_node[node] = &state->members[i];
         chat_member_expect(&state->members[i]);
     }
@@ -256,7 +262,8 @@ static void node_started(void *context, world_node *node)
     if (!member && !policy.station)
         return;
     if (member)
-        policy.first_room = state->settings->station == NO_NODE ? (uint16_t)(policy.first_room + member->ordinal) : 0;
+        policy.first_room =
+            state->settings->station == NO_NODE ? (uint16_t)(policy.first_room + member->ordinal) : 0;
     zcl_cluster *server = zcl_find_cluster(node->endpoint, CHATTING_CLUSTER, ZCL_SERVER);
     chat_set_policy(server, policy);
     if (member) {
@@ -280,12 +287,13 @@ static void report(const void *context, json_t *result)
     json_int_t present = 0;
     for (size_t i = 0; i < state->settings->members.count; i++)
         present += state->members[i].room != CHAT_NO_ID;
-    json_object_update_new(
-        result, json_pack("{sI sI so sI sI sI sI sI}", "members_joined", state->members_joined, "members_present",
-                          present, "join_time_ms", histogram_summary(&state->join_times, SIM_MS(1)),
-                          "join_failures", state->join_failures, "match_responses", state->match_responses,
-                          "chairman_changes", state->chairman_changes, "private_offered", state->private_offered,
-                          "private_delivered", state->private_delivered));
+    json_object_update_new(result,
+                           json_pack("{sI sI so sI sI sI sI sI}", "members_joined", state->members_joined,
+                                     "members_present", present, "join_time_ms",
+                                     histogram_summary(&state->join_times, SIM_MS(1)), "join_failures",
+                                     state->join_failures, "match_responses", state->match_responses,
+                                     "chairman_changes", state->chairman_changes, "private_offered",
+                                     state->private_offered, "private_delivered", state->private_delivered));
 }
 
 static void destroy(void *context)

@@ -140,7 +140,8 @@ static void discover(chat_member *member)
     uint16_t address = ZCL_EVERY_AWAKE_NODE;
     if (settings->discovery == DISCOVER_BROADCAST && !member->has_matched) {
         enter_state(member, MEMBER_MATCHING);
-        zdo_find_cluster(member->node->stack, address, TA_PROFILE, CHATTING_CLUSTER, true, 0, matched, member);
+        zdo_find_cluster(member->node->stack, address, TA_PROFILE, CHATTING_CLUSTER, true, 0, matched,
+                         member);
     } else if (settings->discovery != DISCOVER_STATION ||
                world_node_address(world_node_at(member->node->world, settings->station), &address)) {
         search(member, address);
@@ -199,7 +200,8 @@ static void entered(chat_member *member)
         world_schedule(around, state->settings->stay, depart, member);
 }
 
-/* After a power cycle or a return to the network, when the chairman, the group and the roster may be stale. */
+/* After a power cycle or a return to the network, when the chairman, the group and the roster may be stale.
+ */
 static void resume(chat_member *member)
 {
     member->failures = 0;
@@ -269,7 +271,8 @@ void chat_member_started(chat_member *member, zcl_cluster *client)
     static const zcl_listener server_listener = {.event = server_event};
     member->client = client;
     zcl_listen(client, &client_listener, member);
-    zcl_listen(zcl_find_cluster(member->node->endpoint, CHATTING_CLUSTER, ZCL_SERVER), &server_listener, member);
+    zcl_listen(zcl_find_cluster(member->node->endpoint, CHATTING_CLUSTER, ZCL_SERVER), &server_listener,
+               member);
     bdb_listen(member->node->stack, network_changed, member);
     introduce(member);
     resume(member);

@@ -22,7 +22,8 @@ static void ask_for_volunteers(void *context)
     self->handover = HANDOVER_ASKING;
     zcl_request request = chat_multicast(self->successor.room);
     zcl_send(server, CHAT_SWITCH_REQUEST, &self->successor, &request);
-    stack_timer_start(zcl_stack(server), &self->timer, STACK_MS(VOLUNTEER_WAIT_MS), ask_for_volunteers, server);
+    stack_timer_start(zcl_stack(server), &self->timer, STACK_MS(VOLUNTEER_WAIT_MS), ask_for_volunteers,
+                      server);
 }
 
 void chat_begin_handover(zcl_cluster *server, uint16_t room)
@@ -126,7 +127,8 @@ zcl_status chat_handle_switch_confirm(zcl_cluster *client, const zcl_message *me
     zcl_cluster *server = chat_side(client, ZCL_SERVER);
     chat_room *room = chat_find_room(server, table->room);
     if (!room)
-        room = chat_add_room(server, &(chat_listed_room){table->room, zcl_get(server, CHAT_ROOM_NAME).octets});
+        room =
+            chat_add_room(server, &(chat_listed_room){table->room, zcl_get(server, CHAT_ROOM_NAME).octets});
     chat_users_put_all(&room->users, table->users);
     chat_save_rooms(server);
     chat_user own = chat_own_user(client);

@@ -12,9 +12,9 @@ static zcl_status send_remark(zcl_cluster *client, const chat_remark *remark, zc
 {
     chat_user own = chat_own_user(client);
     request.tag = remark->tag;
-    return zcl_send(client, CHAT_MESSAGE,
-                    &(chat_message){remark->to, own.id, chat_current_room(client), own.nickname, remark->text},
-                    &request);
+    return zcl_send(
+        client, CHAT_MESSAGE,
+        &(chat_message){remark->to, own.id, chat_current_room(client), own.nickname, remark->text}, &request);
 }
 
 static void free_lookup(void *item)
@@ -40,7 +40,8 @@ static void lookup_answered(void *context, const zcl_message *response)
         chat_users_put(&self->users, &found->user);
         send_remark(waiting->client, &waiting->remark, chat_unicast(chat_address_of(&found->user)));
     } else {
-        if (found && found->status == ZCL_NOT_FOUND && response->origin.from.address == self->chairman.address)
+        if (found && found->status == ZCL_NOT_FOUND &&
+            response->origin.from.address == self->chairman.address)
             chat_users_remove(&self->users, waiting->remark.to);
         zcl_raise(waiting->client, CHAT_LOOKUP_FAILED, &waiting->remark.tag);
     }

@@ -29,7 +29,8 @@ void chat_save_rooms(zcl_cluster *server)
     const chat_server *self = zcl_state(server);
     g_autofree stored_room *rooms = g_new(stored_room, self->room_count);
     for (size_t i = 0; i < self->room_count; i++)
-        rooms[i] = (stored_room){self->rooms[i].listed, {self->rooms[i].users.items, self->rooms[i].users.count}};
+        rooms[i] =
+            (stored_room){self->rooms[i].listed, {self->rooms[i].users.items, self->rooms[i].users.count}};
     stored_rooms record = {{rooms, self->room_count}};
     size_t length = zcl_encoded_length(stored_fields, &record);
     g_autofree uint8_t *bytes = g_malloc(length);
