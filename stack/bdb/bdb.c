@@ -203,6 +203,14 @@ void bdb_leave(zigbee_stack *stack, bool rejoin)
     bdb_depart(stack, rejoin, false, BDB_THEN_IDLE);
 }
 
+void bdb_try_another_network(zigbee_stack *stack)
+{
+    if (!bdb_on_network(stack) || stack->config->role == ROLE_COORDINATOR)
+        return;
+    stack->bdb->passed_over++;
+    bdb_depart(stack, false, false, BDB_THEN_STEER);
+}
+
 void bdb_factory_reset(zigbee_stack *stack)
 {
     bdb_depart(stack, false, false, BDB_THEN_RESET);

@@ -50,6 +50,9 @@ void bdb_steer(zigbee_stack *stack);
 void bdb_open_network(zigbee_stack *stack, stack_time duration);
 /* Without `rejoin` the node forgets the network, its keys, groups and bindings, and waits for bdb_steer. */
 void bdb_leave(zigbee_stack *stack, bool rejoin);
+/* Leaves for good and steers, passing over one more of the strongest networks each time. A coordinator
+ * stays. */
+void bdb_try_another_network(zigbee_stack *stack);
 /* Leaves, signals applications to reset, and starts as if new. Outgoing frame counters survive. */
 void bdb_factory_reset(zigbee_stack *stack);
 

@@ -34,8 +34,9 @@ struct bdb {
     stack_timer timer;
     bool rejoining;
     bool secondary_channels;
-    unsigned failures; /* since the node began to look for a network */
-    unsigned refusals; /* of those, the ones after a network was found */
+    unsigned failures;    /* since the node began to look for a network */
+    unsigned refusals;    /* of those, the ones after a network was found */
+    unsigned passed_over; /* networks that an application has left for lack of its service */
     stack_time searching_since;
     bdb_sequel sequel;
 

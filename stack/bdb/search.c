@@ -152,7 +152,7 @@ static const nwk_network *choose_network(const zigbee_stack *stack)
     const nwk_network *networks = nwk_discovered_networks(stack, &count);
     for (size_t i = 0; i < count; i++)
         suitable += is_suitable(&stack->bdb->startup, &networks[i]);
-    size_t turn = suitable > 0 ? stack->bdb->refusals % suitable : 0;
+    size_t turn = suitable > 0 ? (stack->bdb->refusals + stack->bdb->passed_over) % suitable : 0;
     for (size_t i = 0; i < count; i++)
         if (is_suitable(&stack->bdb->startup, &networks[i]) && turn-- == 0)
             return &networks[i];
