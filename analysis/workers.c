@@ -1,5 +1,4 @@
-/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): asks for sched_getaffinity. */
-#define _GNU_SOURCE
+#define _GNU_SOURCE /* for sched_getaffinity */
 
 #include "analysis/workers.h"
 
