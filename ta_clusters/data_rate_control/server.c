@@ -1,0 +1,120 @@
+/* The destination of a link: offers a rate, and holds the agreed one until the path is deleted. */
+#include "stack/nwk/nwk.h"
+#include "ta_clusters/data_rate_control/sides.h"
+
+enum {
+    NOTIFICATION_WAIT_S = 15 /* outlasts every APS retry of the offer and of the notification */
+};
+
+typedef enum {
+    PATH_SURVEYING,
+    PATH_OFFERED,
+    PATH_RESERVED
+} path_state;
+
+typedef struct {
+    zcl_cluster *server;
+    path_state state;
+    rate_path asked;
+    zcl_origin origin;
+    uint8_t hops, share;
+    stack_timer expiry;
+} path;
+
+static path *find_path(const zcl_cluster *server, uint16_t originator)
+{
+    for (const GList *link = ((rate_side *)zcl_state(server))->links; link; link = link->next)
+        if (((path *)link->data)->asked.originator == originator)
+            return link->data;
+    return NULL;
+}
+
+static void delete_path(void *context)
+{
+    path *gone = context;
+    rate_side *side = zcl_state(gone->server);
+    stack_timer_stop(zcl_stack(gone->server), &gone->expiry);
+    nwk_end_fast_polling(zcl_stack(gone->server));
+    rate_reserve(gone->server, &gone->share, 0);
+    side->links = g_list_remove(side->links, gone);
+    g_free(gone);
+}
+
+/* Paths that are being negotiated together cannot see each other's reservations, so they go equal shares. */
+static void make_offers(zcl_cluster *server)
+{
+    rate_side *side = zcl_state(server);
+    zigbee_stack *stack = zcl_stack(server);
+    rate_needs needs = rate_survey_needs(&side->survey);
+    unsigned hops = 0;
+    for (const GList *link = side->links; link; link = link->next)
+        if (((const path *)link->data)->state != PATH_RESERVED)
+            hops += ((const path *)link->data)->hops;
+    unsigned available = rate_available(stack->config, &needs, hops);
+    for (const GList *link = side->links; link; link = link->next) {
+        path *open = link->data;
+        if (open->state != PATH_SURVEYING)
+            continue;
+        rate_path offer = open->asked;
+        offer.kbps = (uint8_t)MIN(offer.kbps, available);
+        open->state = PATH_OFFERED;
+        stack_timer_start(stack, &open->expiry, STACK_SECONDS(NOTIFICATION_WAIT_S), delete_path, open);
+        zcl_reply(server, &open->origin, RATE_CONTROL, &offer, NULL);
+    }
+}
+
+/* Devices in between take no part, which TA A.6.3 allows. */
+static bool ends_here(const zcl_cluster *server, const zcl_message *message)
+{
+    return message->origin.unicast &&
+           ((const rate_path *)message->payload)->destination == nwk_address(zcl_stack(server));
+}
+
+zcl_status rate_handle_creation(zcl_cluster *server, const zcl_message *message)
+{
+    if (!ends_here(server, message))
+        return ZCL_INVALID_FIELD;
+    rate_side *side = zcl_state(server);
+    const rate_path *asked = message->payload;
+    path *earlier = find_path(server, asked->originator);
+    if (earlier)
+        delete_path(earlier);
+    path *open = g_new(path, 1);
+    *open = (path){.server = server,
+                   .state = PATH_SURVEYING,
+                   .asked = *asked,
+                   .origin = message->origin,
+                   .hops = MAX(message->hops, 1)};
+    side->links = g_list_append(side->links, open);
+    nwk_begin_fast_polling(zcl_stack(server));
+    rate_survey_start(&side->survey, server, make_offers);
+    return ZCL_NO_REPLY;
+}
+
+/* The source's BandwidthRequirement covers the first hop. The destination speaks for the relays. */
+zcl_status rate_handle_notification(zcl_cluster *server, const zcl_message *message)
+{
+    if (!ends_here(server, message))
+        return ZCL_INVALID_FIELD;
+    const rate_path *agreed = message->payload;
+    path *open = find_path(server, agreed->originator);
+    if (!open)
+        return ZCL_NOT_FOUND;
+    rate_reserve(server, &open->share, agreed->kbps * (open->hops - 1U));
+    if (open->state == PATH_OFFERED) {
+        open->state = PATH_RESERVED;
+        stack_timer_stop(zcl_stack(server), &open->expiry);
+    }
+    return ZCL_SUCCESS;
+}
+
+zcl_status rate_handle_deletion(zcl_cluster *server, const zcl_message *message)
+{
+    if (!ends_here(server, message))
+        return ZCL_INVALID_FIELD;
+    path *open = find_path(server, ((const rate_path *)message->payload)->originator);
+    if (!open)
+        return ZCL_NOT_FOUND;
+    delete_path(open);
+    return ZCL_SUCCESS;
+}
