@@ -53,6 +53,7 @@ static const scenario_key keys[] = {
     {"truncate", KEY_BOOL, SETTING(truncate), .fallback = "false",
      .help = "A modified file ends after the new data."},
     SERIES_KEYS(sharing_settings),
+    RATE_CLAIM_KEY(sharing_settings, series.data_rate_control, "The rate sets the server's InterframeDelay."),
     {0},
 };
 
@@ -61,11 +62,12 @@ static const result_field results[] = {
      "From the first request until the client has the whole file; the mean over delivered "
      "operations. `goodput_kbps` is the data moved over this."},
     BLOCK_COUNT_RESULTS,
+    RATE_CLAIM_RESULT,
     {0},
 };
 
 #define LOSS_REFUSED "refused"
-static const char *const loss_causes[] = {LOSS_REFUSED, NULL};
+static const char *const loss_causes[] = {LOSS_REFUSED, LOSS_NO_RATE, NULL};
 
 typedef struct sharing_state sharing_state;
 
@@ -223,6 +225,8 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
             uint32_t client = pairs->to.indices[to];
             node_add_cluster(plan, client, &data_sharing_cluster, ZCL_CLIENT,
                              document_place(entry->written, "to"));
+            if (pairs->data_rate_control)
+                rate_claim_prepare(plan, entry, server, client);
             if (!partition_prepare_pair(plan, entry, server, client, &sent, error))
                 return false;
         }
@@ -305,6 +309,14 @@ static void reset_client_file(sharing_pair *here)
         settings->operation == OPERATION_MODIFY ? add_file(client, settings->before) : SHARED_DIRECTORY;
 }
 
+static rate_request rate_wanted(void *context, const series_pair *pair)
+{
+    (void)context;
+    const scenario *plan = world_scenario(pair->from->world);
+    partition_parameters sent = partition_node_parameters(plan, pair->from->index);
+    return partition_rate_wanted(&plan->nodes[pair->from->index].settings->stack, &sent, false);
+}
+
 static void begin_operation(void *context, series_pair *pair, zcl_address peer)
 {
     sharing_state *state = context;
@@ -349,7 +361,7 @@ static void *create(flow *running)
     series_start(&state->operations, running, &settings->series,
                  (series_exchange){.size = settings->moved,
                                    .receiver_begins = settings->operation == OPERATION_READ,
-                                   .begin = begin_operation,
+                                   .begin = begin_operation, .rate_wanted = rate_wanted,
                                    .context = state});
     state->pairs = g_new(sharing_pair, state->operations.pair_count);
     for (size_t i = 0; i < state->operations.pair_count; i++)
@@ -393,6 +405,7 @@ static void report(const void *context, json_t *result)
     const sharing_state *state = context;
     series_report(&state->operations, result);
     block_counts_report(&state->blocks, result);
+    rate_grants_report(&state->operations.grants, result);
 }
 
 static void destroy(void *context)

@@ -1,5 +1,6 @@
 /* Plain application payloads of a given size, to one node, a group or everyone. */
 #include "scenarios/traffic/pairing.h"
+#include "scenarios/traffic/rate_claim.h"
 #include "scenarios/world/flow.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/world/loss_causes.h"
@@ -25,7 +26,7 @@ typedef struct {
     uint32_t count;
     aps_delivery delivery;
     pairing pairing;
-    bool aps_ack, link_key, echo;
+    bool aps_ack, link_key, echo, data_rate_control;
     uint8_t radius;
     const uint32_t *peers; /* per sender, for unicasts */
 } datagram_settings;
@@ -57,14 +58,18 @@ static const scenario_key keys[] = {
      .help = "Also encrypt at the APS layer. Two nodes need a link key, unless one is the trust center."},
     {"echo", KEY_BOOL, SETTING(echo), .fallback = "false", .help = "The receiver sends each payload back."},
     {"radius", KEY_INTEGER, SETTING(radius), .if_absent = "the network's", .help = "The most hops."},
+    RATE_CLAIM_KEY(datagram_settings, data_rate_control, "The rate sets apsInterframeDelay, so the payloads must be fragmented."),
     {0},
 };
 
 static const result_field results[] = {
     {"echoes", "With `echo`: the payloads that came back."},
     {"round_trip_ms", "With `echo`: `mean`, `p50`, `p95`, `p99` and `max` of the time there and back."},
+    RATE_CLAIM_RESULT,
     {0},
 };
+
+static const char *const loss_causes[] = {LOSS_NO_RATE, NULL};
 
 enum {
     FIRST_GROUP = 0xd000,
@@ -79,11 +84,12 @@ typedef struct datagram_state datagram_state;
 typedef struct {
     datagram_state *owner;
     world_node *node;
-    bool sends, receives, awaiting_confirm;
-    uint32_t peer, sent;
+    bool sends, receives, finished, awaits_rate;
+    uint32_t peer, sent, unconfirmed;
     sim_time last_sent_at;
     random_stream gaps;
     zcl_cluster *client;
+    rate_claim *rate; /* with data_rate_control */
 } station;
 
 struct datagram_state {
@@ -94,6 +100,8 @@ struct datagram_state {
     uint8_t *pattern;   /* each payload is a stretch of it, chosen by the time of sending */
     uint16_t group;
     histogram round_trips;
+    rate_claim *rates; /* by sender */
+    rate_grants grants;
 };
 
 static bool check_size(const scenario *plan, const scenario_flow *entry, uint32_t node, GError **error)
@@ -111,6 +119,18 @@ static bool check_size(const scenario *plan, const scenario_flow *entry, uint32_
     return settings->size <= config->aps.max_transfer_size ||
            document_fail(error, size, "%u bytes exceed aps.max_transfer_size, which is %u at %s",
                          settings->size, config->aps.max_transfer_size, plan->nodes[node].name);
+}
+
+static bool prepare_rate(scenario *plan, const scenario_flow *entry, size_t sender, GError **error)
+{
+    const datagram_settings *settings = entry->settings;
+    uint32_t node = settings->from.indices[sender];
+    size_t in_frame = aps_max_payload(&plan->nodes[node].settings->stack, APS_UNICAST, settings->link_key);
+    if (settings->delivery != APS_UNICAST || settings->size <= in_frame || settings->echo)
+        return document_fail(error, document_place(entry->written, "data_rate_control"),
+                             "data_rate_control paces fragments, so it needs unicasts of more than %zu bytes, without echo", in_frame);
+    rate_claim_prepare(plan, entry, node, settings->peers[sender]);
+    return true;
 }
 
 static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
@@ -133,13 +153,20 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
                                  plan->nodes[sender].name,
                                  settings->pairing.within > 0 ? "within that distance" : "but itself");
         if (!check_size(plan, entry, sender, error) ||
-            (unicast && !check_size(plan, entry, settings->peers[i], error)))
+            (unicast && !check_size(plan, entry, settings->peers[i], error)) ||
+ (settings->data_rate_control && !prepare_rate(plan, entry, i, error)))
             return false;
     }
     return true;
 }
 
 static void send_next(void *context);
+
+static void release_rate_if_done(station *sender)
+{
+    if (sender->rate && sender->finished && sender->unconfirmed == 0)
+        rate_claim_close(sender->rate);
+}
 
 static void schedule(station *sender, sim_time delay)
 {
@@ -148,6 +175,9 @@ static void schedule(station *sender, sim_time delay)
     if (world_now(running) + delay < flow_entry(sender->owner->running)->stop &&
         (limit == 0 || sender->sent < limit))
         world_schedule(running, delay, send_next, sender);
+    else
+        sender->finished = true;
+    release_rate_if_done(sender);
 }
 
 static sim_time poisson_gap(station *sender)
@@ -156,12 +186,19 @@ static sim_time poisson_gap(station *sender)
     return llround(gsl_ran_exponential(&generator, (double)sender->owner->settings->interval));
 }
 
+static void pause_saturated(station *sender, bool sent)
+{
+    bool refused = !sent && world_now(sender->node->world) == sender->last_sent_at;
+    schedule(sender, MAX(sender->owner->settings->interval, refused ? REFUSAL_PAUSE_US : 0));
+}
+
 static void confirmed(void *context, bool sent)
 {
     station *sender = context;
-    sender->awaiting_confirm = false;
-    bool refused = !sent && world_now(sender->node->world) == sender->last_sent_at;
-    schedule(sender, MAX(sender->owner->settings->interval, refused ? REFUSAL_PAUSE_US : 0));
+    sender->unconfirmed--;
+    if (sender->owner->settings->arrivals == ARRIVALS_SATURATED)
+        pause_saturated(sender, sent);
+    release_rate_if_done(sender);
 }
 
 static datagram_payload payload_sent_at(const datagram_state *state, uint64_t time)
@@ -205,31 +242,58 @@ static bool offer(station *sender)
         .radius = settings->radius,
         .disable_default_response = true,
         .long_frames = ZCL_LONG_FRAGMENTED,
-        .confirm = settings->arrivals == ARRIVALS_SATURATED ? confirmed : NULL,
+        .confirm = settings->arrivals == ARRIVALS_SATURATED || sender->rate ? confirmed : NULL,
         .context = sender};
     datagram_payload payload = payload_sent_at(state, now);
     bool accepted = false;
-    if (find_address(sender, &request.to))
-        accepted = zcl_send(sender->client, DATAGRAM_DATA, &payload, &request) == ZCL_SUCCESS;
-    else
+    if (!find_address(sender, &request.to))
         flow_note_loss(state->running, request.tag, sender->peer, LOSS_NOT_JOINED);
+    else if (sender->rate && !sender->rate->link && world_node_is_joined(sender->node))
+        flow_note_loss(state->running, request.tag, sender->node->index, LOSS_NO_RATE);
+    else
+        accepted = zcl_send(sender->client, DATAGRAM_DATA, &payload, &request) == ZCL_SUCCESS;
     flow_release(state->running, request.tag);
     sender->sent++;
     return accepted && request.confirm;
 }
 
-static void send_next(void *context)
+static void send_now(station *sender)
 {
-    station *sender = context;
     const datagram_settings *settings = sender->owner->settings;
     sender->last_sent_at = world_now(sender->node->world);
-    sender->awaiting_confirm = sender->client && offer(sender);
+    bool will_confirm = sender->client && offer(sender);
+    sender->unconfirmed += will_confirm;
     if (settings->arrivals == ARRIVALS_PERIODIC)
         schedule(sender, settings->interval);
     else if (settings->arrivals == ARRIVALS_POISSON)
         schedule(sender, poisson_gap(sender));
-    else if (!sender->awaiting_confirm)
-        confirmed(sender, false);
+    else if (!will_confirm)
+        pause_saturated(sender, false);
+}
+
+static void on_rate(void *context, bool agreed)
+{
+    (void)agreed;
+    station *sender = context;
+    if (!sender->awaits_rate)
+        return;
+    sender->awaits_rate = false;
+    if (world_now(sender->node->world) < flow_entry(sender->owner->running)->stop)
+        send_now(sender);
+    else
+        schedule(sender, 0);
+}
+
+/* A sender that needs a rate holds back until it has one, or has been refused. */
+static void send_next(void *context)
+{
+    station *sender = context;
+    const stack_config *config = &world_scenario(sender->node->world)->nodes[sender->node->index].settings->stack;
+    if (sender->rate && !sender->rate->link)
+        sender->awaits_rate = rate_claim_open(sender->rate, (rate_request){.kbps = RATE_MOST_KBPS,
+            .pacing = RATE_PACES_FRAGMENTS, .block_payload = aps_max_payload(config, APS_UNICAST, false)});
+    if (!sender->awaits_rate)
+        send_now(sender);
 }
 
 static void received(void *context, zcl_cluster *cluster, const zcl_message *message)
@@ -275,6 +339,7 @@ static void *create(flow *running)
                               .audience = g_new(uint32_t, settings->to.count),
                               .pattern = g_malloc(settings->size + (size_t)PATTERN_OFFSETS),
                               .group = (uint16_t)(FIRST_GROUP + (entry - world_scenario(around)->flows))};
+    state->rates = settings->data_rate_control ? g_new(rate_claim, settings->from.count) : NULL;
     random_stream noise = flow_random(running, 0, "payload");
     for (size_t i = 0; i < settings->size + (size_t)PATTERN_OFFSETS; i++)
         state->pattern[i] = (uint8_t)random_next(&noise);
@@ -287,6 +352,10 @@ static void *create(flow *running)
         sender->sends = true;
         sender->peer = settings->peers ? settings->peers[i] : NO_NODE;
         sender->gaps = flow_random(running, sender->node->index, "arrivals");
+        if (state->rates) {
+            sender->rate = &state->rates[i];
+            *sender->rate = (rate_claim){running, &state->grants, sender->node, state->stations[sender->peer].node, .settled = on_rate, .context = sender};
+        }
         schedule(sender, entry->start + first_gap(sender));
     }
     return state;
@@ -315,13 +384,18 @@ static void node_stopped(void *context, world_node *node)
 {
     station *here = &((datagram_state *)context)->stations[node->index];
     here->client = NULL;
-    if (here->awaiting_confirm)
+    if (here->rate)
+        rate_claim_node_stopped(here->rate, node);
+    while (here->unconfirmed > 0)
         confirmed(here, false);
+    on_rate(here, false);
 }
 
 static void report(const void *context, json_t *result)
 {
     const datagram_state *state = context;
+    if (state->rates)
+        rate_grants_report(&state->grants, result);
     if (!state->settings->echo)
         return;
     json_object_set_new(result, "echoes", json_integer((json_int_t)state->round_trips.count));
@@ -333,6 +407,7 @@ static void destroy(void *context)
     datagram_state *state = context;
     histogram_clear(&state->round_trips);
     g_free(state->stations);
+    g_free(state->rates);
     g_free(state->audience);
     g_free(state->pattern);
     g_free(state);
@@ -344,6 +419,7 @@ const flow_type datagram_flow = {
     .keys = keys,
     .settings_size = sizeof(datagram_settings),
     .results = results,
+    .loss_causes = loss_causes,
     .prepare = prepare,
     .create = create,
     .node_started = node_started,

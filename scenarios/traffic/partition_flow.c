@@ -48,6 +48,8 @@ static const scenario_key keys[] = {
      .if_absent = "its formula", .help = "Applies at the receiver, where it is longer than the formula."},
     {"read_handshake", KEY_BOOL, SETTING(read_handshake), .fallback = "true",
      .help = "Read the receiver's MaximumIncomingTransferSize before writing the handshake."},
+    RATE_CLAIM_KEY(partition_settings, series.data_rate_control,
+ "The rate sets InterframeDelay, to no less than a value given here."),
     {0},
 };
 
@@ -56,10 +58,13 @@ static const result_field results[] = {
      "From the start of the handshake until the receiver has the whole frame; the mean over "
      "delivered transfers. `goodput_kbps` is `size` over this."},
     BLOCK_COUNT_RESULTS,
+    RATE_CLAIM_RESULT,
     {"outcomes", "How transfers ended for their senders: `acknowledged`, `sent_unacknowledged`, `too_large`, "
                  "`refused`, `no_handshake`, `no_ack`, `not_repaired` and `abandoned`."},
     {0},
 };
+
+static const char *const loss_causes[] = {LOSS_NO_RATE, NULL};
 
 static const char *const outcome_names[PARTITION_OUTCOMES] = {
     "acknowledged", "sent_unacknowledged", "too_large", "refused", "no_handshake",
@@ -134,6 +139,8 @@ static bool prepare_pair(scenario *plan, const scenario_flow *entry, uint32_t se
     partition_parameters sent = parameters_of_sender(plan, entry, sender);
     if (!partition_prepare_pair(plan, entry, sender, receiver, &sent, error))
         return false;
+    if (settings->series.data_rate_control)
+        rate_claim_prepare(plan, entry, sender, receiver);
     unsigned block = sent.value[PARTITION_BLOCK_SIZE], blocks = (settings->size + block - 1) / block;
     unsigned outgoing = sent.value[PARTITION_MAX_OUTGOING];
     unsigned incoming = partition_node_parameters(plan, receiver).value[PARTITION_MAX_INCOMING];
@@ -166,6 +173,15 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
                 return false;
     }
     return true;
+}
+
+static rate_request rate_wanted(void *context, const series_pair *pair)
+{
+    const scenario_flow *entry = flow_entry(((const partition_state *)context)->transfers.running);
+    const scenario *plan = world_scenario(pair->from->world);
+    partition_parameters sent = parameters_of_sender(plan, entry, pair->from->index);
+    return partition_rate_wanted(&plan->nodes[pair->from->index].settings->stack, &sent,
+                                 written_value(entry, PARTITION_INTERFRAME_DELAY));
 }
 
 static void begin_transfer(void *context, series_pair *pair, zcl_address peer)
@@ -221,7 +237,7 @@ static void *create(flow *running)
     const partition_settings *settings = flow_entry(running)->settings;
     partition_state *state = g_new0(partition_state, 1);
     series_start(&state->transfers, running, &settings->series,
-                 (series_exchange){.size = settings->size, .begin = begin_transfer, .context = state});
+                 (series_exchange){.size = settings->size, .begin = begin_transfer, .rate_wanted = rate_wanted, .context = state});
     return state;
 }
 
@@ -245,6 +261,7 @@ static void report(const void *context, json_t *result)
     const partition_state *state = context;
     series_report(&state->transfers, result);
     block_counts_report(&state->blocks, result);
+    rate_grants_report(&state->transfers.grants, result);
     json_t *outcomes = json_object();
     for (size_t i = 0; i < PARTITION_OUTCOMES; i++)
         json_object_set_new(outcomes, outcome_names[i], json_integer((json_int_t)state->outcomes[i]));
@@ -264,6 +281,7 @@ const flow_type partition_flow = {
     .keys = keys,
     .settings_size = sizeof(partition_settings),
     .results = results,
+    .loss_causes = loss_causes,
     .prepare = prepare,
     .create = create,
     .node_started = node_started,

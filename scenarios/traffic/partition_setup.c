@@ -1,6 +1,7 @@
 #include "scenarios/traffic/partition_setup.h"
 
 #include "scenarios/zcl/node_clusters.h"
+#include "stack/aps/aps.h"
 
 const char *partition_attribute_name(partition_attribute attribute)
 {
@@ -65,6 +66,17 @@ bool partition_prepare_pair(scenario *plan, const scenario_flow *entry, uint32_t
     check_timeout(plan, entry, sender, sent, PARTITION_SENDER_TIMEOUT);
     check_timeout(plan, entry, receiver, &received, PARTITION_RECEIVER_TIMEOUT);
     return true;
+}
+
+rate_request partition_rate_wanted(const stack_config *config, const partition_parameters *sent, bool capped)
+{
+    size_t headers = aps_max_payload(config, APS_UNICAST, false) - partition_largest_block(config, false);
+    size_t payload = headers + sent->value[PARTITION_BLOCK_SIZE];
+    stack_time block = rate_hop_time(config, payload), delay = STACK_MS(sent->value[PARTITION_INTERFRAME_DELAY]);
+    return (rate_request){.kbps = capped ? rate_of(config, block, block + delay) : RATE_MOST_KBPS,
+                          .pacing = RATE_PACES_PARTITION,
+                          .block_payload = payload,
+                          .least_delay = capped ? delay : 0};
 }
 
 void block_counts_add(block_counts *blocks, const series *repeating, int event,

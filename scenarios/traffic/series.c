@@ -34,6 +34,36 @@ static world_node *peer_of(const series_pair *pair)
     return pair->owner->exchange.receiver_begins ? pair->from : pair->to;
 }
 
+static void lose(series_pair *pair, const world_node *node, const char *cause)
+{
+    flow_note_loss(pair->owner->running, pair->tag, node->index, node->stack ? cause : LOSS_POWERED_OFF);
+    series_end(pair);
+}
+
+static void begin_exchange(series_pair *pair)
+{
+    const series_exchange *exchange = &pair->owner->exchange;
+    zcl_address peer = {.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
+    if (!world_node_is_joined(beginner(pair)))
+        lose(pair, beginner(pair), LOSS_NOT_JOINED);
+    else if (!world_node_address(peer_of(pair), &peer.address))
+        lose(pair, peer_of(pair), LOSS_NOT_JOINED);
+    else
+        exchange->begin(exchange->context, pair, peer);
+}
+
+static void on_rate(void *context, bool agreed)
+{
+    series_pair *pair = context;
+    if (!pair->awaits_rate)
+        return;
+    pair->awaits_rate = false;
+    if (agreed)
+        begin_exchange(pair);
+    else
+        lose(pair, pair->to, LOSS_NO_RATE);
+}
+
 static void begin(void *context)
 {
     series_pair *pair = context;
@@ -43,19 +73,12 @@ static void begin(void *context)
     uint64_t memo = (uint64_t)pair->begun_at * repeating->pair_count + pair->index;
     pair->tag =
         flow_offer_to(repeating->running, pair->from->index, pair->to->index, repeating->exchange.size, memo);
-
-    const world_node *own = beginner(pair), *other = peer_of(pair);
-    zcl_address peer = {.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
-    const world_node *absent = !world_node_is_joined(own)                  ? own
-                               : !world_node_address(other, &peer.address) ? other
-                                                                           : NULL;
-    if (absent) {
-        flow_note_loss(repeating->running, pair->tag, absent->index,
-                       absent->stack ? LOSS_NOT_JOINED : LOSS_POWERED_OFF);
-        series_end(pair);
-    } else {
-        repeating->exchange.begin(repeating->exchange.context, pair, peer);
-    }
+    if (!repeating->settings->data_rate_control)
+        begin_exchange(pair);
+    else if (rate_claim_open(&pair->rate, repeating->exchange.rate_wanted(repeating->exchange.context, pair)))
+        pair->awaits_rate = true;
+    else
+        lose(pair, world_node_is_joined(pair->from) ? pair->to : pair->from, LOSS_NOT_JOINED);
 }
 
 static void schedule(series_pair *pair, sim_time due)
@@ -81,7 +104,9 @@ void series_start(series *repeating, flow *running, const series_settings *setti
                           .index = i,
                           .from = world_node_at(flow_world(running), member(settings->from, i)),
                           .to = world_node_at(flow_world(running), member(settings->to, i))};
-        schedule(&repeating->pairs[i], due);
+        series_pair *pair = &repeating->pairs[i];
+        pair->rate = (rate_claim){running, &repeating->grants, pair->from, pair->to, .settled = on_rate, .context = pair};
+        schedule(pair, due);
         due = MIN(due + settings->stagger, flow_entry(running)->stop);
     }
 }
@@ -136,6 +161,8 @@ void series_end(series_pair *pair)
         flow_note_loss(pair->owner->running, pair->tag, other->index, LOSS_POWERED_OFF);
     flow_release(pair->owner->running, pair->tag);
     pair->tag = STACK_NO_TAG;
+    pair->awaits_rate = false;
+    rate_claim_close(&pair->rate);
     if (settings->count ? pair->begun < settings->count : settings->interval > 0)
         schedule(pair, pair->begun_at + settings->interval);
 }
@@ -144,10 +171,11 @@ void series_node_stopped(series *repeating, const world_node *node)
 {
     for (size_t i = 0; i < repeating->pair_count; i++) {
         series_pair *pair = &repeating->pairs[i];
+        rate_claim_node_stopped(&pair->rate, node);
         if (pair->tag == STACK_NO_TAG || (node != pair->from && node != pair->to))
             continue;
         flow_note_loss(repeating->running, pair->tag, node->index, LOSS_POWERED_OFF);
-        if (node == beginner(pair))
+        if (node == beginner(pair) || (node == pair->from && pair->awaits_rate))
             series_end(pair);
     }
 }

@@ -4,6 +4,7 @@
 #define SCENARIOS_TRAFFIC_SERIES_H
 
 #include "scenarios/loader/scenario.h"
+#include "scenarios/traffic/rate_claim.h"
 #include "scenarios/world/flow.h"
 #include "stack/zcl/zcl.h"
 
@@ -11,6 +12,7 @@ typedef struct {
     node_set from, to;
     uint32_t count;
     sim_time interval, stagger;
+    bool data_rate_control;
 } series_settings;
 
 /* The rows for `count`, `interval` and `stagger`, in settings that have a member `series`. */
@@ -34,6 +36,8 @@ typedef struct {
     stack_tag tag; /* of the exchange under way, or STACK_NO_TAG */
     uint32_t begun;
     sim_time begun_at;
+    rate_claim rate;
+    bool awaits_rate;
 } series_pair;
 
 typedef struct {
@@ -41,6 +45,8 @@ typedef struct {
     bool receiver_begins;
     /* Called when the node that begins is on a network. `peer` is the other one's endpoint. */
     void (*begin)(void *context, series_pair *pair, zcl_address peer);
+    /* With `data_rate_control`: what the pair's `from` asks for before each exchange. */
+    rate_request (*rate_wanted)(void *context, const series_pair *pair);
     void *context;
 } series_exchange;
 
@@ -52,6 +58,7 @@ struct series {
     size_t pair_count;
     uint64_t delivered;
     sim_time total_time; /* from beginning to delivery */
+    rate_grants grants;
 };
 
 /* Refuses pairs that make no sense. */

@@ -42,7 +42,7 @@ static stack_time block_delay(const rate_link *link)
     stack_time block = rate_hop_time(config, link->request.block_payload), charged = block;
     if (link->request.pacing == RATE_PACES_FRAGMENTS)
         charged += rate_hop_time(config, ACKNOWLEDGEMENT_PAYLOAD) / config->aps.max_window_size;
-    return MAX(rate_period(config, charged, link->kbps) - (block - SPACE_AFTER_FRAME_US), 0);
+    return MAX(rate_period(config, charged, link->kbps) - (block - SPACE_AFTER_FRAME_US), link->request.least_delay);
 }
 
 /* Brings the pacing and the peer into line with the links that there now are to it. */
