@@ -179,7 +179,8 @@ void zcl_receive(void *endpoint, const aps_indication *indication)
         .cluster_id = indication->cluster,
         .tag = indication->tag,
         .lqi = indication->lqi,
-        .rssi_dbm = indication->rssi_dbm};
+        .rssi_dbm = indication->rssi_dbm,
+        .hops = indication->hops};
     if (indication->to_every_endpoint)
         message.to.endpoint = ZCL_EVERY_ENDPOINT;
     if (indication->to_group)

@@ -119,6 +119,7 @@ struct zcl_message {
     stack_tag tag;
     uint8_t lqi; /* of the last hop */
     int8_t rssi_dbm;
+    uint8_t hops; /* zero for a frame from this node itself */
 };
 
 /* How an application follows a cluster. Every member may be left out. */
