@@ -22,8 +22,8 @@ typedef struct {
 static void record(rate_survey *survey, const zcl_message *response)
 {
     requirements answer = {response->origin.from.address, response->origin.from.endpoint, {0}};
-    for (uint16_t i = 0; i < REQUIREMENTS; i++) {
-        const zcl_value *value = zcl_value_in(response, i);
+    for (size_t i = 0; i < REQUIREMENTS; i++) {
+        const zcl_value *value = zcl_value_in(response, (uint16_t)i);
         if (value && value->type == ZCL_UINT8)
             answer.stated[i] = (uint8_t)value->number;
     }
@@ -60,8 +60,8 @@ static void ask(rate_survey *survey)
                                             .to = ZCL_SERVER,
                                             .sequence = zcl_next_sequence(stack),
                                             .command = ZCL_READ_ATTRIBUTES});
-    for (uint16_t i = 0; i < REQUIREMENTS; i++)
-        write_u16(&writer, i);
+    for (size_t i = 0; i < REQUIREMENTS; i++)
+        write_u16(&writer, (uint16_t)i);
     nwk_poll_fast_for(stack, STACK_MS(ROUND_MS));
     /* An end device's broadcast spends its first hop on reaching the parent. */
     zcl_send_frame(zcl_endpoint_of(survey->asker), RATE_CONTROL_CLUSTER, (zcl_octets){frame, writer.length},
