@@ -361,7 +361,8 @@ static void *create(flow *running)
     series_start(&state->operations, running, &settings->series,
                  (series_exchange){.size = settings->moved,
                                    .receiver_begins = settings->operation == OPERATION_READ,
-                                   .begin = begin_operation, .rate_wanted = rate_wanted,
+                                   .begin = begin_operation,
+                                   .rate_wanted = rate_wanted,
                                    .context = state});
     state->pairs = g_new(sharing_pair, state->operations.pair_count);
     for (size_t i = 0; i < state->operations.pair_count; i++)

@@ -58,7 +58,8 @@ static const scenario_key keys[] = {
      .help = "Also encrypt at the APS layer. Two nodes need a link key, unless one is the trust center."},
     {"echo", KEY_BOOL, SETTING(echo), .fallback = "false", .help = "The receiver sends each payload back."},
     {"radius", KEY_INTEGER, SETTING(radius), .if_absent = "the network's", .help = "The most hops."},
-    RATE_CLAIM_KEY(datagram_settings, data_rate_control, "The rate sets apsInterframeDelay, so the payloads must be fragmented."),
+    RATE_CLAIM_KEY(datagram_settings, data_rate_control,
+                   "The rate sets apsInterframeDelay, so the payloads must be fragmented."),
     {0},
 };
 
@@ -127,8 +128,10 @@ static bool prepare_rate(scenario *plan, const scenario_flow *entry, size_t send
     uint32_t node = settings->from.indices[sender];
     size_t in_frame = aps_max_payload(&plan->nodes[node].settings->stack, APS_UNICAST, settings->link_key);
     if (settings->delivery != APS_UNICAST || settings->size <= in_frame || settings->echo)
-        return document_fail(error, document_place(entry->written, "data_rate_control"),
-                             "data_rate_control paces fragments, so it needs unicasts of more than %zu bytes, without echo", in_frame);
+        return document_fail(
+            error, document_place(entry->written, "data_rate_control"),
+            "data_rate_control paces fragments, so it needs unicasts of more than %zu bytes, without echo",
+            in_frame);
     rate_claim_prepare(plan, entry, node, settings->peers[sender]);
     return true;
 }
@@ -154,7 +157,7 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
                                  settings->pairing.within > 0 ? "within that distance" : "but itself");
         if (!check_size(plan, entry, sender, error) ||
             (unicast && !check_size(plan, entry, settings->peers[i], error)) ||
- (settings->data_rate_control && !prepare_rate(plan, entry, i, error)))
+            (settings->data_rate_control && !prepare_rate(plan, entry, i, error)))
             return false;
     }
     return true;
@@ -288,10 +291,13 @@ static void on_rate(void *context, bool agreed)
 static void send_next(void *context)
 {
     station *sender = context;
-    const stack_config *config = &world_scenario(sender->node->world)->nodes[sender->node->index].settings->stack;
-    if (sender->rate && !sender->rate->link)
-        sender->awaits_rate = rate_claim_open(sender->rate, (rate_request){.kbps = RATE_MOST_KBPS,
-            .pacing = RATE_PACES_FRAGMENTS, .block_payload = aps_max_payload(config, APS_UNICAST, false)});
+    const stack_config *config =
+        &world_scenario(sender->node->world)->nodes[sender->node->index].settings->stack;
+    if (sender->rate && !sender->rate->link && !rate_claim_was_just_refused(sender->rate))
+        sender->awaits_rate = rate_claim_open(
+            sender->rate, (rate_request){.kbps = RATE_MOST_KBPS,
+                                         .pacing = RATE_PACES_FRAGMENTS,
+                                         .block_payload = aps_max_payload(config, APS_UNICAST, false)});
     if (!sender->awaits_rate)
         send_now(sender);
 }
@@ -354,7 +360,12 @@ static void *create(flow *running)
         sender->gaps = flow_random(running, sender->node->index, "arrivals");
         if (state->rates) {
             sender->rate = &state->rates[i];
-            *sender->rate = (rate_claim){running, &state->grants, sender->node, state->stations[sender->peer].node, .settled = on_rate, .context = sender};
+            *sender->rate = (rate_claim){running,
+                                         &state->grants,
+                                         sender->node,
+                                         state->stations[sender->peer].node,
+                                         .settled = on_rate,
+                                         .context = sender};
         }
         schedule(sender, entry->start + first_gap(sender));
     }

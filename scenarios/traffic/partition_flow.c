@@ -49,7 +49,7 @@ static const scenario_key keys[] = {
     {"read_handshake", KEY_BOOL, SETTING(read_handshake), .fallback = "true",
      .help = "Read the receiver's MaximumIncomingTransferSize before writing the handshake."},
     RATE_CLAIM_KEY(partition_settings, series.data_rate_control,
- "The rate sets InterframeDelay, to no less than a value given here."),
+                   "The rate sets InterframeDelay, to no less than a value given here."),
     {0},
 };
 
@@ -236,8 +236,10 @@ static void *create(flow *running)
 {
     const partition_settings *settings = flow_entry(running)->settings;
     partition_state *state = g_new0(partition_state, 1);
-    series_start(&state->transfers, running, &settings->series,
-                 (series_exchange){.size = settings->size, .begin = begin_transfer, .rate_wanted = rate_wanted, .context = state});
+    series_start(
+        &state->transfers, running, &settings->series,
+        (series_exchange){
+            .size = settings->size, .begin = begin_transfer, .rate_wanted = rate_wanted, .context = state});
     return state;
 }
 

@@ -72,7 +72,8 @@ rate_request partition_rate_wanted(const stack_config *config, const partition_p
 {
     size_t headers = aps_max_payload(config, APS_UNICAST, false) - partition_largest_block(config, false);
     size_t payload = headers + sent->value[PARTITION_BLOCK_SIZE];
-    stack_time block = rate_hop_time(config, payload), delay = STACK_MS(sent->value[PARTITION_INTERFRAME_DELAY]);
+    stack_time block = rate_hop_time(config, payload),
+               delay = STACK_MS(sent->value[PARTITION_INTERFRAME_DELAY]);
     return (rate_request){.kbps = capped ? rate_of(config, block, block + delay) : RATE_MOST_KBPS,
                           .pacing = RATE_PACES_PARTITION,
                           .block_payload = payload,

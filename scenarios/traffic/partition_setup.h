@@ -13,7 +13,8 @@ partition_parameters partition_node_parameters(const scenario *plan, uint32_t no
  * saturate. `sent` is what the sender will use. */
 bool partition_prepare_pair(scenario *plan, const scenario_flow *entry, uint32_t sender, uint32_t receiver,
                             const partition_parameters *sent, GError **error);
-/* What a sender asks of Data Rate Control: all there is, or with `capped` what its InterframeDelay would take. */
+/* What a sender asks of Data Rate Control: all there is, or with `capped` what its InterframeDelay would
+ * take. */
 rate_request partition_rate_wanted(const stack_config *config, const partition_parameters *sent, bool capped);
 
 typedef struct {

@@ -2,6 +2,10 @@
 
 #include "scenarios/zcl/node_clusters.h"
 
+enum {
+    PAUSE_AFTER_REFUSAL_MS = 10000
+};
+
 void rate_claim_prepare(scenario *plan, const scenario_flow *entry, uint32_t sender, uint32_t receiver)
 {
     const document_node *key = document_place(entry->written, "data_rate_control");
@@ -22,6 +26,8 @@ static unsigned on_offer(void *context, unsigned kbps, bool answered)
                flow_entry(claim->running)->name, claim->from->name,
                answered ? "the neighbours leave too little" : "the receiver did not answer");
     claim->link = NULL;
+    if (answered)
+        claim->refused_until = world_now(claim->from->world) + SIM_MS(PAUSE_AFTER_REFUSAL_MS);
     claim->settled(claim->context, false);
     return 0;
 }
@@ -40,8 +46,14 @@ bool rate_claim_open(rate_claim *claim, rate_request wanted)
     wanted.offered = on_offer;
     wanted.agreed = on_agreement;
     wanted.context = claim;
-    claim->link = rate_negotiate(zcl_find_cluster(claim->from->endpoint, RATE_CONTROL_CLUSTER, ZCL_CLIENT), &wanted);
+    claim->link =
+        rate_negotiate(zcl_find_cluster(claim->from->endpoint, RATE_CONTROL_CLUSTER, ZCL_CLIENT), &wanted);
     return true;
+}
+
+bool rate_claim_was_just_refused(const rate_claim *claim)
+{
+    return world_now(claim->from->world) < claim->refused_until;
 }
 
 void rate_claim_close(rate_claim *claim)
@@ -58,5 +70,6 @@ void rate_claim_node_stopped(rate_claim *claim, const world_node *node)
 void rate_grants_report(const rate_grants *grants, json_t *result)
 {
     json_object_set_new(result, "granted_rate_kbps",
-                        grants->count ? json_real((double)grants->sum_kbps / (double)grants->count) : json_null());
+                        grants->count ? json_real((double)grants->sum_kbps / (double)grants->count)
+                                      : json_null());
 }

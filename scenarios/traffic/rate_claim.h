@@ -33,12 +33,15 @@ typedef struct {
     void *context;
 
     rate_link *link; /* NULL while closed */
+    sim_time refused_until;
 } rate_claim;
 
 /* While loading: gives the two nodes their sides of the cluster. */
 void rate_claim_prepare(scenario *plan, const scenario_flow *entry, uint32_t sender, uint32_t receiver);
 /* Takes the rate and the pacing from `wanted`. False if either node has yet to join, or the sender is off. */
 bool rate_claim_open(rate_claim *claim, rate_request wanted);
+/* Each negotiation costs broadcasts, so a sender that keeps trying waits after a refusal. */
+bool rate_claim_was_just_refused(const rate_claim *claim);
 /* Both leave a closed claim as it is. */
 void rate_claim_close(rate_claim *claim);
 void rate_claim_node_stopped(rate_claim *claim, const world_node *node);

@@ -105,7 +105,8 @@ void series_start(series *repeating, flow *running, const series_settings *setti
                           .from = world_node_at(flow_world(running), member(settings->from, i)),
                           .to = world_node_at(flow_world(running), member(settings->to, i))};
         series_pair *pair = &repeating->pairs[i];
-        pair->rate = (rate_claim){running, &repeating->grants, pair->from, pair->to, .settled = on_rate, .context = pair};
+        pair->rate = (rate_claim){running,  &repeating->grants, pair->from,
+                                  pair->to, .settled = on_rate, .context = pair};
         schedule(pair, due);
         due = MIN(due + settings->stagger, flow_entry(running)->stop);
     }

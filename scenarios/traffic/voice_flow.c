@@ -17,18 +17,21 @@ static const scenario_key keys[] = {
      .help = "Whom they call. If both name several nodes, the first calls the first, and so on."},
     {"codecs", KEY_LIST, SETTING(codec_ids), .item = &codec_item, .fallback = "[g729]",
      .help = "The caller's codecs, in order of preference."},
-    {"accepts", KEY_LIST, SETTING(accepted_ids), .item = &codec_item, .if_absent = "its attributes: every codec",
+    {"accepts", KEY_LIST, SETTING(accepted_ids), .item = &codec_item,
+     .if_absent = "its attributes: every codec",
      .help = "Sets the called node's CodecType and its substitutes. One rate of a codec stands for all."},
     {"mode", KEY_CHOICE, SETTING(mode), .fallback = "one_way", .choices = mode_names,
      .help = "Who talks: the caller, both at once, or each in turn under Control commands."},
     {"turn", KEY_DURATION, SETTING(turn), .min = 100e3, .max = 3600e6, .fallback = "5s",
      .help = "How long each side of a walkie-talkie call talks."},
     {"audio", KEY_FILE, SETTING(audio), .if_absent = "made-up speech, of which no recording is kept",
-     .help = "A sound file of any rate and channels. What each listener hears is written to the output folder."},
+     .help =
+         "A sound file of any rate and channels. What each listener hears is written to the output folder."},
     {"loop", KEY_BOOL, SETTING(loop), .fallback = "false",
      .help = "Repeat `audio` until `stop`. Otherwise the call ends with the file."},
     {"packet_interval", KEY_DURATION, SETTING(packet_interval), .min = 1e3,
-     .max = VOICE_LONGEST_PACKET * VOICE_SAMPLE_US, .if_absent = "the longest that fits a frame, at most 40 ms",
+     .max = VOICE_LONGEST_PACKET * VOICE_SAMPLE_US,
+     .if_absent = "the longest that fits a frame, at most 40 ms",
      .help = "The speech in one Voice Transmission."},
     {"jitter_buffer", KEY_DURATION, SETTING(jitter_buffer), .max = 10e6, .fallback = "80ms",
      .help = "How much longer than the quickest a packet may take before it is late, and so lost."},
@@ -48,7 +51,8 @@ static const result_field results[] = {
     {"packet_interval_ms", "The speech in each of its packets."},
     {"mos", "The E-model's mean opinion score, from 1 to 4.5, for the flow's loss and mouth-to-ear delay."},
     {"mouth_to_ear_ms", "The mean of `latency_ms`, which ends at playout, plus packing and look-ahead."},
-    {"network_delay_ms", "`mean`, `p50`, `p95`, `p99` and `max` from sending to arrival, late packets included."},
+    {"network_delay_ms",
+     "`mean`, `p50`, `p95`, `p99` and `max` from sending to arrival, late packets included."},
     {"jitter_ms", "The mean difference in network delay between successive arrivals."},
     {"late_frames", "Packets that arrived after their turn."},
     {"suppressed_frames", "Packet intervals that VAD found silent. They are not offered."},
@@ -88,8 +92,8 @@ static bool settle_codecs(const scenario_flow *entry, GError **error)
                 return document_fail(error, where, "%s is listed twice", voice_codec_names[ids[i]]);
         if (settings->packet_interval % frame != 0)
             return document_fail(error, document_place(entry->written, "packet_interval"),
-                                 "with %s the packet interval must be a multiple of %d ms", voice_codec_names[ids[i]],
-                                 (int)(frame / SIM_MS(1)));
+                                 "with %s the packet interval must be a multiple of %d ms",
+                                 voice_codec_names[ids[i]], (int)(frame / SIM_MS(1)));
         settings->codecs.items[settings->codecs.count++] = codec;
     }
     if (document_find(entry->written, "accepts") && settings->accepted_ids.count == 0)
@@ -109,15 +113,19 @@ static bool check_packets(scenario *plan, const scenario_flow *entry, uint32_t t
         size_t bytes = voice_bytes_for(codec, voice_packet_samples(settings, config, codec));
         size_t room = voice_frame_room(config);
         if (bytes > room && !partitions && bytes + VOICE_ZCL_HEADER > config->aps.max_transfer_size)
-            return document_fail(error, where, "a packet of %s is %zu bytes, beyond aps.max_transfer_size", name, bytes);
+            return document_fail(error, where, "a packet of %s is %zu bytes, beyond aps.max_transfer_size",
+                                 name, bytes);
         if (bytes > room)
-            scenario_warn(plan, where, "a packet of %s is %zu bytes and a frame holds %zu, so it goes in blocks, %s apart",
-                          name, bytes, room, partitions ? "Partition's InterframeDelay" : "aps.interframe_delay");
+            scenario_warn(plan, where,
+                          "a packet of %s is %zu bytes and a frame holds %zu, so it goes in blocks, %s apart",
+                          name, bytes, room,
+                          partitions ? "Partition's InterframeDelay" : "aps.interframe_delay");
     }
     return true;
 }
 
-static bool prepare_leg(scenario *plan, const scenario_flow *entry, uint32_t talker, uint32_t listener, GError **error)
+static bool prepare_leg(scenario *plan, const scenario_flow *entry, uint32_t talker, uint32_t listener,
+                        GError **error)
 {
     node_add_cluster(plan, talker, &voice_cluster, ZCL_CLIENT, document_place(entry->written, "from"));
     node_add_cluster(plan, listener, &voice_cluster, ZCL_SERVER, document_place(entry->written, "to"));
@@ -186,18 +194,20 @@ static void *create(flow *running)
     const voice_settings *settings = flow_entry(running)->settings;
     size_t calls = call_count(settings), count = settings->mode == MODE_ONE_WAY ? calls : 2 * calls;
     voice_state *state = g_new(voice_state, 1);
-    *state = (voice_state){.running = running, .settings = settings, .legs = g_new(voice_leg, count), .leg_count = count};
+    *state = (voice_state){
+        .running = running, .settings = settings, .legs = g_new(voice_leg, count), .leg_count = count};
     for (size_t i = 0; i < count; i++) {
         bool answers = i >= calls;
         size_t call = answers ? i - calls : i;
         world_node *caller = world_node_at(flow_world(running), party(settings->from, call));
         world_node *called = world_node_at(flow_world(running), party(settings->to, call));
-        state->legs[i] = (voice_leg){.owner = state,
-                                     .from = answers ? called : caller,
-                                     .to = answers ? caller : called,
-                                     .opposite = count > calls ? &state->legs[answers ? call : calls + call] : NULL,
-                                     .answers = answers,
-                                     .heard = settings->audio ? g_array_new(false, true, sizeof(int16_t)) : NULL};
+        state->legs[i] =
+            (voice_leg){.owner = state,
+                        .from = answers ? called : caller,
+                        .to = answers ? caller : called,
+                        .opposite = count > calls ? &state->legs[answers ? call : calls + call] : NULL,
+                        .answers = answers,
+                        .heard = settings->audio ? g_array_new(false, true, sizeof(int16_t)) : NULL};
         voice_talker_create(&state->legs[i]);
     }
     return state;
@@ -228,8 +238,10 @@ static void finish(void *context)
     size_t calls = call_count(state->settings);
     for (size_t i = 0; i < state->leg_count; i++)
         voice_listener_finish(&state->legs[i]);
-    if (state->calls_begun < calls && flow_entry(state->running)->start < world_now(flow_world(state->running)))
-        world_warn(flow_world(state->running), "flow %s: %zu of %zu calls were never established, and offered nothing",
+    if (state->calls_begun < calls &&
+        flow_entry(state->running)->start < world_now(flow_world(state->running)))
+        world_warn(flow_world(state->running),
+                   "flow %s: %zu of %zu calls were never established, and offered nothing",
                    flow_entry(state->running)->name, calls - (size_t)state->calls_begun, calls);
 }
 
@@ -255,7 +267,8 @@ static json_t *opinion_score(const voice_state *state, const json_t *result)
     for (size_t codec = 0; codec < VOICE_CODECS; codec++) {
         for (int concealed = 0; concealed < 2; concealed++) {
             uint64_t count = state->offered[codec][concealed];
-            total += (double)count * e_model_mos(e_model_rating(&voice_codecs[codec], concealed, loss, delay_ms));
+            total +=
+                (double)count * e_model_mos(e_model_rating(&voice_codecs[codec], concealed, loss, delay_ms));
             packets += count;
         }
     }
@@ -266,17 +279,23 @@ static void report(const void *context, json_t *result)
 {
     const voice_state *state = context;
     const voice_codec *codec = state->codec;
-    json_object_set_new(result, "codec", codec ? json_string(voice_codec_names[codec - voice_codecs]) : json_null());
+    json_object_set_new(result, "codec",
+                        codec ? json_string(voice_codec_names[codec - voice_codecs]) : json_null());
     json_object_set_new(result, "data_rate_kbps", codec ? json_real(codec->bit_rate / 1000.0) : json_null());
-    json_object_set_new(result, "packet_interval_ms", codec ? json_real((double)state->packet_samples * VOICE_SAMPLE_US / SIM_MS(1)) : json_null());
+    json_object_set_new(result, "packet_interval_ms",
+                        codec ? json_real((double)state->packet_samples * VOICE_SAMPLE_US / SIM_MS(1))
+                              : json_null());
     json_object_set_new(result, "mos", opinion_score(state, result));
-    json_object_set_new(result, "mouth_to_ear_ms", mean_of((double)state->total_mouth_to_ear / SIM_MS(1), state->played));
+    json_object_set_new(result, "mouth_to_ear_ms",
+                        mean_of((double)state->total_mouth_to_ear / SIM_MS(1), state->played));
     json_object_set_new(result, "network_delay_ms", histogram_summary(&state->network_delay, SIM_MS(1)));
-    json_object_set_new(result, "jitter_ms", mean_of((double)state->total_variation / SIM_MS(1), state->variations));
+    json_object_set_new(result, "jitter_ms",
+                        mean_of((double)state->total_variation / SIM_MS(1), state->variations));
     json_object_set_new(result, "late_frames", json_integer((json_int_t)state->late));
     json_object_set_new(result, "suppressed_frames", json_integer((json_int_t)state->suppressed));
     json_object_set_new(result, "error_responses", json_integer((json_int_t)state->faults));
-    json_object_set_new(result, "setup_time_s", mean_of((double)state->total_setup / SIM_MS(1000), state->calls_begun));
+    json_object_set_new(result, "setup_time_s",
+                        mean_of((double)state->total_setup / SIM_MS(1000), state->calls_begun));
     json_object_set_new(result, "calls_established", json_integer((json_int_t)state->established));
     json_object_set_new(result, "calls_dropped", json_integer((json_int_t)state->dropped));
     json_object_set_new(result, "turns", json_integer((json_int_t)state->turns));
@@ -295,7 +314,8 @@ static void destroy(void *context)
 
 const flow_type voice_flow = {
     .name = "voice",
-    .help = "Calls through the Voice over ZigBee cluster. A message is one packet of speech, delivered when it is played.",
+    .help = "Calls through the Voice over ZigBee cluster. A message is one packet of speech, delivered when "
+            "it is played.",
     .keys = keys,
     .settings_size = sizeof(voice_settings),
     .results = results,

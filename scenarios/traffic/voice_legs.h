@@ -87,7 +87,8 @@ static inline uint64_t voice_memo(const voice_leg *leg)
 
 /* The most Voice Data that one frame from such a node holds, and the samples in its packets. */
 size_t voice_frame_room(const stack_config *config);
-size_t voice_packet_samples(const voice_settings *settings, const stack_config *config, const voice_codec *codec);
+size_t voice_packet_samples(const voice_settings *settings, const stack_config *config,
+                            const voice_codec *codec);
 
 void voice_talker_create(voice_leg *leg);
 void voice_talker_started(voice_leg *leg);

@@ -16,8 +16,9 @@ static void on_connected(voice_leg *leg, zcl_cluster *server, const voice_heard 
     leg->last_delay = NO_DELAY;
     if (!leg->call) /* it is another flow's */
         return;
-    leg->concealed = settings->concealment_given ? settings->concealment
-                                                 : zcl_get_number(server, VOICE_OPTION_FLAGS) & VOICE_OPTION_PLC;
+    leg->concealed = settings->concealment_given
+                         ? settings->concealment
+                         : zcl_get_number(server, VOICE_OPTION_FLAGS) & VOICE_OPTION_PLC;
     voice_set_playout(server, heard->source, settings->jitter_buffer, leg->concealed);
     if (leg->opposite && !leg->answers)
         voice_talker_answer(leg->opposite, heard->codec);
@@ -54,7 +55,8 @@ static void on_played(voice_leg *leg, const voice_heard *heard, sim_time sent_at
     voice_state *state = leg->owner;
     sim_time spoken_at = sent_at - (sim_time)heard->count * VOICE_SAMPLE_US;
     if (!leg->placed)
-        leg->offset = (spoken_at - leg->first_word_at + VOICE_SAMPLE_US / 2) / VOICE_SAMPLE_US - heard->position;
+        leg->offset =
+            (spoken_at - leg->first_word_at + VOICE_SAMPLE_US / 2) / VOICE_SAMPLE_US - heard->position;
     leg->placed = true;
     record(leg, heard);
     if (!flow_deliver(state->running, heard->tag, leg->to->index))
@@ -71,7 +73,8 @@ static void on_packet(voice_leg *leg, int event, const voice_heard *heard, sim_t
     if (event == VOICE_PLAYED)
         on_played(leg, heard, sent_at);
     if (event == VOICE_LATE || event == VOICE_UNUSABLE)
-        flow_note_loss(state->running, heard->tag, leg->to->index, event == VOICE_LATE ? LOSS_LATE : LOSS_NO_CALL);
+        flow_note_loss(state->running, heard->tag, leg->to->index,
+                       event == VOICE_LATE ? LOSS_LATE : LOSS_NO_CALL);
     state->late += event == VOICE_LATE;
 }
 

@@ -50,7 +50,8 @@ static int16_t made_up_sample(speech_source *speech)
         excitation += PULSE;
     for (size_t i = 0; i < G_N_ELEMENTS(speech->formants); i++) {
         formant *ring = &speech->formants[i];
-        double level = excitation + ring->feedback * ring->last - pole_radius * pole_radius * ring->before_last;
+        double level =
+            excitation + ring->feedback * ring->last - pole_radius * pole_radius * ring->before_last;
         ring->before_last = ring->last;
         ring->last = level;
         sum += level;

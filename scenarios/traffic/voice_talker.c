@@ -15,7 +15,8 @@ size_t voice_frame_room(const stack_config *config)
     return aps_max_payload(config, APS_UNICAST, false) - VOICE_ZCL_HEADER;
 }
 
-size_t voice_packet_samples(const voice_settings *settings, const stack_config *config, const voice_codec *codec)
+size_t voice_packet_samples(const voice_settings *settings, const stack_config *config,
+                            const voice_codec *codec)
 {
     if (settings->packet_interval)
         return (size_t)(settings->packet_interval / VOICE_SAMPLE_US);
@@ -30,14 +31,16 @@ static unsigned rate_needed(const voice_leg *leg, const voice_codec *codec)
     const voice_settings *settings = leg->owner->settings;
     const stack_config *config = leg->from->stack->config;
     size_t samples = voice_packet_samples(settings, config, codec);
-    size_t payload = VOICE_ZCL_HEADER + voice_bytes_for(codec, samples), room = VOICE_ZCL_HEADER + voice_frame_room(config);
+    size_t payload = VOICE_ZCL_HEADER + voice_bytes_for(codec, samples),
+           room = VOICE_ZCL_HEADER + voice_frame_room(config);
     stack_time airtime = rate_hop_time(config, payload);
     if (payload > room) {
         size_t blocks = (payload - 1) / (room - FRAGMENT_HEADER) + 1;
         size_t acknowledgements = (blocks - 1) / config->aps.max_window_size + 1;
         airtime += (stack_time)(blocks - 1 + acknowledgements) * rate_hop_time(config, FRAGMENT_HEADER);
     }
-    return rate_of(config, airtime * (settings->mode == MODE_TWO_WAY ? 2 : 1), (stack_time)samples * VOICE_SAMPLE_US);
+    return rate_of(config, airtime * (settings->mode == MODE_TWO_WAY ? 2 : 1),
+                   (stack_time)samples * VOICE_SAMPLE_US);
 }
 
 /* Keeps the codecs that fit, and gives what the most demanding of them needs. */
@@ -128,7 +131,8 @@ static void dial(void *context)
         return;
     if (leg->answers || !leg->owner->settings->data_rate_control)
         place_call(leg, true);
-    else if (!rate_claim_open(&leg->rate, (rate_request){.kbps = choose_codecs(leg, UINT_MAX)}))
+    else if (rate_claim_was_just_refused(&leg->rate) ||
+             !rate_claim_open(&leg->rate, (rate_request){.kbps = choose_codecs(leg, UINT_MAX)}))
         try_again(leg);
 }
 
@@ -141,7 +145,8 @@ void voice_talker_answer(voice_leg *leg, const voice_codec *codec)
     leg->codecs = (voice_codec_list){{codec}, 1};
     for (size_t i = 0; i < settings->codecs.count; i++) {
         const voice_codec *other = settings->codecs.items[i];
-        if (other != codec && (!settings->data_rate_control || rate_needed(leg, other) <= rate_needed(leg, codec)))
+        if (other != codec &&
+            (!settings->data_rate_control || rate_needed(leg, other) <= rate_needed(leg, codec)))
             leg->codecs.items[leg->codecs.count++] = other;
     }
     put_down(leg);
@@ -154,7 +159,8 @@ static bool is_speech(voice_leg *leg, const int16_t *samples)
 {
     const voice_settings *settings = leg->owner->settings;
     const zcl_endpoint *endpoint = leg->from->endpoint;
-    bool detects = settings->vad_given ? settings->vad : voice_attribute(endpoint, VOICE_OPTION_FLAGS) & VOICE_OPTION_VAD;
+    bool detects = settings->vad_given ? settings->vad
+                                       : voice_attribute(endpoint, VOICE_OPTION_FLAGS) & VOICE_OPTION_VAD;
     return !detects || voice_is_active(&leg->activity, samples, leg->packet_samples,
                                        voice_attribute(endpoint, VOICE_THRESHOLD));
 }
@@ -285,10 +291,12 @@ void voice_talker_create(voice_leg *leg)
     voice_state *state = leg->owner;
     const voice_settings *settings = state->settings;
     leg->has_floor = !leg->answers || settings->mode != MODE_WALKIE_TALKIE;
-    leg->speech = (speech_source){.recording = settings->recording,
-                                  .loop = settings->loop,
-                                  .chance = flow_random(state->running, (uint32_t)(leg - state->legs), "speech")};
-    leg->rate = (rate_claim){state->running, &state->grants, leg->from, leg->to, choose_codecs, place_call, leg, NULL};
+    leg->speech =
+        (speech_source){.recording = settings->recording,
+                        .loop = settings->loop,
+                        .chance = flow_random(state->running, (uint32_t)(leg - state->legs), "speech")};
+    leg->rate = (rate_claim){state->running, &state->grants, leg->from,     leg->to,
+                             choose_codecs,  place_call,     .context = leg};
     if (!leg->answers)
         leg->codecs = settings->codecs;
     world_schedule(leg->from->world, flow_entry(state->running)->stop, end_leg, leg);

@@ -53,13 +53,13 @@ static GArray *resample(const GArray *mono, int rate)
     if (!src_is_valid_ratio(ratio))
         return NULL;
     long room = lround(mono->len * ratio);
-    g_autofree float *converted = g_new(float, (size_t)room + 1);
+    g_autofree float *converted = g_new0(float, (size_t)room + 1);
     SRC_DATA job = {.data_in = levels,
                     .data_out = converted,
                     .input_frames = mono->len,
                     .output_frames = room,
                     .src_ratio = ratio};
-    return src_simple(&job, SRC_SINC_MEDIUM_QUALITY, 1) == 0 ? quantise(converted, (size_t)job.output_frames_gen) : NULL;
+    return src_simple(&job, SRC_SINC_MEDIUM_QUALITY, 1) == 0 ? quantise(converted, (size_t)room) : NULL;
 }
 
 GArray *wave_read(const char *path, const document_node *where, GError **error)
@@ -67,7 +67,8 @@ GArray *wave_read(const char *path, const document_node *where, GError **error)
     SF_INFO format = {0};
     SNDFILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? sf_open(path, SFM_READ, &format) : NULL;
     if (!file) {
-        document_fail(error, where, "%s is not a sound file that libsndfile reads, such as WAV or FLAC", path);
+        document_fail(error, where, "%s is not a sound file that libsndfile reads, such as WAV or FLAC",
+                      path);
         return NULL;
     }
     g_autoptr(GArray) mono = g_array_new(false, false, sizeof(float));
@@ -78,8 +79,8 @@ GArray *wave_read(const char *path, const document_node *where, GError **error)
         document_fail(error, where, "%s lasts more than %d minutes; use a part of it, with loop", path,
                       LONGEST_MINUTES);
     else if (!samples)
-        document_fail(error, where, "%s has a sampling rate of %d Hz, which cannot be converted to 8 kHz", path,
-                      format.samplerate);
+        document_fail(error, where, "%s has a sampling rate of %d Hz, which cannot be converted to 8 kHz",
+                      path, format.samplerate);
     else if (samples->len == 0)
         document_fail(error, where, "%s holds no sound", path);
     else

@@ -30,7 +30,8 @@ stack_time rate_hop_time(const stack_config *config, size_t payload)
 {
     size_t octets = PHY_HEADER + LONGEST_PSDU - full_payload(config) + payload;
     stack_time mean_backoff = ((1 << config->mac.min_be) - 1) * BACKOFF_US / 2;
-    return mean_backoff + ASSESS_AND_TURN_US + (stack_time)octets * OCTET_US + TURN_AND_ACK_US + LONG_SPACE_US;
+    return mean_backoff + ASSESS_AND_TURN_US + (stack_time)octets * OCTET_US + TURN_AND_ACK_US +
+           LONG_SPACE_US;
 }
 
 static double full_frame_time(const stack_config *config)

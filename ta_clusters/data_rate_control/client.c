@@ -42,13 +42,15 @@ static stack_time block_delay(const rate_link *link)
     stack_time block = rate_hop_time(config, link->request.block_payload), charged = block;
     if (link->request.pacing == RATE_PACES_FRAGMENTS)
         charged += rate_hop_time(config, ACKNOWLEDGEMENT_PAYLOAD) / config->aps.max_window_size;
-    return MAX(rate_period(config, charged, link->kbps) - (block - SPACE_AFTER_FRAME_US), link->request.least_delay);
+    return MAX(rate_period(config, charged, link->kbps) - (block - SPACE_AFTER_FRAME_US),
+               link->request.least_delay);
 }
 
 /* Brings the pacing and the peer into line with the links that there now are to it. */
 static void update_path(zcl_cluster *client, zcl_address peer)
 {
-    stack_time delays[] = {[RATE_PACES_NOTHING] = -1, [RATE_PACES_PARTITION] = -1, [RATE_PACES_FRAGMENTS] = -1};
+    stack_time delays[] = {
+        [RATE_PACES_NOTHING] = -1, [RATE_PACES_PARTITION] = -1, [RATE_PACES_FRAGMENTS] = -1};
     unsigned total = 0, count = 0;
     for (const GList *each = links_of(client); each; each = each->next) {
         const rate_link *link = each->data;
@@ -144,10 +146,8 @@ static void create_path(rate_link *link)
     rate_path path = path_to(link->client, link->request.peer, link->request.kbps);
     link->attempts++;
     zcl_send(link->client, RATE_PATH_CREATION, &path,
-             &(zcl_request){.to = link->request.peer,
-                            .aps_ack = true,
-                            .on_response = on_no_answer,
-                            .context = link});
+             &(zcl_request){
+                 .to = link->request.peer, .aps_ack = true, .on_response = on_no_answer, .context = link});
 }
 
 rate_link *rate_negotiate(zcl_cluster *client, const rate_request *request)

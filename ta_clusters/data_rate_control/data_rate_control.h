@@ -19,7 +19,7 @@ typedef struct {
     zcl_address peer; /* one node, by its network address */
     unsigned kbps;    /* the most that the application could use */
     rate_pacing pacing;
-    size_t block_payload; /* the APS payload of a paced block */
+    size_t block_payload;   /* the APS payload of a paced block */
     stack_time least_delay; /* between blocks, however high the rate */
     /* The link may have `kbps`, which is zero if there is no room, and `answered` false if the peer did not
      * take part. Returns how much of that the application takes; with zero the link is gone. It is called

@@ -5,8 +5,8 @@
 static const zcl_attribute attributes[] = {
     {"AverageLatencyRequirement", RATE_AVERAGE_LATENCY, LATENCY, .unit = "50 ms"},
     {"MaxLatencyRequirement", RATE_MAX_LATENCY, LATENCY, .unit = "100 ms"},
-    {"BandwidthRequirement", RATE_BANDWIDTH, ZCL_UINT8, ZCL_ACCESS_READ_WRITE, .min = 0, .max = RATE_MOST_KBPS,
-     .unit = "kbps"},
+    {"BandwidthRequirement", RATE_BANDWIDTH, ZCL_UINT8, ZCL_ACCESS_READ_WRITE, .min = 0,
+     .max = RATE_MOST_KBPS, .unit = "kbps"},
     {0},
 };
 
@@ -26,15 +26,19 @@ static const zcl_field deletion_fields[] = {
 static const zcl_command commands[] = {
     {"PathCreation", RATE_PATH_CREATION, ZCL_SERVER, .response = "DataRateControl",
      ZCL_PAYLOAD(rate_path, rate_fields), .handle = rate_handle_creation},
-    {"DataRateNotification", RATE_NOTIFICATION, ZCL_SERVER, ZCL_PAYLOAD(rate_path, rate_fields), .handle = rate_handle_notification},
-    {"PathDeletion", RATE_PATH_DELETION, ZCL_SERVER, ZCL_PAYLOAD(rate_path, deletion_fields), .handle = rate_handle_deletion},
-    {"DataRateControl", RATE_CONTROL, ZCL_CLIENT, .mandatory = true, ZCL_PAYLOAD(rate_path, rate_fields), .handle = rate_handle_control},
+    {"DataRateNotification", RATE_NOTIFICATION, ZCL_SERVER, ZCL_PAYLOAD(rate_path, rate_fields),
+     .handle = rate_handle_notification},
+    {"PathDeletion", RATE_PATH_DELETION, ZCL_SERVER, ZCL_PAYLOAD(rate_path, deletion_fields),
+     .handle = rate_handle_deletion},
+    {"DataRateControl", RATE_CONTROL, ZCL_CLIENT, .mandatory = true, ZCL_PAYLOAD(rate_path, rate_fields),
+     .handle = rate_handle_control},
     {0},
 };
 
 const zcl_cluster_definition data_rate_control_cluster = {
     .name = "data_rate_control",
-    .help = "States a device's needs for bandwidth and latency, and finds a heavy sender a rate that respects them.",
+    .help = "States a device's needs for bandwidth and latency, and finds a heavy sender a rate that "
+            "respects them.",
     .id = RATE_CONTROL_CLUSTER,
     .attributes = attributes,
     .commands = commands,

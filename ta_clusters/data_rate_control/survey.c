@@ -8,6 +8,7 @@
 enum {
     ROUNDS = 2, /* the answers to one broadcast come together, and some collide */
     ROUND_MS = 500,
+    REMEMBERED_S = 60, /* silence may only mean a full broadcast table, so it does not cancel an answer */
     AVERAGE_LATENCY_UNIT_MS = 50,
     MAX_LATENCY_UNIT_MS = 100,
     REQUIREMENTS = 3
@@ -17,11 +18,15 @@ typedef struct {
     uint16_t address;
     uint8_t endpoint;
     uint8_t stated[REQUIREMENTS]; /* by attribute; zero if it has none */
+    stack_time heard_at;
 } requirements;
 
 static void record(rate_survey *survey, const zcl_message *response)
 {
-    requirements answer = {response->origin.from.address, response->origin.from.endpoint, {0}};
+    requirements answer = {response->origin.from.address,
+                           response->origin.from.endpoint,
+                           {0},
+                           stack_now(zcl_stack(survey->asker))};
     for (size_t i = 0; i < REQUIREMENTS; i++) {
         const zcl_value *value = zcl_value_in(response, (uint16_t)i);
         if (value && value->type == ZCL_UINT8)
@@ -76,8 +81,12 @@ void rate_survey_start(rate_survey *survey, zcl_cluster *asker, void (*finished)
 {
     if (rate_survey_is_running(survey))
         return;
-    rate_survey_clear(survey);
-    *survey = (rate_survey){asker, finished, ROUNDS, g_array_new(false, false, sizeof(requirements))};
+    GArray *answers = survey->answers ? survey->answers : g_array_new(false, false, sizeof(requirements));
+    for (guint i = answers->len; i-- > 0;)
+        if (stack_now(zcl_stack(asker)) - g_array_index(answers, requirements, i).heard_at >
+            STACK_SECONDS(REMEMBERED_S))
+            g_array_remove_index(answers, i);
+    *survey = (rate_survey){asker, finished, ROUNDS, answers};
     ask(survey);
 }
 
@@ -106,7 +115,8 @@ rate_needs rate_survey_needs(const rate_survey *survey)
     rate_needs needs = {0};
     for (guint i = 0; i < survey->answers->len; i++)
         add(&needs, g_array_index(survey->answers, requirements, i).stated);
-    const zcl_cluster *own = zcl_find_cluster(zcl_endpoint_of(survey->asker), RATE_CONTROL_CLUSTER, ZCL_SERVER);
+    const zcl_cluster *own =
+        zcl_find_cluster(zcl_endpoint_of(survey->asker), RATE_CONTROL_CLUSTER, ZCL_SERVER);
     uint8_t stated[REQUIREMENTS] = {0};
     for (uint16_t i = 0; own && i < REQUIREMENTS; i++)
         stated[i] = (uint8_t)zcl_get_number(own, i);

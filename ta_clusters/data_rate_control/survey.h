@@ -17,7 +17,7 @@ typedef struct {
 /* Joins the survey that is running, if one is. */
 void rate_survey_start(rate_survey *survey, zcl_cluster *asker, void (*finished)(zcl_cluster *asker));
 bool rate_survey_is_running(const rate_survey *survey);
-/* What those who answered need, and this node itself. */
+/* What those who answered lately need, and this node itself. */
 rate_needs rate_survey_needs(const rate_survey *survey);
 void rate_survey_clear(rate_survey *survey);
 

@@ -100,7 +100,8 @@ static void fall_back(voice_call *call, voice_codec_type suggested)
 {
     const voice_codec_list *codecs = &call->dialling.codecs;
     for (size_t i = 0; i < codecs->count; i++) {
-        if (!(call->tried & 1U << i) && (suggested == VOICE_NO_CODEC || codecs->items[i]->type == suggested)) {
+        if (!(call->tried & 1U << i) &&
+            (suggested == VOICE_NO_CODEC || codecs->items[i]->type == suggested)) {
             propose(call, i);
             return;
         }
@@ -204,7 +205,8 @@ zcl_status voice_handle_control(zcl_cluster *client, const zcl_message *message)
 static bool denies_connection(const zcl_message *message)
 {
     const zcl_default_response *response = message->payload;
-    return message->command == &zcl_global_commands[ZCL_DEFAULT_RESPONSE] && response->status == ZCL_FAILURE &&
+    return message->command == &zcl_global_commands[ZCL_DEFAULT_RESPONSE] &&
+           response->status == ZCL_FAILURE &&
            (response->command == VOICE_TRANSMISSION || response->command == VOICE_TRANSMISSION_COMPLETION);
 }
 

@@ -38,7 +38,8 @@ void jitter_start(jitter_buffer *buffer, uint8_t sequence, stack_time interval, 
 /* The slot of a sequence number that arrives now. */
 int64_t jitter_slot_of(const jitter_buffer *buffer, uint8_t sequence, stack_time now);
 /* Copies the data if it keeps them. */
-jitter_verdict jitter_put(jitter_buffer *buffer, int64_t slot, zcl_octets data, stack_tag tag, stack_time now);
+jitter_verdict jitter_put(jitter_buffer *buffer, int64_t slot, zcl_octets data, stack_tag tag,
+                          stack_time now);
 /* The sender has nothing to say from this slot until its next packet. */
 void jitter_fall_silent(jitter_buffer *buffer, int64_t slot);
 

@@ -32,7 +32,8 @@ static connection *find_connection(const zcl_cluster *server, uint16_t source)
 
 static void tell(const connection *open, int event, stack_tag tag)
 {
-    zcl_raise(open->server, event, &(voice_heard){.source = open->source.address, .codec = open->codec, .tag = tag});
+    zcl_raise(open->server, event,
+              &(voice_heard){.source = open->source.address, .codec = open->codec, .tag = tag});
 }
 
 static void free_connection(void *data)
@@ -66,7 +67,8 @@ void voice_server_destroy(zcl_cluster *server)
 
 void voice_control(zcl_cluster *server, zcl_address source, voice_control_type type)
 {
-    zcl_send(server, VOICE_CONTROL, &(voice_order){(uint8_t)type}, &(zcl_request){.to = source, .aps_ack = true});
+    zcl_send(server, VOICE_CONTROL, &(voice_order){(uint8_t)type},
+             &(zcl_request){.to = source, .aps_ack = true});
     if (type == VOICE_DISCONNECT)
         close_connection(server, source.address);
 }
@@ -131,7 +133,8 @@ zcl_status voice_handle_establishment(zcl_cluster *server, const zcl_message *me
         return ZCL_FAILURE;
     const voice_establishment *request = message->payload;
     const voice_codec *codec = supports(server, request->type) ? voice_codec_requested(request) : NULL;
-    voice_answer answer = {codec ? VOICE_ACK : VOICE_NAK, codec ? request->type : suggestion(server, request)};
+    voice_answer answer = {codec ? VOICE_ACK : VOICE_NAK,
+                           codec ? request->type : suggestion(server, request)};
     zcl_reply(server, &message->origin, VOICE_ESTABLISHMENT_RESPONSE, &answer, NULL);
     if (codec)
         open_connection(server, message->origin.from, codec);
@@ -204,7 +207,8 @@ zcl_status voice_handle_transmission(zcl_cluster *server, const zcl_message *mes
     stack_time now = stack_now(zcl_stack(server));
     if (open->packet_samples == 0) {
         open->packet_samples = samples;
-        jitter_start(&open->buffer, message->origin.header.sequence, (stack_time)samples * VOICE_SAMPLE_US, now);
+        jitter_start(&open->buffer, message->origin.header.sequence, (stack_time)samples * VOICE_SAMPLE_US,
+                     now);
     }
     int64_t slot = jitter_slot_of(&open->buffer, message->origin.header.sequence, now);
     if (slot <= open->buffer.newest)

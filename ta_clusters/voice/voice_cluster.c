@@ -20,7 +20,7 @@ static const zcl_name compandings[] = {{VOICE_A_LAW, "ALaw"}, {VOICE_MU_LAW, "uL
 static const zcl_name options[] = {
     {VOICE_OPTION_OCCUPANCY, "Occupancy"}, {VOICE_OPTION_PLC, "PLC"}, {VOICE_OPTION_VAD, "VAD"}, {0}};
 
-#define CHOICE(choices, value)                                                                 \
+#define CHOICE(choices, value) \
     ZCL_ENUM8, ZCL_ACCESS_READ_WRITE, .names = (choices), .only_named = true, .initial.number = (value)
 
 static const zcl_attribute attributes[] = {
@@ -52,8 +52,9 @@ static const zcl_name services[] = {
 
 /* An unknown codec is not invalid: it earns a NAK (TA A.7.3.4.2). */
 #define REQUESTED(label, member) ZCL_FIELD(label, ZCL_ENUM8, voice_establishment, member)
-#define SUBSTITUTE(label, i) \
-    REQUESTED(label, substitutes[i]), .names = codec_types, .when = ZCL_IF_SET("Flag", VOICE_HAS_SUBSTITUTE << (i))
+#define SUBSTITUTE(label, i)                                \
+    REQUESTED(label, substitutes[i]), .names = codec_types, \
+                                      .when = ZCL_IF_SET("Flag", VOICE_HAS_SUBSTITUTE << (i))
 static const zcl_field request_fields[] = {
     {ZCL_FIELD("Flag", ZCL_MAP8, voice_establishment, flags), .names = flags},
     {REQUESTED("CodecType", type), .names = codec_types},
@@ -86,7 +87,8 @@ static const zcl_field establishment_response_fields[] = {
     {0},
 };
 
-static const zcl_name errors[] = {{VOICE_DECODE_FAILURE, "DecodeFailure"}, {VOICE_WRONG_ORDER, "WrongOrder"}, {0}};
+static const zcl_name errors[] = {
+    {VOICE_DECODE_FAILURE, "DecodeFailure"}, {VOICE_WRONG_ORDER, "WrongOrder"}, {0}};
 
 static const zcl_field complaint_fields[] = {
     {ZCL_FIELD("SequenceNumber", ZCL_UINT8, voice_complaint, sequence)},
@@ -104,16 +106,21 @@ static const zcl_field control_fields[] = {
 
 static const zcl_command commands[] = {
     {"EstablishmentRequest", VOICE_ESTABLISHMENT_REQUEST, ZCL_SERVER, .mandatory = true,
-     .response = "EstablishmentResponse", ZCL_PAYLOAD(voice_establishment, request_fields), .handle = voice_handle_establishment},
+     .response = "EstablishmentResponse", ZCL_PAYLOAD(voice_establishment, request_fields),
+     .handle = voice_handle_establishment},
     {"VoiceTransmission", VOICE_TRANSMISSION, ZCL_SERVER, .mandatory = true,
-     .response = "VoiceTransmissionResponse", ZCL_PAYLOAD(voice_transmission, transmission_fields), .handle = voice_handle_transmission},
-    {"VoiceTransmissionCompletion", VOICE_TRANSMISSION_COMPLETION, .to = ZCL_SERVER, .handle = voice_handle_completion},
-    {"ControlResponse", VOICE_CONTROL_RESPONSE, ZCL_SERVER, ZCL_PAYLOAD(voice_answer, control_response_fields)},
+     .response = "VoiceTransmissionResponse", ZCL_PAYLOAD(voice_transmission, transmission_fields),
+     .handle = voice_handle_transmission},
+    {"VoiceTransmissionCompletion", VOICE_TRANSMISSION_COMPLETION, .to = ZCL_SERVER,
+     .handle = voice_handle_completion},
+    {"ControlResponse", VOICE_CONTROL_RESPONSE, ZCL_SERVER,
+     ZCL_PAYLOAD(voice_answer, control_response_fields)},
     {"EstablishmentResponse", VOICE_ESTABLISHMENT_RESPONSE, ZCL_CLIENT, .mandatory = true,
      ZCL_PAYLOAD(voice_answer, establishment_response_fields)},
     {"VoiceTransmissionResponse", VOICE_TRANSMISSION_RESPONSE, ZCL_CLIENT, .mandatory = true,
      ZCL_PAYLOAD(voice_complaint, complaint_fields)},
-    {"Control", VOICE_CONTROL, ZCL_CLIENT, .response = "ControlResponse", ZCL_PAYLOAD(voice_order, control_fields), .handle = voice_handle_control},
+    {"Control", VOICE_CONTROL, ZCL_CLIENT, .response = "ControlResponse",
+     ZCL_PAYLOAD(voice_order, control_fields), .handle = voice_handle_control},
     {0},
 };
 
@@ -125,5 +132,7 @@ const zcl_cluster_definition voice_cluster = {
     .attributes = attributes,
     .commands = commands,
     .server = {.state_size = sizeof(voice_side), .destroy = voice_server_destroy},
-    .client = {.state_size = sizeof(voice_side), .create = voice_client_create, .destroy = voice_client_destroy},
+    .client = {.state_size = sizeof(voice_side),
+               .create = voice_client_create,
+               .destroy = voice_client_destroy},
 };

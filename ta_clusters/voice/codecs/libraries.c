@@ -112,8 +112,8 @@ static void decode_frame(voice_decoder *decoder, const uint8_t *data, int16_t *s
 {
     static const uint8_t erased[LONGEST_FRAME] = {AMR_NO_DATA};
     if (decoder->codec->type == VOICE_CELP)
-        bcg729Decoder(decoder->state, data ? data : erased, (uint8_t)decoder->codec->frame_bytes, !data, false,
-                      false, samples);
+        bcg729Decoder(decoder->state, data ? data : erased, (uint8_t)decoder->codec->frame_bytes, !data,
+                      false, false, samples);
     else
         Decoder_Interface_Decode(decoder->state, data ? data : erased, samples, !data);
 }
