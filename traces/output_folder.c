@@ -250,6 +250,12 @@ void output_folder_free(output_folder *folder)
     g_free(folder);
 }
 
+bool output_folder_is_ours(const char *path)
+{
+    g_autofree char *manifest = g_build_filename(path, MANIFEST, NULL);
+    return g_file_test(manifest, G_FILE_TEST_EXISTS);
+}
+
 char *output_safe_name(const char *name)
 {
     enum {

@@ -33,6 +33,9 @@ void output_folder_free(output_folder *folder);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(output_folder, output_folder_free)
 
+/* Whether tasim has committed files to this folder. */
+bool output_folder_is_ours(const char *path);
+
 /* `name` with every character that is unsafe in a file name replaced. */
 char *output_safe_name(const char *name);
 
