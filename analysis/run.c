@@ -2,6 +2,7 @@
 
 #include "analysis/expectations.h"
 #include "analysis/results.h"
+#include "analysis/sweep/folder.h"
 #include "scenarios/world/host.h"
 #include "traces/capture_writer.h"
 #include "traces/output_folder.h"
@@ -82,6 +83,10 @@ static bool write_outputs(const run *current, const json_t *results, GError **er
 
 json_t *run_scenario(const scenario *plan, const run_options *options, GError **error)
 {
+    if (options->out && sweep_folder_exists(options->out)) {
+        g_set_error(error, OUTPUT_IN_THE_WAY, 0, "%s holds a sweep; choose another folder", options->out);
+        return NULL;
+    }
     g_autoptr(world) running = world_create(plan, error);
     g_autoptr(expectations) expected = running ? expectations_attach(running, error) : NULL;
     if (!expected)

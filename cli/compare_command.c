@@ -20,8 +20,9 @@ static comparison *compare_paths(char *const paths[2], const comparison_rules *r
         return after ? compare_sweeps(before, after, rules) : NULL;
     }
     if (sweep_folder_exists(paths[0]) || sweep_folder_exists(paths[1])) {
-        g_set_error(error, INPUT_ERROR, 0, "%s and %s: give two runs or two sweeps; only one of these is a sweep",
-                    paths[0], paths[1]);
+        g_set_error(error, INPUT_ERROR, 0,
+                    "%s and %s: give two runs or two sweeps; only one of these is a sweep", paths[0],
+                    paths[1]);
         return NULL;
     }
     g_autoptr(json_t) before = results_load(paths[0], error);
@@ -99,8 +100,8 @@ static bool print_parting(const cli_call *call, GError **error)
         return false;
     g_autoptr(frame_decoder) first = decoder_for(call, &before);
     g_autoptr(frame_decoder) second = decoder_for(call, &after);
-    g_autofree char *text =
-        trace_parting((const char *const[]){before.path, after.path}, (frame_decoder *const[]){first, second}, error);
+    g_autofree char *text = trace_parting((const char *const[]){before.path, after.path},
+                                          (frame_decoder *const[]){first, second}, error);
     if (text)
         fputs(*text ? text : "The frames on the air differ, but not those that were captured.\n", stdout);
     return text != NULL;
@@ -115,7 +116,8 @@ static exit_status run(cli_call *call)
     const GOptionEntry options[] = {
         {"tolerance", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &tolerance_texts,
          "Allow this much change, as in 5% or flows.*.latency_ms=0.5; repeatable", "[PATH=]N[%]"},
-        {"only", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &only, "Compare these paths, as in flows.photo or '*'; repeatable", "PATH"},
+        {"only", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &only,
+         "Compare these paths, as in flows.photo or '*'; repeatable", "PATH"},
         {"exact", 0, 0, G_OPTION_ARG_NONE, &exact, "Also fail if any frame or its time differs", NULL},
         {"all", 0, 0, G_OPTION_ARG_NONE, &all, "Show every change, however many", NULL},
         {0},

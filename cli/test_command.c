@@ -53,7 +53,9 @@ static void advanced(void *context, const tested_scenario *tested, double fracti
     if (tested->failed)
         print_failure(session, tested);
     fflush(stdout);
-    exit_status status = tested->error ? cli_fail(tested->error) : tested->failed ? EXIT_EXPECTATION_FAILED : EXIT_DONE;
+    exit_status status = tested->error    ? cli_fail(tested->error)
+                         : tested->failed ? EXIT_EXPECTATION_FAILED
+                                          : EXIT_DONE;
     session->status = MAX(session->status, status);
     session->broken += tested->error != NULL;
     session->failed += !tested->error && tested->failed;
@@ -69,9 +71,12 @@ static exit_status run(cli_call *call)
     g_auto(GStrv) settings = NULL;
     const GOptionEntry options[] = {
         {"junit", 0, 0, G_OPTION_ARG_FILENAME, &junit, "Also write the verdicts as JUnit XML", "FILE"},
-        {"seeds", 0, 0, G_OPTION_ARG_FILENAME, &seeds, "Judge this many seeds instead of each file's `seeds`", "N"},
-        {"set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &settings, "Change a value of every file; repeatable", "PATH=VALUE"},
-        {"out", 0, 0, G_OPTION_ARG_FILENAME, &out, "Keep a failing run of each scenario here, with its capture", "DIR"},
+        {"seeds", 0, 0, G_OPTION_ARG_FILENAME, &seeds, "Judge this many seeds instead of each file's `seeds`",
+         "N"},
+        {"set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &settings, "Change a value of every file; repeatable",
+         "PATH=VALUE"},
+        {"out", 0, 0, G_OPTION_ARG_FILENAME, &out,
+         "Keep a failing run of each scenario here, with its capture", "DIR"},
         {"jobs", 'j', 0, G_OPTION_ARG_FILENAME, &jobs, "Runs at a time, instead of one for each core", "N"},
         {0},
     };

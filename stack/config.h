@@ -4,6 +4,7 @@
 
 #include "stack/aps/config.h"
 #include "stack/bdb/config.h"
+#include "stack/im/config.h"
 #include "stack/mac/config.h"
 #include "stack/nwk/config.h"
 #include "stack/stack.h"
@@ -25,6 +26,7 @@ struct stack_config {
     nwk_config nwk;
     aps_config aps;
     zcl_config zcl;
+    im_config im;
 };
 
 #endif

@@ -28,8 +28,8 @@ bool tolerances_add(GArray *tolerances, const char *text, GError **error)
     double amount = g_ascii_strtod(number, &end);
     bool relative = strcmp(end + (*end == ' '), "%") == 0;
     if (end == number || (*end && !relative) || !isfinite(amount) || amount < 0) {
-        g_set_error(error, INPUT_ERROR, 0, "--tolerance %s: expected a form such as 5%% or flows.*.latency_ms.*=0.5",
-                    text);
+        g_set_error(error, INPUT_ERROR, 0,
+                    "--tolerance %s: expected a form such as 5%% or flows.*.latency_ms.*=0.5", text);
         return false;
     }
     tolerance entry = {equals ? g_strndup(text, (gsize)(equals - text)) : g_strdup("*"),

@@ -11,8 +11,9 @@ typedef struct {
 } tolerance;
 
 typedef struct {
-    GArray *tolerances;      /* the last that matches a path applies; without one any change counts */
-    const char *const *only; /* patterns, NULL-terminated; NULL for all but the counters of layers and nodes */
+    GArray *tolerances; /* the last that matches a path applies; without one any change counts */
+    const char *const
+        *only; /* patterns, NULL-terminated; NULL for all but the counters of layers and nodes */
 } comparison_rules;
 
 typedef struct {
@@ -35,7 +36,8 @@ GArray *tolerances_new(void);
 bool tolerances_add(GArray *tolerances, const char *text, GError **error);
 
 comparison *compare_runs(const json_t *before, const json_t *after, const comparison_rules *rules);
-comparison *compare_sweeps(const sweep_folder *before, const sweep_folder *after, const comparison_rules *rules);
+comparison *compare_sweeps(const sweep_folder *before, const sweep_folder *after,
+                           const comparison_rules *rules);
 void comparison_free(comparison *found);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(comparison, comparison_free)
 

@@ -11,7 +11,8 @@ typedef struct {
 
 static double value_of(const json_t *value)
 {
-    return json_is_number(value) || json_is_boolean(value) ? json_number_value(value) + json_is_true(value) : NAN;
+    return json_is_number(value) || json_is_boolean(value) ? json_number_value(value) + json_is_true(value)
+                                                           : NAN;
 }
 
 /* Maps of counts leave out their zeros. */
@@ -35,8 +36,8 @@ static void compare_leaf(const walk *state, const char *path, const json_t *befo
                                 : g_strdup_printf("%s has changed", path));
         return;
     }
-    metric_change change = {NULL, NULL, before ? value_of(before) : if_missing,
-                            after ? value_of(after) : if_missing, NAN, NAN};
+    metric_change change = {
+        NULL, NULL, before ? value_of(before) : if_missing, after ? value_of(after) : if_missing, NAN, NAN};
     if (comparison_weigh(state->found, state->rules, path, change.before, change.after)) {
         change.path = g_strdup(path);
         g_array_append_val(state->found->moved, change);
@@ -88,13 +89,16 @@ comparison *compare_runs(const json_t *before, const json_t *after, const compar
 {
     static const char *const sections[] = {"flows", "events", "radio", "network", "nodes"};
     comparison *found = comparison_new();
-    found->same_frames = json_equal(json_object_get(before, "fingerprint"), json_object_get(after, "fingerprint"));
+    found->same_frames =
+        json_equal(json_object_get(before, "fingerprint"), json_object_get(after, "fingerprint"));
     if (!json_equal(json_object_get(before, "seed"), json_object_get(after, "seed")))
-        g_ptr_array_add(found->notes, g_strdup("the seeds differ, and two single runs cannot tell a change from "
-                                               "noise: compare sweeps for that"));
+        g_ptr_array_add(found->notes,
+                        g_strdup("the seeds differ, and two single runs cannot tell a change from "
+                                 "noise: compare sweeps for that"));
     for (size_t i = 0; i < G_N_ELEMENTS(sections); i++)
         compare_maps(&(walk){found, rules}, sections[i], json_object_get(before, sections[i]),
                      json_object_get(after, sections[i]));
-    compare_expectations(found, json_object_get(before, "expectations"), json_object_get(after, "expectations"));
+    compare_expectations(found, json_object_get(before, "expectations"),
+                         json_object_get(after, "expectations"));
     return found;
 }

@@ -69,14 +69,15 @@ static void compare_metric(comparison *found, const comparison_rules *rules, GAr
     bool beyond = comparison_weigh(found, rules, path, was.mean, is.mean);
     if (!beyond && tolerated == found->within_tolerance)
         return;
-    candidate entry = {
-        {sweep_point_label(before.folder, before.point), g_strdup(path), was.mean, is.mean, change.low, change.high},
-        p_value_of(change),
-        beyond};
+    candidate entry = {{sweep_point_label(before.folder, before.point), g_strdup(path), was.mean, is.mean,
+                        change.low, change.high},
+                       p_value_of(change),
+                       beyond};
     g_array_append_val(candidates, entry);
 }
 
-static void compare_runs_of(comparison *found, const char *label, const sweep_point *before, const sweep_point *after)
+static void compare_runs_of(comparison *found, const char *label, const sweep_point *before,
+                            const sweep_point *after)
 {
     bool same_seeds = share_seeds(before, after);
     bool passed_before = true;
@@ -84,7 +85,8 @@ static void compare_runs_of(comparison *found, const char *label, const sweep_po
     found->same_frames &= same_seeds;
     for (size_t i = 0; i < before->run_count; i++) {
         passed_before &= before->runs[i].passed;
-        found->same_frames &= same_seeds && strcmp(before->runs[i].fingerprint, after->runs[i].fingerprint) == 0;
+        found->same_frames &=
+            same_seeds && strcmp(before->runs[i].fingerprint, after->runs[i].fingerprint) == 0;
     }
     for (size_t i = 0; i < after->run_count; i++)
         passes &= after->runs[i].passed;
@@ -132,7 +134,8 @@ static char *key_of(const sweep_folder *folder, const sweep_point *point)
     return g_strdup_printf("%d %s", (int)point->stage, label);
 }
 
-comparison *compare_sweeps(const sweep_folder *before, const sweep_folder *after, const comparison_rules *rules)
+comparison *compare_sweeps(const sweep_folder *before, const sweep_folder *after,
+                           const comparison_rules *rules)
 {
     comparison *found = comparison_new();
     found->same_frames = true;
@@ -159,7 +162,8 @@ comparison *compare_sweeps(const sweep_folder *before, const sweep_folder *after
                 compare_metric(found, rules, candidates, old, new, *path);
     }
     if (matched < after->point_count)
-        g_ptr_array_add(found->notes, g_strdup_printf("%zu points are not in the baseline", after->point_count - matched));
+        g_ptr_array_add(found->notes,
+                        g_strdup_printf("%zu points are not in the baseline", after->point_count - matched));
     found->same_frames &= matched > 0;
     keep_believable(found, candidates);
     return found;

@@ -17,14 +17,15 @@ static char *describe(const captured_frame frames[2], const decoded_frame *const
     GString *text = g_string_new("");
     g_string_printf(text, "The traces part at frame %" PRIu64, frames[decoded[0] ? 0 : 1].number);
     if (decoded[0] && decoded[1] && same_bytes(&frames[0], &frames[1]))
-        g_string_append_printf(text, ", the same frame %.3f ms %s", (double)ABS(frames[1].time - frames[0].time) / 1000,
+        g_string_append_printf(text, ", the same frame %.3f ms %s",
+                               (double)ABS(frames[1].time - frames[0].time) / 1000,
                                frames[1].time > frames[0].time ? "later" : "earlier");
     g_string_append(text, ":\n");
     for (int i = 0; i < 2; i++) {
         g_autoptr(GString) line = g_string_new(decoded[i] ? "" : "the capture ends");
         if (decoded[i])
             frame_describe(decoded[i], 0, line);
-        g_string_append_printf(text, "  %c %s\n", "AB"[i], line->str);
+        g_string_append_printf(text, "  %c %s\n", "AB"[i], line -> str);
     }
     return g_string_free(text, false);
 }
@@ -49,7 +50,8 @@ char *trace_parting(const char *const paths[2], frame_decoder *const decoders[2]
         }
         if (!decoded[0] && !decoded[1])
             return g_strdup("");
-        if (!decoded[0] || !decoded[1] || frames[0].time != frames[1].time || !same_bytes(&frames[0], &frames[1]))
+        if (!decoded[0] || !decoded[1] || frames[0].time != frames[1].time ||
+            !same_bytes(&frames[0], &frames[1]))
             return describe(frames, decoded);
     }
 }

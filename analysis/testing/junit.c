@@ -32,7 +32,8 @@ static void append_attribute(GString *xml, const char *name, const char *text)
 }
 
 /* `problem` is the element that says what went wrong, if `message` is not NULL. */
-static void append_case(GString *xml, const char *path, const char *name, const char *problem, const char *message)
+static void append_case(GString *xml, const char *path, const char *name, const char *problem,
+                        const char *message)
 {
     g_string_append(xml, "    <testcase");
     append_attribute(xml, "classname", path);
@@ -50,8 +51,8 @@ static void append_case(GString *xml, const char *path, const char *name, const 
 
 static void append_tally(GString *xml, tally counts)
 {
-    g_string_append_printf(xml, " tests=\"%u\" failures=\"%u\" errors=\"%u\">\n", counts.tests, counts.failures,
-                           counts.errors);
+    g_string_append_printf(xml, " tests=\"%u\" failures=\"%u\" errors=\"%u\">\n", counts.tests,
+                           counts.failures, counts.errors);
 }
 
 static tally append_suite(GString *xml, const tested_scenario *tested)
@@ -82,10 +83,12 @@ bool junit_check_path(const char *path, GError **error)
     if (*path && !g_file_test(path, G_FILE_TEST_EXISTS))
         return true;
     if (g_file_test(path, G_FILE_TEST_IS_REGULAR) && !g_file_test(path, G_FILE_TEST_IS_SYMLINK) &&
-        g_file_get_contents(path, &earlier, &length, NULL) && (length == 0 || g_str_has_prefix(earlier, opening)))
+        g_file_get_contents(path, &earlier, &length, NULL) &&
+        (length == 0 || g_str_has_prefix(earlier, opening)))
         return true;
     g_set_error(error, OUTPUT_IN_THE_WAY, 0,
-                "'%s' is in the way: it is not a report that tasim wrote; move it or choose another file", path);
+                "'%s' is in the way: it is not a report that tasim wrote; move it or choose another file",
+                path);
     return false;
 }
 
@@ -95,7 +98,8 @@ bool junit_write(const char *path, const GArray *scenarios, GError **error)
     tally total = {0};
     for (guint i = 0; i < scenarios->len; i++) {
         tally counts = append_suite(suites, &g_array_index(scenarios, tested_scenario, i));
-        total = (tally){total.tests + counts.tests, total.failures + counts.failures, total.errors + counts.errors};
+        total = (tally){total.tests + counts.tests, total.failures + counts.failures,
+                        total.errors + counts.errors};
     }
     g_autoptr(GString) xml = g_string_new(opening);
     append_tally(xml, total);

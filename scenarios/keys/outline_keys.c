@@ -11,6 +11,8 @@ const scenario_key outline_keys[] = {
      .required = true, .help = "How much time to simulate."},
     {"seed", KEY_INTEGER, KEY_IN(scenario_outline, seed), .max = (double)LIMIT_SEED, .fallback = "1",
      .help = "Where every random draw comes from. The same seed gives the same run."},
+    {"seeds", KEY_INTEGER, KEY_IN(scenario_outline, seeds), .min = 1, .max = 100000, .fallback = "1",
+     .help = "For `tasim test`: the expectations must hold on this many seeds, counting from `seed`."},
     {"preset", KEY_DOCUMENT, KEY_IN(scenario_outline, preset), .if_absent = "none",
      .help = "A real stack's defaults, which give way to any key that the scenario sets."},
     {"nodes", KEY_DOCUMENT, KEY_IN(scenario_outline, nodes), .required = true,

@@ -14,6 +14,7 @@ typedef struct {
     const char *name;
     int64_t duration;
     uint64_t seed;
+    uint32_t seeds;
     const document_node *preset, *nodes, *traffic, *events, *expect, *templates;
 } scenario_outline;
 

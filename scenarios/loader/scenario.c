@@ -126,6 +126,7 @@ static bool load_document(scenario *plan, const char *default_name, GError **err
     plan->name = outline.name ? outline.name : default_name;
     plan->duration = outline.duration;
     plan->seed = outline.seed;
+    plan->seeds = outline.seeds;
     plan->radio = shared.radio;
     plan->expect = document_as_list(memory, outline.expect, plan->written);
 

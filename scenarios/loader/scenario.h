@@ -35,6 +35,7 @@ struct scenario {
     const char *name;
     int64_t duration;
     uint64_t seed;
+    uint32_t seeds;     /* how many `tasim test` runs */
     radio_config radio; /* before any node's overrides; its `propagation` is everyone's */
     environment_config environment;
     capture_config capture;

@@ -243,8 +243,7 @@ START_TEST(changing_the_interframe_delay_fails_a_timing_test)
 {
     g_autoptr(scratch) folder = scratch_new();
     g_autoptr(GString) text = g_string_new(LINK EXPECT THAT("gap: " BLOCK ", at_least: 50ms"));
-    g_autoptr(program_result) kept =
-        run_tasim("test", scratch_write(folder, "kept.yaml", text->str));
+    g_autoptr(program_result) kept = run_tasim("test", scratch_write(folder, "kept.yaml", text->str));
     assert_exit(kept, 0);
     ck_assert_uint_eq(g_string_replace(text, "InterframeDelay: 50ms", "InterframeDelay: 40ms", 0), 1);
     g_autoptr(program_result) changed = run_tasim("test", scratch_write(folder, "changed.yaml", text->str));

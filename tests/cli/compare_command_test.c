@@ -17,8 +17,8 @@ START_TEST(equal_runs_are_unchanged_even_against_a_bare_results_file)
 {
     g_autoptr(scratch) folder = scratch_new();
     run_link(folder, "a", "--no-trace");
-    g_autoptr(program_result) result =
-        run_tasim("compare", scratch_path(folder, "a/results.json"), run_link(folder, "b", NULL), "--exact", "--only=*");
+    g_autoptr(program_result) result = run_tasim("compare", scratch_path(folder, "a/results.json"),
+                                                 run_link(folder, "b", NULL), "--exact", "--only=*");
     assert_exit(result, 0);
     assert_contains(result->out, "identical");
 }
@@ -27,8 +27,9 @@ END_TEST
 START_TEST(a_longer_delay_moves_metrics_and_parts_the_traces_at_the_handshake)
 {
     g_autoptr(scratch) folder = scratch_new();
-    g_autoptr(program_result) result = run_tasim("compare", run_link(folder, "a", NULL),
-                                                 run_link(folder, "b", "--set=traffic.photo.InterframeDelay=60"));
+    g_autoptr(program_result) result =
+        run_tasim("compare", run_link(folder, "a", NULL),
+                  run_link(folder, "b", "--set=traffic.photo.InterframeDelay=60"));
     assert_exit(result, 1);
     assert_contains(result->out, "flows.photo.completion_time_s");
     ck_assert_ptr_null(strstr(result->out, "blocks_sent"));
@@ -49,7 +50,8 @@ START_TEST(tolerances_decide_the_exit_status)
     const char *before = run_link(folder, "a", NULL);
     const char *after = run_link(folder, "b", "--set=traffic.photo.InterframeDelay=51");
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        g_autoptr(program_result) result = run_tasim("compare", before, after, "--tolerance=5%", cases[i].option);
+        g_autoptr(program_result) result =
+            run_tasim("compare", before, after, "--tolerance=5%", cases[i].option);
         assert_exit(result, cases[i].status);
     }
 }
@@ -59,8 +61,8 @@ START_TEST(a_new_cause_of_loss_has_moved_from_zero)
 {
     g_autoptr(scratch) folder = scratch_new();
     g_autoptr(program_result) result =
-        run_tasim("compare", run_link(folder, "a", NULL), run_link(folder, "b", "--set=events=[{at: 2s, power_off: phone}]"),
-                  "--only=flows.*.lost");
+        run_tasim("compare", run_link(folder, "a", NULL),
+                  run_link(folder, "b", "--set=events=[{at: 2s, power_off: phone}]"), "--only=flows.*.lost");
     assert_exit(result, 1);
     assert_contains(result->out, "flows.photo.lost.powered_off            0            1");
 }
@@ -83,7 +85,8 @@ START_TEST(sweeps_tell_a_change_from_noise)
     g_autoptr(program_result) reseeded = run_tasim("compare", baseline, sweep_star(folder, "b", "seed=101"));
     assert_exit(reseeded, 0);
     ck_assert_ptr_null(strstr(reseeded->out, " 0 within noise"));
-    g_autoptr(program_result) slower = run_tasim("compare", baseline, sweep_star(folder, "c", "mac.min_be=4"));
+    g_autoptr(program_result) slower =
+        run_tasim("compare", baseline, sweep_star(folder, "c", "mac.min_be=4"));
     assert_exit(slower, 1);
     assert_contains(strstr(slower->out, "traffic.load.size=20"), "flows.load.latency_ms.mean");
     g_autoptr(program_result) mixed = run_tasim("compare", baseline, run_link(folder, "d", NULL));

@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#define LINK                                                                                                 \
-    "version: 1\nduration: 5s\n"                                                                             \
-    "nodes: {hub: {role: coordinator, position: [0, 0]}, phone: {role: end_device, position: [5, 0]}}\n"     \
+#define LINK                                                                                             \
+    "version: 1\nduration: 5s\n"                                                                         \
+    "nodes: {hub: {role: coordinator, position: [0, 0]}, phone: {role: end_device, position: [5, 0]}}\n" \
     "traffic: {f: {type: datagram, from: phone, to: hub, size: 30, interval: 1s, arrivals: poisson}}\n"
 
 static void count_element(GMarkupParseContext *context, const char *name, const char **attributes,
@@ -23,7 +23,8 @@ static char *parsed(const char *xml)
     GString *seen = g_string_new("");
     static const GMarkupParser parser = {.start_element = count_element};
     g_autoptr(GMarkupParseContext) context = g_markup_parse_context_new(&parser, 0, seen, NULL);
-    ck_assert(g_markup_parse_context_parse(context, xml, -1, NULL) && g_markup_parse_context_end_parse(context, NULL));
+    ck_assert(g_markup_parse_context_parse(context, xml, -1, NULL) &&
+              g_markup_parse_context_end_parse(context, NULL));
     return g_string_free(seen, false);
 }
 
@@ -31,10 +32,12 @@ START_TEST(a_folder_is_searched_and_one_failure_gives_status_1)
 {
     g_autoptr(scratch) folder = scratch_new();
     scratch_write(folder, "s/good.yaml", LINK "expect: [network.joined == 2]");
-    scratch_write(folder, "s/deep/<bad & \"odd\">.yml", LINK "expect: [network.joined == 2, network.joined < 2]");
+    scratch_write(folder, "s/deep/<bad & \"odd\">.yml",
+                  LINK "expect: [network.joined == 2, network.joined < 2]");
     scratch_write(folder, "s/notes.txt", "not a scenario");
-    g_autoptr(program_result) result = run_tasim("test", scratch_path(folder, "s"), "--junit",
-                                                 scratch_path(folder, "j/junit.xml"), "--out", scratch_path(folder, "s/kept"));
+    g_autoptr(program_result) result =
+        run_tasim("test", scratch_path(folder, "s"), "--junit", scratch_path(folder, "j/junit.xml"), "--out",
+                  scratch_path(folder, "s/kept"));
     assert_exit(result, 1);
     assert_contains(result->out, "seed 1: network.joined < 2  (actual 2)");
     assert_contains(result->out, "1 passed, 1 failed");
@@ -44,8 +47,8 @@ START_TEST(a_folder_is_searched_and_one_failure_gives_status_1)
     assert_contains(elements, "deep/<bad & \"odd\">.yml name=network.joined < 2><failure message=seed 1");
 
     /* The kept run's scenario.yaml is a result, and the report is ours to replace. */
-    g_autoptr(program_result) again =
-        run_tasim("test", scratch_path(folder, "s"), "--junit", scratch_path(folder, "j/junit.xml"), "-j", "1");
+    g_autoptr(program_result) again = run_tasim("test", scratch_path(folder, "s"), "--junit",
+                                                scratch_path(folder, "j/junit.xml"), "-j", "1");
     assert_contains(again->out, "1 passed, 1 failed");
     g_autofree char *elements_again = parsed(scratch_read(folder, "j/junit.xml"));
     ck_assert_str_eq(elements, elements_again);
@@ -60,8 +63,8 @@ START_TEST(expectations_must_hold_on_every_seed)
     assert_exit(result, 1);
     assert_contains(result->out, "30 seeds");
     g_autofree char *seed = g_strdup(strstr(result->out, "--seed ") + strlen("--seed "));
-    g_autoptr(program_result) repeated =
-        run_tasim("run", file, "--seed", g_strdelimit(seed, "\n", '\0'), "--out", scratch_path(folder, "out"));
+    g_autoptr(program_result) repeated = run_tasim("run", file, "--seed", g_strdelimit(seed, "\n", '\0'),
+                                                   "--out", scratch_path(folder, "out"));
     assert_exit(repeated, 1);
     g_autoptr(program_result) fewer = run_tasim("test", file, "--seeds", "2", "--set", "traffic.f.count=2");
     assert_exit(fewer, 0);
