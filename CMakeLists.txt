@@ -3,6 +3,7 @@ project(tasim VERSION 0.1.0 DESCRIPTION "Simulator of Zigbee Telecom Application
 
 option(TASIM_TESTS "Build the tests (needs Check)" OFF)
 option(TASIM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(TASIM_STATIC "Link the program with static archives where they exist, so that it starts sooner" ON)
 option(TASIM_WERROR "Treat compiler warnings as errors" OFF)
 
 include(GNUInstallDirs)
@@ -15,9 +16,9 @@ tasim_layer(radio_model USES sim LIBRARIES PkgConfig::GSL)
 tasim_layer(stack LIBRARIES PkgConfig::NETTLE)
 tasim_layer(ta_clusters USES stack LIBRARIES PkgConfig::GSL PkgConfig::VOICE)
 tasim_layer(traces USES sim radio_model stack ta_clusters
-            LIBRARIES PkgConfig::PCAP PkgConfig::JANSSON PkgConfig::NETTLE)
+            LIBRARIES tasim_late_libraries PkgConfig::JANSSON PkgConfig::NETTLE)
 tasim_layer(scenarios USES sim radio_model stack ta_clusters traces
-            LIBRARIES PkgConfig::YAML PkgConfig::JANSSON PkgConfig::GSL PkgConfig::AUDIO PkgConfig::NETTLE)
+            LIBRARIES PkgConfig::YAML PkgConfig::JANSSON PkgConfig::GSL tasim_late_libraries PkgConfig::NETTLE)
 tasim_layer(analysis USES sim radio_model stack ta_clusters traces scenarios
             LIBRARIES PkgConfig::JANSSON PkgConfig::GSL)
 tasim_layer(cli USES sim radio_model stack ta_clusters traces scenarios analysis LIBRARIES PkgConfig::JANSSON)
@@ -34,7 +35,11 @@ target_link_libraries(tasim_library PRIVATE ${TASIM_LAYERS})
 
 add_executable(tasim cli/main.c)
 target_include_directories(tasim PRIVATE ${PROJECT_SOURCE_DIR})
-target_link_libraries(tasim PRIVATE tasim_library tasim_strict PkgConfig::GLIB)
+target_link_libraries(tasim PRIVATE tasim_library tasim_strict)
+if(TASIM_STATIC AND NOT TASIM_SANITIZE)
+    tasim_link_archives(tasim)
+endif()
+target_link_libraries(tasim PRIVATE PkgConfig::GLIB)
 
 file(GLOB parts CONFIGURE_DEPENDS cmake/parts/*.cmake)
 foreach(part IN LISTS parts)

@@ -6,42 +6,51 @@
 #include <math.h>
 #include <string.h>
 
-static void append_text(GString *out, const char *text)
+/* g_string_append_len, without a call for each of the many short pieces. */
+static inline void append_bytes(GString *out, const char *bytes, size_t length)
 {
-    g_string_append_c(out, '"');
-    for (; *text; text++) {
-        if (*text == '"' || *text == '\\' || g_ascii_iscntrl(*text))
-            g_string_append_printf(out, "\\u%04x", (unsigned)*text);
-        else
-            g_string_append_c(out, *text);
-    }
-    g_string_append_c(out, '"');
-}
-
-static void append_key(GString *out, const char *key)
-{
-    if (out->str[out->len - 1] != '{')
-        g_string_append_c(out, ',');
-    g_string_append_c(out, '"');
-    g_string_append(out, key);
-    g_string_append_c(out, '"');
-    g_string_append_c(out, ':');
-}
-
-/* To six decimals, without trailing zeros; null for NAN. */
-static void append_number(GString *out, double value)
-{
-    char digits[G_ASCII_DTOSTR_BUF_SIZE];
-    if (!(fabs(value) < 1e12)) {
-        g_string_append(out, isfinite(value) ? g_ascii_dtostr(digits, sizeof digits, value) : "null");
+    if (out->len + length >= out->allocated_len) {
+        g_string_append_len(out, bytes, (gssize)length);
         return;
     }
-    long long scaled = llround(fabs(value) * 1e6);
-    int decimals = 6;
-    for (; decimals > 0 && scaled % 10 == 0; decimals--)
-        scaled /= 10;
-    if (value < 0 && scaled > 0)
-        g_string_append_c(out, '-');
+    char *end = out->str + out->len;
+    out->len += length;
+    memcpy(end, bytes, length);
+    end[length] = '\0';
+}
+
+static inline void append(GString *out, const char *text)
+{
+    append_bytes(out, text, strlen(text));
+}
+
+static void append_text(GString *out, const char *text)
+{
+    append(out, "\"");
+    while (*text) {
+        size_t plain = 0;
+        while (text[plain] != '"' && text[plain] != '\\' && !g_ascii_iscntrl(text[plain]))
+            plain++;
+        append_bytes(out, text, plain);
+        text += plain;
+        if (*text)
+            g_string_append_printf(out, "\\u%04x", (unsigned)*text++);
+    }
+    append(out, "\"");
+}
+
+static inline void append_key(GString *out, const char *key)
+{
+    if (out->str[out->len - 1] != '{')
+        append(out, ",");
+    append(out, "\"");
+    append(out, key);
+    append(out, "\":");
+}
+
+static void append_fixed_point(GString *out, uint64_t scaled, int decimals)
+{
+    char digits[24];
     char *end = digits + sizeof digits;
     char *first = end;
     for (int place = 0; scaled > 0 || place <= decimals; place++, scaled /= 10) {
@@ -49,10 +58,33 @@ static void append_number(GString *out, double value)
             *--first = '.';
         *--first = (char)('0' + scaled % 10);
     }
-    g_string_append_len(out, first, end - first);
+    append_bytes(out, first, (size_t)(end - first));
 }
 
-static void number_field(GString *out, const char *key, double value)
+/* To six decimals, without trailing zeros; null for NAN. */
+static void append_number(GString *out, double value)
+{
+    char digits[G_ASCII_DTOSTR_BUF_SIZE];
+    if (!(fabs(value) < 1e12)) {
+        append(out, isfinite(value) ? g_ascii_dtostr(digits, sizeof digits, value) : "null");
+        return;
+    }
+    uint64_t scaled = (uint64_t)llround(fabs(value) * 1e6);
+    int decimals = 6;
+    for (; decimals > 0 && scaled % 10 == 0; decimals--)
+        scaled /= 10;
+    if (value < 0 && scaled > 0)
+        g_string_append_c(out, '-');
+    append_fixed_point(out, scaled, decimals);
+}
+
+static void count_field(GString *out, const char *key, uint32_t count)
+{
+    append_key(out, key);
+    append_fixed_point(out, count, 0);
+}
+
+static inline void number_field(GString *out, const char *key, double value)
 {
     append_key(out, key);
     append_number(out, value);
@@ -64,13 +96,13 @@ static void text_field(GString *out, const char *key, const char *text)
     if (text)
         append_text(out, text);
     else
-        g_string_append(out, "null");
+        append(out, "null");
 }
 
 static void flag_field(GString *out, const char *key, bool value)
 {
     append_key(out, key);
-    g_string_append(out, value ? "true" : "false");
+    append(out, value ? "true" : "false");
 }
 
 static void open_object(GString *out, const char *key)
@@ -112,35 +144,47 @@ static void append_identity(GString *out, const node_host *host)
     g_string_append_c(out, '}');
 }
 
-/* For each observation, the first of its layer, which need not be its neighbour in the list. */
+/* The observations grouped by layer, which they need not be in their list. */
 typedef struct {
-    size_t first[STACK_OBSERVATIONS];
+    size_t order[STACK_OBSERVATIONS];
+    size_t ends[STACK_OBSERVATIONS]; /* of each layer in `order` */
+    size_t count;
 } layer_index;
 
 static layer_index index_layers(void)
 {
     layer_index layers = {0};
-    for (size_t i = 0; i < STACK_OBSERVATIONS; i++)
-        while (strcmp(stack_observations[layers.first[i]].layer, stack_observations[i].layer) != 0)
-            layers.first[i]++;
+    bool placed[STACK_OBSERVATIONS] = {0};
+    size_t end = 0;
+    for (size_t first = 0; first < STACK_OBSERVATIONS; first++) {
+        if (placed[first])
+            continue;
+        for (size_t i = first; i < STACK_OBSERVATIONS; i++) {
+            if (strcmp(stack_observations[i].layer, stack_observations[first].layer) == 0) {
+                placed[i] = true;
+                layers.order[end++] = i;
+            }
+        }
+        layers.ends[layers.count++] = end;
+    }
     return layers;
 }
 
 static void append_counters(GString *out, const node_host *host, const layer_index *layers)
 {
-    for (size_t layer = 0; layer < STACK_OBSERVATIONS; layer++) {
-        if (layers->first[layer] != layer)
-            continue;
-        open_object(out, stack_observations[layer].layer);
-        for (size_t i = layer; i < STACK_OBSERVATIONS; i++)
-            if (host->observed[i] > 0 && layers->first[i] == layer)
-                number_field(out, stack_observations[i].name, host->observed[i]);
+    for (size_t layer = 0, place = 0; layer < layers->count; layer++) {
+        open_object(out, stack_observations[layers->order[place]].layer);
+        for (; place < layers->ends[layer]; place++) {
+            size_t i = layers->order[place];
+            if (host->observed[i] > 0)
+                count_field(out, stack_observations[i].name, host->observed[i]);
+        }
         g_string_append_c(out, '}');
     }
     open_object(out, "drops");
     for (size_t i = 0; i < STACK_DROP_CAUSES; i++)
         if (host->drops[i] > 0)
-            number_field(out, stack_drops[i].name, host->drops[i]);
+            count_field(out, stack_drops[i].name, host->drops[i]);
     g_string_append_c(out, '}');
 }
 
@@ -165,13 +209,13 @@ void node_results_append(GString *text, const world *running)
     g_string_append_c(text, '{');
     for (uint32_t i = 0; i < running->plan->node_count; i++) {
         const node_host *host = &running->hosts[i];
-        g_string_append(text, i > 0 ? ",\n    " : "\n    ");
+        append(text, i > 0 ? ",\n    " : "\n    ");
         append_text(text, host->node.name);
-        g_string_append(text, ": {");
+        append(text, ": {");
         append_identity(text, host);
         append_counters(text, host, &layers);
         append_energy(text, host);
         g_string_append_c(text, '}');
     }
-    g_string_append(text, "\n  }");
+    append(text, "\n  }");
 }

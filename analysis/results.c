@@ -203,7 +203,8 @@ GString *results_text(const json_t *results, const world *running)
 {
     g_autoptr(json_t) head = json_copy((json_t *)results);
     json_object_del(head, "nodes");
-    GString *text = g_string_new("");
+    const size_t usual_head = 16384, usual_node = 768;
+    GString *text = g_string_sized_new(usual_head + usual_node * running->plan->node_count);
     json_dump_callback(head, append_chunk, text, JSON_INDENT(2) | JSON_REAL_PRECISION(12));
     g_string_truncate(text, text->len - strlen("\n}"));
     g_string_append(text, ",\n  \"nodes\": ");

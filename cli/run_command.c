@@ -2,6 +2,7 @@
 #include "analysis/run.h"
 #include "analysis/summary.h"
 #include "cli/command.h"
+#include "cli/heap.h"
 #include "cli/progress.h"
 #include "scenarios/loader/scenario.h"
 #include "traces/output_folder.h"
@@ -49,6 +50,7 @@ static exit_status run(cli_call *call)
         return EXIT_BAD_INPUT;
     if (out && !*out)
         return cli_bad_usage(call, "--out needs a folder");
+    G_GNUC_UNUSED g_autofree void *heap_filler = heap_use_huge_pages();
     g_autoptr(GError) error = NULL;
     scenario_options loading = {
         .settings = (const char *const *)settings, .has_seed = seed != NULL, .extension = call->extension};

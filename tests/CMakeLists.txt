@@ -8,7 +8,7 @@ add_executable(tasim_tests ${suites} ${support})
 set_target_properties(tasim_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_include_directories(tasim_tests PRIVATE ${PROJECT_SOURCE_DIR} ${TASIM_GENERATED})
 target_link_libraries(tasim_tests PRIVATE tasim_library PkgConfig::CHECK PkgConfig::GLIB PkgConfig::JANSSON
-                      PkgConfig::GSL)
+                      PkgConfig::GSL PkgConfig::PCAP PkgConfig::AUDIO)
 add_dependencies(tasim_tests tasim)
 file(CONFIGURE OUTPUT ${TASIM_GENERATED}/test_paths.h CONTENT
      "#define TEST_SOURCE_DIR \"${PROJECT_SOURCE_DIR}\"\n#define TEST_BUILD_DIR \"${PROJECT_BINARY_DIR}\"\n")

@@ -1,5 +1,8 @@
 #include "traces/capture_reader.h"
 
+#include "late_libraries.h"
+#include "traces/late_library.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <pcap/pcap.h>
@@ -9,7 +12,16 @@
 /* Beyond any real date, and small enough that differences of times cannot overflow. */
 #define LATEST_SECOND (INT64_C(1) << 36)
 
+#define PCAP_FUNCTIONS(F) \
+    F(pcap_fopen_offline) \
+    F(pcap_datalink) F(pcap_datalink_val_to_description_or_dlt) F(pcap_next_ex) F(pcap_geterr) F(pcap_close)
+
+typedef struct {
+    PCAP_FUNCTIONS(LATE_POINTER)
+} pcap_library;
+
 struct capture_reader {
+    pcap_library library;
     pcap_t *file;
     char *name;
     uint64_t records, skipped;
@@ -22,22 +34,26 @@ static capture_reader *open_stream(FILE *stream, const char *name, GError **erro
         return NULL;
     }
     char cause[PCAP_ERRBUF_SIZE] = "";
-    pcap_t *file = pcap_fopen_offline(stream, cause);
+    pcap_library library;
+    bool loaded = late_library_bind(LIBPCAP_FILE, LATE_NAMES(PCAP_FUNCTIONS), &library, error);
+    pcap_t *file = loaded ? library.pcap_fopen_offline(stream, cause) : NULL;
     if (!file) {
-        g_set_error(error, CAPTURE_UNREADABLE, 0, "%s is not a pcap or pcapng file: %s", name, cause);
+        if (loaded)
+            g_set_error(error, CAPTURE_UNREADABLE, 0, "%s is not a pcap or pcapng file: %s", name, cause);
         if (stream != stdin)
             fclose(stream);
         return NULL;
     }
-    int link_type = pcap_datalink(file);
+    int link_type = library.pcap_datalink(file);
     if (!captured_link_type_supported(link_type)) {
         g_set_error(error, CAPTURE_UNREADABLE, 0,
                     "%s has link type %d (%s), which is not known to carry 802.15.4", name, link_type,
-                    pcap_datalink_val_to_description_or_dlt(link_type));
-        pcap_close(file);
+                    library.pcap_datalink_val_to_description_or_dlt(link_type));
+        library.pcap_close(file);
         return NULL;
     }
     capture_reader *reader = g_new0(capture_reader, 1);
+    reader->library = library;
     reader->file = file;
     reader->name = g_strdup(name);
     return reader;
@@ -59,7 +75,7 @@ void capture_reader_free(capture_reader *reader)
 {
     if (!reader)
         return;
-    pcap_close(reader->file);
+    reader->library.pcap_close(reader->file);
     g_free(reader->name);
     g_free(reader);
 }
@@ -69,9 +85,10 @@ bool capture_reader_next(capture_reader *reader, captured_frame *frame, GError *
     struct pcap_pkthdr *header = NULL;
     const uint8_t *record = NULL;
     int status = 0;
-    while ((status = pcap_next_ex(reader->file, &header, &record)) == 1) {
+    while ((status = reader->library.pcap_next_ex(reader->file, &header, &record)) == 1) {
         reader->records++;
-        if (captured_frame_unwrap(pcap_datalink(reader->file), record, header->caplen, header->len, frame)) {
+        if (captured_frame_unwrap(reader->library.pcap_datalink(reader->file), record, header->caplen,
+                                  header->len, frame)) {
             frame->number = reader->records;
             frame->time = CLAMP(header->ts.tv_sec, 0, LATEST_SECOND) * G_USEC_PER_SEC + header->ts.tv_usec;
             return true;
@@ -80,7 +97,7 @@ bool capture_reader_next(capture_reader *reader, captured_frame *frame, GError *
     }
     if (status != PCAP_ERROR_BREAK)
         g_set_error(error, CAPTURE_UNREADABLE, 0, "%s is cut off or damaged after frame %" PRIu64 ": %s",
-                    reader->name, reader->records, pcap_geterr(reader->file));
+                    reader->name, reader->records, reader->library.pcap_geterr(reader->file));
     return false;
 }
 

@@ -106,15 +106,17 @@ void aps_remember_frame(zigbee_stack *stack, const aps_incoming *frame)
                              .digest = digest_of(frame),
                              .source = frame->carrier->source,
                              .counter = frame->header.counter};
-    received_entry *entries = (received_entry *)table->data;
-    guint kept = 0;
-    for (guint i = 0; i < table->len; i++) {
-        bool retired = entries[i].source == newest.source &&
-                       (uint8_t)(entries[i].counter - newest.counter) <= RETIRED_SPAN;
-        if (!retired && entries[i].expiry > now)
-            entries[kept++] = entries[i];
-    }
-    g_array_set_size(table, kept);
+    const received_entry *entries = (const received_entry *)table->data;
+    for (guint i = table->len; i-- > 0;)
+        if (entries[i].source == newest.source &&
+            (uint8_t)(entries[i].counter - newest.counter) <= RETIRED_SPAN)
+            g_array_remove_index(table, i);
+    /* The table is in order of expiry. */
+    guint expired = 0;
+    while (expired < table->len && entries[expired].expiry <= now)
+        expired++;
+    if (expired > 0)
+        g_array_remove_range(table, 0, expired);
     g_array_append_val(table, newest);
     if (table->len > stack->config->aps.duplicate_table_size)
         g_array_remove_index(table, 0);

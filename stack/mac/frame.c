@@ -1,5 +1,7 @@
 #include "stack/mac/frame.h"
 
+#include <glib.h>
+
 /* The frame control field, 7.2.1.1. */
 enum {
     CONTROL_TYPE = 0x0007,
@@ -21,8 +23,24 @@ enum {
     SUPERFRAME_ASSOCIATION_PERMIT = 0x8000
 };
 
+/* Eight bytes at once. Least significant bit first, the generator is G = 1 + x^4 + x^11 + x^16. Modulo x^64,
+ * G^16 = 1, so multiplying by G, G^2, G^4 and G^8 divides by G. What the quotient times G leaves beyond the
+ * word is the new remainder. */
+static uint16_t crc_of_word(uint64_t word)
+{
+    word ^= word << 4 ^ word << 11 ^ word << 16;
+    word ^= word << 8 ^ word << 22 ^ word << 32;
+    word ^= word << 16 ^ word << 44;
+    word ^= word << 32;
+    return (uint16_t)(word >> 60 ^ word >> 53 ^ word >> 48);
+}
+
 uint16_t mac_crc(uint16_t crc, const uint8_t *bytes, size_t length)
 {
+    for (uint64_t word = 0; length >= sizeof word; bytes += sizeof word, length -= sizeof word) {
+        memcpy(&word, bytes, sizeof word);
+        crc = crc_of_word(GUINT64_FROM_LE(word) ^ crc);
+    }
     /* x^16 + x^12 + x^5 + 1, least significant bit first, eight steps at a time. */
     for (size_t i = 0; i < length; i++) {
         unsigned mixed = (crc ^ bytes[i]) & 0xFFU;
