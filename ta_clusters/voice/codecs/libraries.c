@@ -134,6 +134,16 @@ void voice_decode(voice_decoder *decoder, const uint8_t *data, int16_t *samples,
     plc_rx(decoder->concealer, samples, (int)count);
 }
 
+/* SpanDSP 0.0.6 would do this itself, but by a memcpy between overlapping ranges. */
+static void straighten_history(plc_state_t *concealer)
+{
+    int16_t history[PLC_HISTORY_LEN];
+    for (int i = 0; i < PLC_HISTORY_LEN; i++)
+        history[i] = concealer->history[(concealer->buf_ptr + i) % PLC_HISTORY_LEN];
+    memcpy(concealer->history, history, sizeof history);
+    concealer->buf_ptr = 0;
+}
+
 void voice_conceal(voice_decoder *decoder, int16_t *samples, size_t count)
 {
     if (!is_waveform(decoder->codec)) {
@@ -143,6 +153,7 @@ void voice_conceal(voice_decoder *decoder, int16_t *samples, size_t count)
     }
     /* SpanDSP blends over a quarter of a pitch period, however few samples it was asked for. */
     int16_t made_up[VOICE_LONGEST_PACKET];
+    straighten_history(decoder->concealer);
     plc_fillin(decoder->concealer, made_up, (int)count);
     memcpy(samples, made_up, count * sizeof *samples);
 }
