@@ -1,7 +1,9 @@
 #include "scenarios/traffic/voice_wave.h"
 
+#include "late_libraries.h"
 #include "stack/bytes.h"
 #include "ta_clusters/voice/codecs/codec.h"
+#include "traces/late_library.h"
 
 #include <math.h>
 #include <samplerate.h>
@@ -14,13 +16,24 @@ enum {
     HEADER_BYTES = 44
 };
 
+#define SNDFILE_FUNCTIONS(F) F(sf_open) F(sf_readf_float) F(sf_close)
+#define SAMPLERATE_FUNCTIONS(F) F(src_is_valid_ratio) F(src_simple)
+
+typedef struct {
+    SNDFILE_FUNCTIONS(LATE_POINTER)
+} sound_library;
+
+typedef struct {
+    SAMPLERATE_FUNCTIONS(LATE_POINTER)
+} converter_library;
+
 /* Goes by what can be read, since a header's length may be anything. False if the file is too long. */
-static bool read_mono(SNDFILE *file, const SF_INFO *format, GArray *mono)
+static bool read_mono(const sound_library *sound, SNDFILE *file, const SF_INFO *format, GArray *mono)
 {
     size_t channels = (size_t)format->channels;
     g_autofree float *chunk = g_new(float, CHUNK_FRAMES *channels);
     uint64_t most = MIN((uint64_t)format->samplerate * 60 * LONGEST_MINUTES, G_MAXINT / sizeof(float));
-    for (sf_count_t got; mono->len <= most && (got = sf_readf_float(file, chunk, CHUNK_FRAMES)) > 0;) {
+    for (sf_count_t got; mono->len <= most && (got = sound->sf_readf_float(file, chunk, CHUNK_FRAMES)) > 0;) {
         for (size_t frame = 0; frame < (size_t)got; frame++) {
             double sum = 0;
             for (size_t channel = 0; channel < channels; channel++)
@@ -44,13 +57,13 @@ static GArray *quantise(const float *levels, size_t count)
 }
 
 /* NULL if the rate is beyond the converter. */
-static GArray *resample(const GArray *mono, int rate)
+static GArray *resample(const converter_library *converter, const GArray *mono, int rate)
 {
     const float *levels = (const void *)mono->data;
     if (rate == VOICE_SAMPLE_RATE || mono->len == 0)
         return quantise(levels, mono->len);
     double ratio = (double)VOICE_SAMPLE_RATE / rate;
-    if (!src_is_valid_ratio(ratio))
+    if (!converter->src_is_valid_ratio(ratio))
         return NULL;
     long room = lround(mono->len * ratio);
     g_autofree float *converted = g_new0(float, (size_t)room + 1);
@@ -59,22 +72,28 @@ static GArray *resample(const GArray *mono, int rate)
                     .input_frames = mono->len,
                     .output_frames = room,
                     .src_ratio = ratio};
-    return src_simple(&job, SRC_SINC_MEDIUM_QUALITY, 1) == 0 ? quantise(converted, (size_t)room) : NULL;
+    return converter->src_simple(&job, SRC_SINC_MEDIUM_QUALITY, 1) == 0 ? quantise(converted, (size_t)room)
+                                                                        : NULL;
 }
 
 GArray *wave_read(const char *path, const document_node *where, GError **error)
 {
+    sound_library sound;
+    converter_library converter;
+    if (!late_library_bind(LIBSNDFILE_FILE, LATE_NAMES(SNDFILE_FUNCTIONS), &sound, error) ||
+        !late_library_bind(LIBSAMPLERATE_FILE, LATE_NAMES(SAMPLERATE_FUNCTIONS), &converter, error))
+        return NULL;
     SF_INFO format = {0};
-    SNDFILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? sf_open(path, SFM_READ, &format) : NULL;
+    SNDFILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? sound.sf_open(path, SFM_READ, &format) : NULL;
     if (!file) {
         document_fail(error, where, "%s is not a sound file that libsndfile reads, such as WAV or FLAC",
                       path);
         return NULL;
     }
     g_autoptr(GArray) mono = g_array_new(false, false, sizeof(float));
-    bool whole = read_mono(file, &format, mono);
-    sf_close(file);
-    g_autoptr(GArray) samples = whole ? resample(mono, format.samplerate) : NULL;
+    bool whole = read_mono(&sound, file, &format, mono);
+    sound.sf_close(file);
+    g_autoptr(GArray) samples = whole ? resample(&converter, mono, format.samplerate) : NULL;
     if (!whole)
         document_fail(error, where, "%s lasts more than %d minutes; use a part of it, with loop", path,
                       LONGEST_MINUTES);
