@@ -5,6 +5,7 @@
 #include "scenarios/world/flow.h"
 #include "scenarios/world/histogram.h"
 #include "ta_clusters/chatting/chatting.h"
+#include "ta_clusters/discovery.h"
 
 #define LOSS_LEFT_ROOM "left_room"
 #define LOSS_LOOKUP_FAILED "address_lookup_failed"
@@ -35,6 +36,7 @@ typedef struct {
     node_set members;
     uint16_t rooms;
     chat_discovery discovery;
+    bool leave_if_absent;
     chat_opener opened_by;
     sim_time join_within, stay, interval;
     uint8_t size;
@@ -66,6 +68,7 @@ typedef struct {
 
     chat_member_state state;
     stack_timer timer;
+    service_discovery matching;
     unsigned failures, fruitless_searches;
     bool has_entered, has_matched, may_start, tried_last_chairman;
     zcl_address willing_chairman;

@@ -30,6 +30,9 @@ static const scenario_key keys[] = {
      .if_absent = "`station` if there is one, else `broadcast`",
      .help = "How a member finds its room: by asking the station; by a broadcast match descriptor request, "
              "which every unit answers, and then a broadcast search; or by that search alone."},
+    {"leave_if_absent", KEY_BOOL, SETTING(leave_if_absent), .fallback = "false",
+     .help = "With broadcast discovery: a member whose match request nobody answers leaves and looks for "
+             "another network, as the profile recommends."},
     {"opened_by", KEY_CHOICE, SETTING(opened_by), .choices = opener_names,
      .if_absent = "`station` if there is one, else `members`",
      .help =
@@ -96,16 +99,19 @@ static bool settle_choices(const scenario_flow *entry, GError **error)
     chat_settings *settings = entry->settings;
     const document_node *discovery = document_find(entry->written, "discovery");
     const document_node *opened_by = document_find(entry->written, "opened_by");
+    if (settings->station == NO_NODE && !discovery)
+        settings->discovery = DISCOVER_BROADCAST;
+    if (settings->leave_if_absent && settings->discovery != DISCOVER_BROADCAST)
+        return document_fail(error, document_place(entry->written, "leave_if_absent"),
+                             "leave_if_absent needs `discovery: broadcast`");
     if (settings->station != NO_NODE)
         return true;
-    if (discovery && settings->discovery == DISCOVER_STATION)
+    if (settings->discovery == DISCOVER_STATION)
         return document_fail(error, discovery,
                              "there is no `station` to ask: name one, or use broadcast or search");
     if (opened_by && settings->opened_by == OPENED_BY_STATION)
         return document_fail(error, opened_by, "there is no `station` to open the rooms");
     settings->opened_by = OPENED_BY_MEMBERS;
-    if (!discovery)
-        settings->discovery = DISCOVER_BROADCAST;
     return true;
 }
 

@@ -4,8 +4,6 @@
 #include "stack/bdb/bdb.h"
 #include "stack/config.h"
 #include "stack/nwk/nwk.h"
-#include "stack/zdo/zdo.h"
-#include "ta_clusters/devices.h"
 
 enum {
     FIRST_PAUSE_MS = 2000,
@@ -22,7 +20,7 @@ static void enter_state(chat_member *member, chat_member_state state)
     if (!member->client)
         return;
     stack_timer_stop(member->node->stack, &member->timer);
-    zdo_cancel(member->node->stack, member);
+    discovery_stop(&member->matching);
 }
 
 /* The pause doubles with each failure and is partly random, so that a crowd does not fail in step. */
@@ -79,12 +77,18 @@ static bool is_ad_hoc(const chat_member *member)
     return member->owner->settings->station == NO_NODE;
 }
 
+static bool is_founder(const chat_member *member)
+{
+    return is_ad_hoc(member) && member->ordinal < member->owner->settings->rooms;
+}
+
 static void search_ended(void *context)
 {
     chat_member *member = context;
     bool roomless = member->room == CHAT_NO_ID;
     member->fruitless_searches++;
-    if (roomless && is_ad_hoc(member) && member->fruitless_searches >= SEARCHES_BEFORE_HOSTING)
+    if (roomless && is_ad_hoc(member) &&
+        (is_founder(member) || member->fruitless_searches >= SEARCHES_BEFORE_HOSTING))
         host_room(member);
     else if (roomless && member->may_start && member->owner->settings->opened_by == OPENED_BY_MEMBERS)
         start_room(member, member->willing_chairman);
@@ -120,18 +124,20 @@ static void rooms_found(chat_member *member, const zcl_message *message)
     }
 }
 
+static void count_match(void *context, G_GNUC_UNUSED zcl_address peer)
+{
+    ((chat_member *)context)->owner->match_responses++;
+}
+
 /* A match shows only that this is a chatting network: it cannot tell a chairman from any other unit. */
-static void matched(void *context, G_GNUC_UNUSED uint16_t source, const zdp_message *response)
+static void matching_ended(void *context, unsigned matches)
 {
     chat_member *member = context;
-    if (response) {
-        member->owner->match_responses++;
-        member->has_matched |= response->status == ZDP_SUCCESS && response->list.count > 0;
-    } else if (member->has_matched) {
+    member->has_matched = matches > 0;
+    if (member->has_matched)
         search(member, ZCL_EVERY_AWAKE_NODE);
-    } else {
+    else
         fail(member);
-    }
 }
 
 static void discover(chat_member *member)
@@ -140,19 +146,19 @@ static void discover(chat_member *member)
     uint16_t address = ZCL_EVERY_AWAKE_NODE;
     if (settings->discovery == DISCOVER_BROADCAST && !member->has_matched) {
         enter_state(member, MEMBER_MATCHING);
-        zdo_find_cluster(member->node->stack, address, TA_PROFILE, CHATTING_CLUSTER, true, 0, matched,
-                         member);
+        discovery_start(&member->matching, member->node->stack,
+                        &(service_query){.cluster = CHATTING_CLUSTER,
+                                         .side = ZCL_SERVER,
+                                         .leave_if_absent = settings->leave_if_absent,
+                                         .found = count_match,
+                                         .done = matching_ended,
+                                         .context = member});
     } else if (settings->discovery != DISCOVER_STATION ||
                world_node_address(world_node_at(member->node->world, settings->station), &address)) {
         search(member, address);
     } else {
         fail(member);
     }
-}
-
-static bool is_founder(const chat_member *member)
-{
-    return is_ad_hoc(member) && member->ordinal < member->owner->settings->rooms;
 }
 
 static void attempt(void *context)
@@ -270,6 +276,7 @@ void chat_member_started(chat_member *member, zcl_cluster *client)
     static const zcl_listener client_listener = {.event = client_event};
     static const zcl_listener server_listener = {.event = server_event};
     member->client = client;
+    member->matching = (service_discovery){0};
     zcl_listen(client, &client_listener, member);
     zcl_listen(zcl_find_cluster(member->node->endpoint, CHATTING_CLUSTER, ZCL_SERVER), &server_listener,
                member);

@@ -9,6 +9,7 @@ static void order_group(zcl_cluster *server, uint8_t command, zcl_address member
     zcl_send(groups, command, &(groups_entry){.group = room}, &request);
 }
 
+/* Nobody acknowledges it, so it goes before the unicasts, whose answers it would collide with. */
 static void tell_room(zcl_cluster *server, uint8_t command, uint16_t room, const chat_user *user)
 {
     zcl_request request = chat_multicast(room);
@@ -50,13 +51,13 @@ static void admit(zcl_cluster *server, chat_room *room, chat_user user, zcl_addr
     const chat_user *known = chat_users_find(&room->users, user.id);
     user.address = from.address;
     user.endpoint = from.endpoint;
+    if (!known || known->address != user.address || known->endpoint != user.endpoint) {
+        chat_users_put(&room->users, &user);
+        chat_save_rooms(server);
+        if (room->users.count > 1)
+            tell_room(server, CHAT_USER_JOINED, room->listed.id, &user);
+    }
     order_group(server, GROUPS_ADD, from, room->listed.id);
-    if (known && known->address == user.address && known->endpoint == user.endpoint)
-        return;
-    chat_users_put(&room->users, &user);
-    chat_save_rooms(server);
-    if (room->users.count > 1)
-        tell_room(server, CHAT_USER_JOINED, room->listed.id, &user);
 }
 
 zcl_status chat_handle_join(zcl_cluster *server, const zcl_message *message)
@@ -132,9 +133,9 @@ zcl_status chat_handle_leave(zcl_cluster *server, const zcl_message *message)
         return ZCL_FAILURE;
     chat_room *room = chat_find_room(server, id);
     zcl_address leaver = chat_address_of(user);
-    order_group(server, GROUPS_REMOVE, leaver, id);
     if (room->users.count > 1)
         tell_room(server, CHAT_USER_LEFT, id, user);
+    order_group(server, GROUPS_REMOVE, leaver, id);
     chat_users_remove(&room->users, user->id);
     chat_save_rooms(server);
     if (chat_is_station(server))

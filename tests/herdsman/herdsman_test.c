@@ -81,7 +81,7 @@ START_TEST(two_fields_in_each_others_place_are_noticed)
     g_autoptr(program_result) verdict = judge(samples);
     json_decref(samples);
     assert_exit(verdict, 1);
-    assert_contains(verdict->err, "C_ID is 3, but cID is 7");
+    assert_contains(verdict->err, "U_ID is 7, but uID is 3");
 }
 END_TEST
 

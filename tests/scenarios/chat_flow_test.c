@@ -1,5 +1,6 @@
 /* The chat flow, from YAML to results. */
-#include "scenarios/loader/scenario.h"
+#include "scenarios/world/host.h"
+#include "stack/bdb/bdb.h"
 #include "ta_clusters/chatting/chatting.h"
 #include "tests/support/program.h"
 #include "tests/support/simulation.h"
@@ -33,9 +34,9 @@ START_TEST(a_message_counts_once_for_each_other_member)
     g_autoptr(simulation) run = simulation_start(CENTRAL, "traffic.chat.rooms=2", NULL);
     simulation_advance_to(run, SIM_SECONDS(20));
     assert_result(run, "flows.chat.members_joined == 8");
-    double offered = chat_result(run, "offered"), messages = chat_result(run, "messages");
+    double offered = chat_result(run, "offered"), messages = (double)ledger_account(run->world->books, 0)->messages;
     simulation_finish(run);
-    messages = chat_result(run, "messages") - messages;
+    messages = (double)ledger_account(run->world->books, 0)->messages - messages;
     ck_assert_double_eq(chat_result(run, "offered") - offered, 3 * messages);
     ck_assert_double_eq_tol(messages, 8 * 220 / 30.0, 25);
     assert_result(run, "flows.chat.delivery_ratio == 1");
@@ -47,11 +48,15 @@ START_TEST(long_rosters_arrive_whole)
 {
     static const char *const ways[] = {"aps.max_transfer_size=512", "aps.max_transfer_size=150",
                                        "aps.max_transfer_size=0", "traffic.chat.long_lists=partitioned"};
-    g_autoptr(simulation) run = simulation_run(CENTRAL, "nodes.fans.count=48", "traffic.chat.join_within=3min",
+    g_autoptr(simulation) run = simulation_start(CENTRAL, "nodes.fans.count=48", "traffic.chat.join_within=3min",
                                                "traffic.chat.interval=1h", ways[_i], NULL);
+    simulation_advance_to(run, SIM_SECONDS(200));
     assert_result(run, "flows.chat.join_failures == 0");
-    for (unsigned fan = 0; fan < 48; fan++)
-        ck_assert_uint_eq(chat_known_users(client_of(run, fan))->count, 47);
+    zcl_cluster *client = client_of(run, 0);
+    chat_join(client, chat_chairman(client), &(chat_listed_room){.id = chat_current_room(client)});
+    ck_assert_uint_eq(chat_known_users(client)->count, 0);
+    simulation_advance_to(run, SIM_SECONDS(205));
+    ck_assert_uint_eq(chat_known_users(client)->count, 47);
 }
 END_TEST
 
@@ -94,6 +99,36 @@ START_TEST(every_unit_answers_a_broadcast_match)
     /* Each of eight hears from the station and seven units, less what the rush costs. */
     assert_result(run, "flows.chat.match_responses <= 64");
     assert_result(run, "flows.chat.match_responses >= 48");
+}
+END_TEST
+
+static void count_joins(void *joins, const bdb_signal *signal)
+{
+    *(unsigned *)joins += signal->type == BDB_SIGNAL_JOINED;
+}
+
+START_TEST(a_member_without_a_match_tries_another_network)
+{
+    g_autoptr(simulation) run =
+        simulation_start(CENTRAL "events: [{at: 0s, drop: {kind: match_desc_rsp, until: 30s}}]",
+                         "traffic.chat.discovery=broadcast", "network.start=join", "nodes.fans.count=2",
+                         _i ? "traffic.chat.leave_if_absent=true" : NULL, NULL);
+    unsigned joins = 0;
+    bdb_listen(simulation_node(run, "fans[0]")->stack, count_joins, &joins);
+    simulation_finish(run);
+    ck_assert_int_eq(joins > 1, _i);
+    assert_result(run, "flows.chat.members_joined == 2");
+}
+END_TEST
+
+START_TEST(a_message_to_one_who_has_gone_says_so)
+{
+    g_autoptr(simulation) run = simulation_run(CENTRAL "events: [{at: 0s, drop: {command: UserLeft}}]",
+                                               "traffic.chat.private=100%", "traffic.chat.interval=5s",
+                                               "traffic.chat.join_within=2min", "traffic.chat.stay=100s", NULL);
+    assert_result(run, "flows.chat.lost.left_room > 5");
+    ck_assert_double_eq(chat_result(run, "lost.left_room"),
+                        chat_result(run, "offered") - chat_result(run, "delivered"));
 }
 END_TEST
 
@@ -198,6 +233,7 @@ START_TEST(impossible_flows_are_refused)
         {"traffic.chat.size=64", "the largest is 63"},
         {"traffic.chat.station=fans[1]", "fans[1] already has a part in the chat flow chat"},
         {"traffic.chat.discovery=station", "there is no `station` to ask"},
+        {"traffic.chat.leave_if_absent=true", "needs `discovery: broadcast`"},
         {"traffic.chat.opened_by=station", "there is no `station` to open"},
         {"nodes.fans.clusters.chatting.Nickname=al", "fans[0] and fans[1] share a room"},
     };
@@ -248,13 +284,15 @@ void chat_flow_test(Suite *suite)
     tcase_add_loop_test(tests, members_ask_for_missing_rooms, 0, 2);
     tcase_add_test(tests, a_full_room_admits_the_rest_as_others_leave);
     tcase_add_test(tests, every_unit_answers_a_broadcast_match);
+    tcase_add_loop_test(tests, a_member_without_a_match_tries_another_network, 0, 2);
+    tcase_add_test(tests, a_message_to_one_who_has_gone_says_so);
     tcase_add_loop_test(tests, private_messages_reach_one_member, 0, 4);
     tcase_add_test(tests, an_unanswered_lookup_is_the_cause);
     tcase_add_loop_test(tests, a_lost_step_of_joining_is_tried_again, 0, 5);
     tcase_add_loop_test(tests, a_member_returns_after_a_power_cut, 0, 2);
     tcase_add_test(tests, members_wait_for_the_network_and_survive_a_reset);
     tcase_add_loop_test(tests, one_chairman_remains_whatever_is_lost, 0, 8);
-    tcase_add_loop_test(tests, impossible_flows_are_refused, 0, 5);
+    tcase_add_loop_test(tests, impossible_flows_are_refused, 0, 6);
     tcase_add_test(tests, the_largest_message_fills_a_frame);
 
     tests = test_heavy_case(suite, "programs");

@@ -59,7 +59,7 @@ static int64_t any_number(generator *making, const zcl_field *field, const zcl_t
         return g_array_index(deciding, int64_t, bits % deciding->len);
     if (field->only_named)
         return any_named(field->names, bits);
-    if (field->min < field->max)
+    if (field->kind == ZCL_FIELD_SCALAR && field->min < field->max)
         return field->min + (int64_t)(bits % ((uint64_t)(field->max - field->min) + 1));
     bits &= zcl_all_ones(type->width);
     return type->form == ZCL_FORM_SIGNED ? zcl_sign_extend(bits, type->width) : (int64_t)bits;

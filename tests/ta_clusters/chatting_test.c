@@ -10,8 +10,8 @@ static const char cafe[] = "version: 1\nduration: 10min\n"
                            "  hub: {device: chatting_station, role: coordinator, position: [0, 0]}\n"
                            "  unit: {device: chatting_unit, role: end_device, position: [-5, 0],\n"
                            "         clusters: {chatting: {U_ID: 0x0c0c, Nickname: cy}}}\n"
-                           "  al: {role: end_device, position: [5, 0]}\n"
-                           "  bo: {role: end_device, position: [0, 5]}\n";
+                           "  al: {device: chatting_unit, role: end_device, position: [5, 0]}\n"
+                           "  bo: {device: chatting_unit, role: end_device, position: [0, 5]}\n";
 
 #define AL "0a0a 02 616c"
 #define BO "0b0b 02 626f"

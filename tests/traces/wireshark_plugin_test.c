@@ -2,9 +2,9 @@
  * fields, and looks for each value in what tshark shows with the plug-in. */
 #include "analysis/results.h"
 #include "stack/zcl/global.h"
-#include "stack/zcl/rows.h"
 #include "ta_clusters/catalog.h"
 #include "tests/support/captures.h"
+#include "tests/support/command_samples.h"
 #include "traces/decoder/zcl_json.h"
 
 #include <stdlib.h>
@@ -16,80 +16,12 @@ enum {
 
 typedef struct {
     GRand *random;
-    const zcl_field *payload;
-    uint8_t letters[256];
     GHashTable *used_rows;
     GString *filter;      /* of the record being visited */
     json_t *expectations; /* of the current frame: pairs of a filter name and a value */
     GByteArray *capture;
     json_t *frames;
 } generator;
-
-static const void *any_member(void *context, const void *place, const zcl_field *field)
-{
-    (void)context;
-    return zcl_row_counted_by(field) ? NULL : place;
-}
-
-static bool any_count(void *context, const void *place, const zcl_field *field, size_t *count)
-{
-    (void)place;
-    generator *making = context;
-    size_t wanted = 1 + g_rand_int(making->random) % 2;
-    *count = field->max > 0 ? (size_t)CLAMP((int64_t)wanted, field->min, field->max) : wanted;
-    return true;
-}
-
-static const void *any_item(void *context, const void *place, size_t index)
-{
-    (void)context;
-    (void)index;
-    return place;
-}
-
-static void collect_deciding_values(const zcl_field *rows, const char *name, GArray *values)
-{
-    for (const zcl_field *row = rows; row && row->name; row++) {
-        if (g_strcmp0(row->when.field, name) == 0)
-            g_array_append_val(values, row->when.value);
-        if (g_strcmp0(row->also.field, name) == 0)
-            g_array_append_val(values, row->also.value);
-        collect_deciding_values(row->fields, name, values);
-    }
-}
-
-static int64_t any_number(generator *making, const zcl_field *field, const zcl_type_info *type)
-{
-    g_autoptr(GArray) deciding = g_array_new(FALSE, FALSE, sizeof(int64_t));
-    collect_deciding_values(making->payload, field->name, deciding);
-    uint64_t bits = g_rand_int(making->random);
-    bits = bits << 32 | g_rand_int(making->random);
-    if (deciding->len > 0 && g_rand_boolean(making->random))
-        return g_array_index(deciding, int64_t, bits % deciding->len);
-    bits &= zcl_all_ones(type->width);
-    return type->form == ZCL_FORM_SIGNED ? zcl_sign_extend(bits, type->width) : (int64_t)bits;
-}
-
-static bool any_value(void *context, const void *place, const zcl_field *field, zcl_value *value)
-{
-    static const zcl_type types[] = {ZCL_UINT8,  ZCL_INT24, ZCL_UINT48, ZCL_STRING,
-                                     ZCL_OCTETS, ZCL_SEMI,  ZCL_DOUBLE};
-    (void)place;
-    generator *making = context;
-    if (value->type == ZCL_UNKNOWN_TYPE)
-        value->type = types[g_rand_int(making->random) % G_N_ELEMENTS(types)];
-    const zcl_type_info *type = zcl_type_describe(value->type);
-    size_t length = field->kind == ZCL_FIELD_FIXED ? field->size : type->width ? type->width : 3;
-    if (type->form == ZCL_FORM_OCTETS || type->form == ZCL_FORM_TEXT)
-        value->octets = (zcl_octets){making->letters + g_rand_int(making->random) % 26, length};
-    else if (type->form == ZCL_FORM_REAL)
-        value->real = g_rand_int_range(making->random, -100, 100) / 4.0;
-    else if (value->type == ZCL_BOOL)
-        value->number = g_rand_boolean(making->random);
-    else if (type->form != ZCL_FORM_COLLECTION)
-        value->number = any_number(making, field, type);
-    return true;
-}
 
 static void append_name(GString *filter, const char *name)
 {
@@ -139,40 +71,20 @@ static const zcl_field *unused_row(const generator *making, const zcl_field *row
     return NULL;
 }
 
-/* Encoding fills in the counts, so the values to expect are read back. */
-static bool write_payload(generator *making, const zcl_command *command, byte_writer *frame)
+static bool write_frame(generator *making, const zcl_cluster_definition *cluster, const zcl_command *command,
+                        bool global, byte_writer *frame)
 {
-    static const zcl_source source = {
-        .member = any_member, .count = any_count, .item = any_item, .value = any_value};
     static const zcl_visitor visitor = {.value = expect_value, .enter = enter_record, .leave = leave_record};
-    zcl_arena arena = {0};
-    void *built = zcl_arena_alloc(&arena, command->size);
-    void *read_back = zcl_arena_alloc(&arena, command->size);
-    size_t start = frame->length;
-    making->payload = command->fields;
-    bool written = zcl_build(command->fields, &source, making, making, built, &arena) &&
-                   zcl_encode(command->fields, built, frame);
-    byte_reader reader = reader_over(frame->start + start, frame->length - start);
-    written = written && zcl_decode(command->fields, &reader, read_back, &arena) != ZCL_MALFORMED_COMMAND;
-    if (written)
-        zcl_visit(command->fields, read_back, &visitor, making);
-    zcl_arena_clear(&arena);
-    return written;
-}
-
-static void write_headers(byte_writer *frame, const zcl_cluster_definition *cluster,
-                          const zcl_command *command, bool global)
-{
     g_autoptr(GByteArray) lower = test_hex(DATA_HEADERS("01", "01") "00 01");
     write_bytes(frame, lower->data, lower->len);
     write_u16(frame, cluster->id);
     write_bytes(frame, "\x07\x01\x01\x01", 4);
-    uint16_t manufacturer = command->manufacturer ? command->manufacturer : cluster->manufacturer;
-    zcl_write_header(frame, &(zcl_header){.global = global,
-                                          .to = command->to,
-                                          .command = command->id,
-                                          .manufacturer_specific = manufacturer != 0,
-                                          .manufacturer = manufacturer});
+    zcl_arena arena = {0};
+    const void *payload = command_sample(making->random, cluster, command, global, frame, &arena);
+    if (payload)
+        zcl_visit(command->fields, payload, &visitor, making);
+    zcl_arena_clear(&arena);
+    return payload != NULL;
 }
 
 static void add_variants(generator *making, const zcl_cluster_definition *cluster, const zcl_command *command,
@@ -189,11 +101,10 @@ static void add_variants(generator *making, const zcl_cluster_definition *cluste
                          any ? unused_row(making, command->fields)->name : "an encoding");
         uint8_t bytes[LONGEST_FRAME];
         byte_writer frame = writer_over(bytes, sizeof bytes);
-        write_headers(&frame, cluster, command, global);
         g_autoptr(json_t) expectations = json_pack("[[ss]]", "zbee_ta.command", command->name);
         making->expectations = expectations;
         unsigned used = g_hash_table_size(making->used_rows);
-        if (!write_payload(making, command, &frame) || (any && g_hash_table_size(making->used_rows) == used))
+        if (!write_frame(making, cluster, command, global, &frame) || (any && g_hash_table_size(making->used_rows) == used))
             continue;
         any = true;
         pcap_file_add(making->capture, bytes, frame.length, 0);
@@ -252,8 +163,6 @@ START_TEST(every_field_of_every_command_is_shown)
     g_autoptr(json_t) frames = json_array();
     generator making = {
         .random = random, .used_rows = used_rows, .filter = filter, .capture = capture, .frames = frames};
-    for (size_t i = 0; i < sizeof making.letters; i++)
-        making.letters[i] = (uint8_t)('a' + i % 26);
     const zcl_cluster_definition *cluster = NULL;
     for (size_t i = 0; (cluster = catalog_cluster_at(i)); i++)
         for (const zcl_command *command = cluster->commands; command && command->name; command++)
