@@ -29,9 +29,10 @@ static void add_samples(json_t *samples, GRand *random, const zcl_cluster_defini
                            .command = command,
                            .record = command_sample(random, cluster, command, false, &frame, &arena)};
         if (zcl.record) {
-            json_array_append_new(samples, json_pack("{ss si ss so so}", "cluster", cluster->name, "id", cluster->id,
-                                                     "command", command->name, "frame", octets_json(bytes, frame.length),
-                                                     "fields", zcl_fields_json(&zcl, FOR_PROGRAMS)));
+            json_array_append_new(samples, json_pack("{ss si ss so so}", "cluster", cluster->name, "id",
+                                                     cluster->id, "command", command->name, "frame",
+                                                     octets_json(bytes, frame.length), "fields",
+                                                     zcl_fields_json(&zcl, FOR_PROGRAMS)));
             made++;
         }
         zcl_arena_clear(&arena);
@@ -76,8 +77,9 @@ END_TEST
 
 START_TEST(two_fields_in_each_others_place_are_noticed)
 {
-    json_t *samples = json_pack("[{ss si ss ss s{si si}}]", "cluster", "chatting", "id", 0x0905, "command",
-                                "LeaveChatRequest", "frame", "01000107000300", "fields", "U_ID", 7, "C_ID", 3);
+    json_t *samples =
+        json_pack("[{ss si ss ss s{si si}}]", "cluster", "chatting", "id", 0x0905, "command",
+                  "LeaveChatRequest", "frame", "01000107000300", "fields", "U_ID", 7, "C_ID", 3);
     g_autoptr(program_result) verdict = judge(samples);
     json_decref(samples);
     assert_exit(verdict, 1);

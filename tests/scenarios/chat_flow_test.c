@@ -6,13 +6,14 @@
 #include "tests/support/simulation.h"
 
 #define KEY "000102030405060708090a0b0c0d0e0f"
-#define PARTY(flow)                                                                      \
-    "version: 1\nduration: 4min\nnetwork: {key: " KEY "}\nnwk: {broadcast_table_size: 64, max_children: 50}\n" \
-    "nodes:\n"                                                                           \
-    "  hub: {device: chatting_station, role: coordinator, position: [0, 0]}\n"           \
-    "  fans: {count: 8, device: chatting_unit, role: end_device,\n"                      \
-    "         placement: {type: ring, center: [0, 0], radius: 10m}}\n"                   \
-    "traffic:\n"                                                                         \
+#define PARTY(flow)                                                            \
+    "version: 1\nduration: 4min\nnetwork: {key: " KEY                          \
+    "}\nnwk: {broadcast_table_size: 64, max_children: 50}\n"                   \
+    "nodes:\n"                                                                 \
+    "  hub: {device: chatting_station, role: coordinator, position: [0, 0]}\n" \
+    "  fans: {count: 8, device: chatting_unit, role: end_device,\n"            \
+    "         placement: {type: ring, center: [0, 0], radius: 10m}}\n"         \
+    "traffic:\n"                                                               \
     "  chat: {type: chat, members: fans, start: 1s, interval: 30s, " flow "}\n"
 #define CENTRAL PARTY("station: hub")
 #define AD_HOC PARTY("discovery: search")
@@ -34,7 +35,8 @@ START_TEST(a_message_counts_once_for_each_other_member)
     g_autoptr(simulation) run = simulation_start(CENTRAL, "traffic.chat.rooms=2", NULL);
     simulation_advance_to(run, SIM_SECONDS(20));
     assert_result(run, "flows.chat.members_joined == 8");
-    double offered = chat_result(run, "offered"), messages = (double)ledger_account(run->world->books, 0)->messages;
+    double offered = chat_result(run, "offered"),
+           messages = (double)ledger_account(run->world->books, 0)->messages;
     simulation_finish(run);
     messages = (double)ledger_account(run->world->books, 0)->messages - messages;
     ck_assert_double_eq(chat_result(run, "offered") - offered, 3 * messages);
@@ -48,8 +50,9 @@ START_TEST(long_rosters_arrive_whole)
 {
     static const char *const ways[] = {"aps.max_transfer_size=512", "aps.max_transfer_size=150",
                                        "aps.max_transfer_size=0", "traffic.chat.long_lists=partitioned"};
-    g_autoptr(simulation) run = simulation_start(CENTRAL, "nodes.fans.count=48", "traffic.chat.join_within=3min",
-                                               "traffic.chat.interval=1h", ways[_i], NULL);
+    g_autoptr(simulation) run =
+        simulation_start(CENTRAL, "nodes.fans.count=48", "traffic.chat.join_within=3min",
+                         "traffic.chat.interval=1h", ways[_i], NULL);
     simulation_advance_to(run, SIM_SECONDS(200));
     assert_result(run, "flows.chat.join_failures == 0");
     zcl_cluster *client = client_of(run, 0);
@@ -83,7 +86,8 @@ END_TEST
 
 START_TEST(a_full_room_admits_the_rest_as_others_leave)
 {
-    g_autoptr(simulation) run = simulation_start(CENTRAL, "traffic.chat.room_size=5", "traffic.chat.stay=1min", NULL);
+    g_autoptr(simulation) run =
+        simulation_start(CENTRAL, "traffic.chat.room_size=5", "traffic.chat.stay=1min", NULL);
     simulation_advance_to(run, SIM_SECONDS(55));
     assert_result(run, "flows.chat.members_joined == 5");
     simulation_finish(run);
@@ -123,9 +127,9 @@ END_TEST
 
 START_TEST(a_message_to_one_who_has_gone_says_so)
 {
-    g_autoptr(simulation) run = simulation_run(CENTRAL "events: [{at: 0s, drop: {command: UserLeft}}]",
-                                               "traffic.chat.private=100%", "traffic.chat.interval=5s",
-                                               "traffic.chat.join_within=2min", "traffic.chat.stay=100s", NULL);
+    g_autoptr(simulation) run = simulation_run(
+        CENTRAL "events: [{at: 0s, drop: {command: UserLeft}}]", "traffic.chat.private=100%",
+        "traffic.chat.interval=5s", "traffic.chat.join_within=2min", "traffic.chat.stay=100s", NULL);
     assert_result(run, "flows.chat.lost.left_room > 5");
     ck_assert_double_eq(chat_result(run, "lost.left_room"),
                         chat_result(run, "offered") - chat_result(run, "delivered"));
@@ -259,7 +263,8 @@ START_TEST(wireshark_sees_rooms_as_groups)
     g_autoptr(scratch) folder = scratch_new();
     const char *capture = scratch_path(folder, "chat.pcap");
     simulation_write_capture(run, capture);
-    ck_assert_uint_eq(tshark_count(capture, KEY, "_ws.malformed || (zbee_aps.group && zbee_aps.group != 1)"), 0);
+    ck_assert_uint_eq(tshark_count(capture, KEY, "_ws.malformed || (zbee_aps.group && zbee_aps.group != 1)"),
+                      0);
     ck_assert_uint_ge(tshark_count(capture, KEY, "zbee_zcl_general.groups.group_id == 1"), 4 * 8);
 }
 END_TEST
@@ -267,8 +272,9 @@ END_TEST
 START_TEST(a_small_broadcast_table_silences_the_stadium)
 {
     g_autoptr(scratch) folder = scratch_new();
-    g_autoptr(program_result) result = run_tasim("run", "scenarios/stadium-chat.yaml", "--no-trace", "--out",
-                                                 scratch_path(folder, "out"), "--set", "nwk.broadcast_table_size=9");
+    g_autoptr(program_result) result =
+        run_tasim("run", "scenarios/stadium-chat.yaml", "--no-trace", "--out", scratch_path(folder, "out"),
+                  "--set", "nwk.broadcast_table_size=9");
     assert_exit(result, 1);
     const char *first_loss = strstr(result->out, "    lost ");
     ck_assert(first_loss && g_str_has_prefix(strchr(first_loss, ':'), ": broadcast_table_full"));

@@ -208,7 +208,8 @@ static void assert_cuts_are_malformed(scripted_peer *peer, const char *control, 
     g_string_replace(digits, " ", "", 0);
     g_autofree char *refused = g_strdup_printf("%s 01 0b %02x 80", control[1] == '1' ? "18" : "10", command);
     for (unsigned length = 0; 2 * length < digits->len; length++) {
-        g_autofree char *cut = g_strdup_printf("%s 01 %02x %.*s", control, command, 2 * (int)length, digits->str);
+        g_autofree char *cut =
+            g_strdup_printf("%s 01 %02x %.*s", control, command, 2 * (int)length, digits->str);
         if (!(whole >> length & 1))
             exchange(peer, cut, refused);
     }
@@ -253,8 +254,9 @@ static void add_unit_to_group(void)
 
 static unsigned ask_to_join(void)
 {
-    ck_assert_int_eq(chat_join(unit, scripted_address_of(run, "al"), &(chat_listed_room){ROOM_ID, ZCL_TEXT("goal")}),
-                     ZCL_SUCCESS);
+    ck_assert_int_eq(
+        chat_join(unit, scripted_address_of(run, "al"), &(chat_listed_room){ROOM_ID, ZCL_TEXT("goal")}),
+        ZCL_SUCCESS);
     scripted_wait(al, SIM_MS(300));
     return take(al, "11 .. 00" CY ROOM);
 }
@@ -328,7 +330,8 @@ END_TEST
 
 static void unit_says(uint16_t to, bool through_chairman)
 {
-    ck_assert_int_eq(chat_say(unit, &(chat_remark){to, through_chairman, .text = ZCL_TEXT("hi")}), ZCL_SUCCESS);
+    ck_assert_int_eq(chat_say(unit, &(chat_remark){to, through_chairman, .text = ZCL_TEXT("hi")}),
+                     ZCL_SUCCESS);
     scripted_wait(al, SIM_MS(300));
 }
 

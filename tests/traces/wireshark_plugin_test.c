@@ -104,7 +104,8 @@ static void add_variants(generator *making, const zcl_cluster_definition *cluste
         g_autoptr(json_t) expectations = json_pack("[[ss]]", "zbee_ta.command", command->name);
         making->expectations = expectations;
         unsigned used = g_hash_table_size(making->used_rows);
-        if (!write_frame(making, cluster, command, global, &frame) || (any && g_hash_table_size(making->used_rows) == used))
+        if (!write_frame(making, cluster, command, global, &frame) ||
+            (any && g_hash_table_size(making->used_rows) == used))
             continue;
         any = true;
         pcap_file_add(making->capture, bytes, frame.length, 0);
