@@ -1,4 +1,4 @@
-#include "ta_clusters/billing/commands.h"
+#include "ta_clusters/billing/sides.h"
 
 static const zcl_attribute attributes[] = {
     {"UserID", BILLING_USER_ID, ZCL_OCTETS, .mandatory = true},
@@ -35,20 +35,22 @@ static const zcl_field notification_fields[] = {
     {0},
 };
 
-#define SERVICE_PAYLOAD ZCL_PAYLOAD(billing_usage, service_fields)
+#define FROM_USER ZCL_SERVER, ZCL_PAYLOAD(billing_usage, service_fields), .handle = billing_handle_user
 
 static const zcl_command commands[] = {
-    {"Subscribe", BILLING_SUBSCRIBE, ZCL_SERVER, SERVICE_PAYLOAD},
-    {"Unsubscribe", BILLING_UNSUBSCRIBE, ZCL_SERVER, SERVICE_PAYLOAD},
-    {"StartBillingSession", BILLING_START_SESSION, ZCL_SERVER, SERVICE_PAYLOAD},
-    {"StopBillingSession", BILLING_STOP_SESSION, ZCL_SERVER, SERVICE_PAYLOAD},
+    {"Subscribe", BILLING_SUBSCRIBE, FROM_USER},
+    {"Unsubscribe", BILLING_UNSUBSCRIBE, FROM_USER},
+    {"StartBillingSession", BILLING_START_SESSION, FROM_USER},
+    {"StopBillingSession", BILLING_STOP_SESSION, FROM_USER},
     {"BillStatusNotification", BILLING_STATUS_NOTIFICATION, ZCL_SERVER,
-     ZCL_PAYLOAD(billing_notification, notification_fields)},
-    {"SessionKeepAlive", BILLING_KEEP_ALIVE, ZCL_SERVER, SERVICE_PAYLOAD},
+     ZCL_PAYLOAD(billing_notification, notification_fields), .handle = billing_handle_notification},
+    {"SessionKeepAlive", BILLING_KEEP_ALIVE, FROM_USER},
     {"CheckBillStatus", BILLING_CHECK_STATUS, ZCL_CLIENT, .mandatory = true,
-     .response = "BillStatusNotification", SERVICE_PAYLOAD},
+     .response = "BillStatusNotification", ZCL_PAYLOAD(billing_usage, service_fields),
+     .handle = billing_handle_check},
     {"SendBillRecord", BILLING_SEND_RECORD, ZCL_CLIENT, .mandatory = true,
-     .response = "BillStatusNotification", ZCL_PAYLOAD(billing_usage, record_fields)},
+     .response = "BillStatusNotification", ZCL_PAYLOAD(billing_usage, record_fields),
+     .handle = billing_handle_record},
     {0},
 };
 
@@ -60,4 +62,8 @@ const zcl_cluster_definition billing_cluster = {
     .link_key = true,
     .attributes = attributes,
     .commands = commands,
+    .server = {sizeof(billing_server), billing_server_create, billing_server_destroy,
+               .reset = billing_server_reset},
+    .client = {sizeof(billing_client), billing_platform_open, billing_client_destroy,
+               .reset = billing_client_reset},
 };

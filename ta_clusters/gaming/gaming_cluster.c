@@ -1,4 +1,4 @@
-#include "ta_clusters/gaming/commands.h"
+#include "ta_clusters/gaming/sides.h"
 
 static const zcl_name status_bits[] = {{GAMING_ANNOUNCING, "ANNOUNCING"},
                                        {GAMING_IN_PLAY, "IN_PLAY"},
@@ -100,20 +100,24 @@ static const zcl_field response_fields[] = {
 
 static const zcl_command commands[] = {
     {"SearchGame", GAMING_SEARCH_GAME, ZCL_SERVER, .mandatory = true,
-     .response = "GameAnnouncement|GeneralResponse", ZCL_PAYLOAD(gaming_search, search_fields)},
-    {"JoinGame", GAMING_JOIN_GAME, ANSWERED, ZCL_PAYLOAD(gaming_join, join_fields)},
-    {"StartGame", GAMING_START_GAME, ANSWERED},
-    {"PauseGame", GAMING_PAUSE_GAME, ANSWERED},
-    {"ResumeGame", GAMING_RESUME_GAME, ANSWERED},
-    {"QuitGame", GAMING_QUIT_GAME, ANSWERED},
-    {"EndGame", GAMING_END_GAME, ANSWERED},
-    {"StartOver", GAMING_START_OVER, ANSWERED},
-    {"ActionControl", GAMING_ACTION_CONTROL, ANSWERED, ZCL_PAYLOAD(gaming_action, action_fields)},
-    {"DownloadGame", GAMING_DOWNLOAD_GAME, ZCL_SERVER, .response = "GeneralResponse"},
+     .response = "GameAnnouncement|GeneralResponse", ZCL_PAYLOAD(gaming_search, search_fields),
+     .handle = gaming_handle_search},
+    {"JoinGame", GAMING_JOIN_GAME, ANSWERED, ZCL_PAYLOAD(gaming_join, join_fields),
+     .handle = gaming_handle_join},
+    {"StartGame", GAMING_START_GAME, ANSWERED, .handle = gaming_handle_control},
+    {"PauseGame", GAMING_PAUSE_GAME, ANSWERED, .handle = gaming_handle_control},
+    {"ResumeGame", GAMING_RESUME_GAME, ANSWERED, .handle = gaming_handle_control},
+    {"QuitGame", GAMING_QUIT_GAME, ANSWERED, .handle = gaming_handle_control},
+    {"EndGame", GAMING_END_GAME, ANSWERED, .handle = gaming_handle_control},
+    {"StartOver", GAMING_START_OVER, ANSWERED, .handle = gaming_handle_control},
+    {"ActionControl", GAMING_ACTION_CONTROL, ANSWERED, ZCL_PAYLOAD(gaming_action, action_fields),
+     .handle = gaming_handle_action},
+    {"DownloadGame", GAMING_DOWNLOAD_GAME, ZCL_SERVER, .response = "GeneralResponse",
+     .handle = gaming_handle_download},
     {"GameAnnouncement", GAMING_GAME_ANNOUNCEMENT, ZCL_CLIENT, .mandatory = true,
-     ZCL_PAYLOAD(gaming_announcement, announcement_fields)},
+     ZCL_PAYLOAD(gaming_announcement, announcement_fields), .handle = gaming_handle_announcement},
     {"GeneralResponse", GAMING_GENERAL_RESPONSE, ZCL_CLIENT, .mandatory = true,
-     ZCL_PAYLOAD(gaming_response, response_fields)},
+     ZCL_PAYLOAD(gaming_response, response_fields), .handle = gaming_handle_response},
     {0},
 };
 
@@ -123,4 +127,5 @@ const zcl_cluster_definition gaming_cluster = {
     .id = GAMING_CLUSTER,
     .attributes = attributes,
     .commands = commands,
+    .server = {sizeof(game), game_create, game_destroy, .reset = game_reset},
 };

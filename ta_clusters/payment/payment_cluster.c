@@ -1,4 +1,4 @@
-#include "ta_clusters/payment/commands.h"
+#include "ta_clusters/payment/sides.h"
 
 static const zcl_name transfer_statuses[] = {{PAYMENT_OK, "OK"},
                                              {PAYMENT_NOT_PERMITTED, "NOT_PERMITTED"},
@@ -61,11 +61,11 @@ static const zcl_field end_fields[] = {
 
 static const zcl_command commands[] = {
     {"BuyRequest", PAYMENT_BUY_REQUEST, ZCL_SERVER, .response = "BuyConfirm|TransactionEnd",
-     ZCL_PAYLOAD(payment_order, order_fields)},
+     ZCL_PAYLOAD(payment_order, order_fields), .handle = payment_handle_order},
     {"AcceptPayment", PAYMENT_ACCEPT_PAYMENT, ZCL_SERVER, .response = "ReceiptDelivery|TransactionEnd",
-     ZCL_PAYLOAD(payment_order, order_fields)},
+     ZCL_PAYLOAD(payment_order, order_fields), .handle = payment_handle_order},
     {"PaymentConfirm", PAYMENT_PAYMENT_CONFIRM, ZCL_SERVER, .response = "TransactionEnd",
-     ZCL_PAYLOAD(payment_receipt, payment_confirm_fields)},
+     ZCL_PAYLOAD(payment_receipt, payment_confirm_fields), .handle = payment_handle_confirm},
     {"BuyConfirm", PAYMENT_BUY_CONFIRM, ZCL_CLIENT, .mandatory = true,
      ZCL_PAYLOAD(payment_receipt, buy_confirm_fields)},
     {"ReceiptDelivery", PAYMENT_RECEIPT_DELIVERY, ZCL_CLIENT, .mandatory = true,
@@ -82,4 +82,6 @@ const zcl_cluster_definition payment_cluster = {
     .link_key = true,
     .attributes = attributes,
     .commands = commands,
+    .server = {sizeof(book), payment_server_create, payment_server_destroy, .reset = payment_server_reset},
+    .client = {sizeof(book), payment_client_create, payment_client_destroy, .reset = payment_client_reset},
 };

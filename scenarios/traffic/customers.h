@@ -1,0 +1,79 @@
+/* People who each go to one of several providers, such as a ticket gate, one visit at a time. Each visit is
+ * accounted as one message to the customer. */
+#ifndef SCENARIOS_TRAFFIC_CUSTOMERS_H
+#define SCENARIOS_TRAFFIC_CUSTOMERS_H
+
+#include "scenarios/traffic/pairing.h"
+#include "scenarios/world/flow.h"
+#include "ta_clusters/exchange.h"
+
+typedef struct {
+    node_set from, to;
+    pairing_rule choice;
+    uint32_t count;
+    sim_time interval, spread;
+    exchange_patience patience;
+    const uint32_t *providers; /* one per member of `from` */
+} customer_settings;
+
+extern const char *const customer_choices[];
+
+/* All but `from` and `to`, in settings that start with a member `customers`. */
+// clang-format off
+#define CUSTOMER_KEYS \
+    {"choose", KEY_CHOICE, KEY_IN(customer_settings, choice), .choices = customer_choices, \
+     .fallback = "nearest", .help = "Which member of `to` each member of `from` keeps to."}, \
+    {"count", KEY_INTEGER, KEY_IN(customer_settings, count), .min = 1, .max = 1e6, \
+     .if_absent = "one, or with `interval` as many as start before `stop`", \
+     .help = "How many times each member of `from` does it."}, \
+    {"interval", KEY_DURATION, KEY_IN(customer_settings, interval), \
+     .if_absent = "each follows the last at once", \
+     .help = "From one start to the next. A node that is still busy starts as soon as it is done."}, \
+    {"spread", KEY_DURATION, KEY_IN(customer_settings, spread), .fallback = "0s", \
+     .help = "Each node first starts at a random time within this long after `start`."}, \
+    {"timeout", KEY_DURATION, KEY_IN(customer_settings, patience.timeout), .min = 1000, .max = 3600e6, \
+     .fallback = "2s", .help = "The wait for an answer before a command is repeated, plus up to a quarter."}, \
+    {"attempts", KEY_INTEGER, KEY_IN(customer_settings, patience.attempts), .min = 1, .max = UINT16_MAX, \
+     .fallback = "5", .help = "How often a command is sent before its sender gives up."}
+// clang-format on
+
+typedef struct customers customers;
+
+typedef struct {
+    customers *owner;
+    size_t index;
+    world_node *node, *provider;
+    uint8_t user_id[8]; /* its IEEE address, highest octet first */
+    stack_tag tag;      /* of the visit under way, or STACK_NO_TAG */
+    uint32_t begun;
+    sim_time begun_at;
+    random_stream chance;
+} customer;
+
+struct customers {
+    flow *running;
+    const customer_settings *settings;
+    customer *members;
+    customer **by_node;
+    /* Called when the customer is on a network and knows its provider's addresses. */
+    void (*begin)(void *context, customer *who);
+    void *context;
+};
+
+/* Pairs the nodes, and gives customers the cluster's client and providers its server. A customer may be in an
+ * earlier flow of the type only with another provider, and only if `may_share`. */
+bool customers_prepare(scenario *plan, scenario_flow *entry, const zcl_cluster_definition *cluster,
+                       bool may_share, GError **error);
+void customers_start(customers *crowd, flow *running, void (*begin)(void *context, customer *who),
+                     void *context);
+void customers_clear(customers *crowd);
+
+/* NULL if it is nobody's in this flow. */
+customer *customer_with_id(const customers *crowd, zcl_octets user_id);
+/* The value that an attribute of the provider's server has from the factory, as a customer would have read
+ * it from a sign. */
+zcl_value customer_advertised(const customer *who, const zcl_cluster_definition *cluster, uint16_t attribute);
+/* `cause` is why the visit failed, or NULL to leave that to the stack. */
+void customer_end(customer *who, const char *cause);
+
+#endif
