@@ -1,0 +1,175 @@
+#include "analysis/explain/critical_path.h"
+
+#include "scenarios/frames/frame_watch.h"
+#include "scenarios/loader/scenario.h"
+#include "scenarios/world/records.h"
+
+/* What a step waited for: the step before it, and why that long. */
+typedef struct {
+    guint from;
+    delay_kind delay;
+} dependency;
+
+/* What one node is doing with the message. */
+typedef struct {
+    guint last_step, last_reception;
+    bool mac_active, pending, relaying;
+    delay_kind mac_delay;
+    unsigned queued;
+} node_activity;
+
+const char *delay_description(delay_kind kind)
+{
+    static const char *const descriptions[DELAY_KINDS] = {
+        [DELAY_AIR] = "sending, with turnarounds and MAC acknowledgements",
+        [DELAY_BACKOFF] = "first backoffs and channel assessments",
+        [DELAY_BUSY_CHANNEL] = "backing off from a busy channel",
+        [DELAY_FAILED_ATTEMPT] = "transmissions that were not acknowledged",
+        [DELAY_MAC_QUEUE] = "queueing behind other frames",
+        [DELAY_POLL] = "waiting for a sleeping child to poll",
+        [DELAY_ROUTE] = "waiting for a route or a parent",
+        [DELAY_RELAY] = "the jitter before a relay",
+        [DELAY_NWK_RETRY] = "waiting for a NWK retry",
+        [DELAY_APS_TIMEOUT] = "waiting for an APS acknowledgement that never came",
+        [DELAY_PARTITION_TIMEOUT] = "waiting for a MultipleACK that never came",
+        [DELAY_PROCESSING] = "processing received frames",
+        [DELAY_UPPER_LAYERS] = "pacing and waiting for answers above the MAC",
+    };
+    return descriptions[kind];
+}
+
+static bool is_failed_attempt(const journey_step *step)
+{
+    return step_observes(step, OBSERVED_MAC_RETRY) || step_is(step, SIM_SOURCE_STACK_DROP, DROP_NO_ACK);
+}
+
+static delay_kind delay_before(const node_activity *node, const journey_step *step)
+{
+    if (node->mac_active)
+        return is_failed_attempt(step) || (step_observes(step, OBSERVED_MAC_HELD_AGAIN) && node->mac_delay == DELAY_AIR)
+                   ? DELAY_FAILED_ATTEMPT
+                   : node->mac_delay;
+    if (node->queued > 0)
+        return DELAY_MAC_QUEUE;
+    /* Only a held frame starts a backoff without having been queued. */
+    if (step_observes(step, OBSERVED_MAC_BACKOFF) || step_is(step, SIM_SOURCE_STACK_DROP, DROP_MAC_INDIRECT_EXPIRED))
+        return DELAY_POLL;
+    if (node->pending)
+        return DELAY_ROUTE;
+    if (step_observes(step, OBSERVED_APS_RETRY))
+        return DELAY_APS_TIMEOUT;
+    if (step_observes(step, OBSERVED_PARTITION_SENDER_TIMEOUT))
+        return DELAY_PARTITION_TIMEOUT;
+    if (step_observes(step, OBSERVED_NWK_RETRY) || step_observes(step, OBSERVED_NWK_BROADCAST_RETRY))
+        return DELAY_NWK_RETRY;
+    return node->relaying ? DELAY_RELAY : DELAY_UPPER_LAYERS;
+}
+
+static bool ends_transaction(const journey_step *step)
+{
+    if (step->frame)
+        return step->frame->to == EVERY_NODE;
+    return step_observes(step, OBSERVED_MAC_ACKNOWLEDGED) || step_observes(step, OBSERVED_MAC_HELD_AGAIN) ||
+           step_is(step, SIM_SOURCE_STACK_DROP, DROP_NO_ACK) || step_is(step, SIM_SOURCE_STACK_DROP, DROP_CHANNEL_BUSY);
+}
+
+static void advance(node_activity *node, const journey_step *step)
+{
+    if (ends_transaction(step)) {
+        node->mac_active = false;
+        node->queued -= node->queued > 0;
+    } else if (step->record.source == SIM_SOURCE_STACK_DROP) {
+        node->pending = false;
+    } else if (step_observes(step, OBSERVED_MAC_QUEUED) || step_observes(step, OBSERVED_MAC_HELD)) {
+        node->queued += step_observes(step, OBSERVED_MAC_QUEUED);
+        node->relaying &= step_observes(step, OBSERVED_MAC_HELD);
+        node->pending = false;
+    } else if (step_observes(step, OBSERVED_MAC_BACKOFF)) {
+        if (!node->mac_active || node->mac_delay != DELAY_BUSY_CHANNEL)
+            node->mac_delay = DELAY_BACKOFF;
+        node->mac_active = true;
+    } else if (step_observes(step, OBSERVED_MAC_BUSY)) {
+        node->mac_delay = DELAY_BUSY_CHANNEL;
+    } else if (step_observes(step, OBSERVED_MAC_TRANSMITTED)) {
+        node->mac_delay = DELAY_AIR;
+    } else if (step_observes(step, OBSERVED_NWK_PENDING)) {
+        node->pending = true;
+    } else if (step_observes(step, OBSERVED_NWK_RELAYED)) {
+        node->relaying = step->other == EVERY_NODE;
+    }
+}
+
+/* The reception that a node is acting on: later copies may have come while it processed that one. */
+static guint reception_in_hand(const journey *travelled, const guint *earlier_reception, guint latest,
+                               const sim_record *now)
+{
+    sim_time processing = travelled->plan->nodes[now->node].settings->stack.mac.processing_delay;
+    sim_time allowance_for_drift = processing / 100;
+    while (earlier_reception[latest] != NO_STEP &&
+           journey_at(travelled, latest)->record.time > now->time - processing + allowance_for_drift)
+        latest = earlier_reception[latest];
+    return latest;
+}
+
+static dependency *find_dependencies(const journey *travelled)
+{
+    dependency *dependencies = g_new0(dependency, travelled->steps->len);
+    g_autofree guint *earlier_reception = g_new(guint, travelled->steps->len);
+    g_autofree node_activity *nodes = g_new(node_activity, travelled->plan->node_count);
+    for (uint32_t i = 0; i < travelled->plan->node_count; i++)
+        nodes[i] = (node_activity){.last_step = 0, .last_reception = NO_STEP};
+    for (guint i = 1; i < travelled->steps->len; i++) {
+        const journey_step *step = journey_at(travelled, i);
+        if (step->record.tag == STACK_NO_TAG || step_is_miss(step)) {
+            dependencies[i] = (dependency){step_is_miss(step) ? step->frame->step : 0, DELAY_AIR};
+            continue;
+        }
+        node_activity *node = &nodes[step->record.node];
+        if (step_is(step, SIM_SOURCE_RADIO, RECORD_FRAME_RECEIVED)) {
+            dependencies[i] = (dependency){step->frame->step, DELAY_AIR};
+            earlier_reception[i] = node->last_reception;
+            node->last_reception = i;
+            continue;
+        }
+        bool takes_a_frame = step_observes(step, OBSERVED_NWK_RELAYED) || step_observes(step, OBSERVED_NWK_DELIVERED);
+        if (node->last_reception != NO_STEP && (takes_a_frame || node->last_step == 0))
+            dependencies[i] = (dependency){
+                reception_in_hand(travelled, earlier_reception, node->last_reception, &step->record), DELAY_PROCESSING};
+        else
+            dependencies[i] = (dependency){node->last_step, delay_before(node, step)};
+        advance(node, step);
+        node->last_step = i;
+    }
+    return dependencies;
+}
+
+critical_path *critical_path_to(const journey *travelled, guint last_step)
+{
+    g_autofree dependency *dependencies = find_dependencies(travelled);
+    critical_path *path = g_new0(critical_path, 1);
+    path->nodes = g_array_new(false, false, sizeof(uint32_t));
+    path->has_step = g_new0(bool, travelled->steps->len);
+    for (guint i = last_step;; i = dependencies[i].from) {
+        const sim_record *record = &journey_at(travelled, i)->record;
+        path->has_step[i] = true;
+        if (record->node != NO_NODE && (path->nodes->len == 0 || g_array_index(path->nodes, uint32_t, 0) != record->node))
+            g_array_prepend_vals(path->nodes, &record->node, 1);
+        if (i == 0)
+            return path;
+        const sim_record *before = &journey_at(travelled, dependencies[i].from)->record;
+        delay_share *share = &path->delay[dependencies[i].delay];
+        sim_time wait = record->time - before->time;
+        share->total += wait;
+        if (wait >= share->longest) {
+            share->longest = wait;
+            share->longest_at = before->node;
+        }
+    }
+}
+
+void critical_path_free(critical_path *path)
+{
+    g_array_unref(path->nodes);
+    g_free(path->has_step);
+    g_free(path);
+}
