@@ -12,8 +12,8 @@ typedef struct {
 
 /* What one node is doing with the message. */
 typedef struct {
-    guint last_step, last_reception;
-    bool mac_active, pending, relaying;
+    guint last_step, first_reception, last_reception;
+    bool mac_active, pending;
     delay_kind mac_delay;
     unsigned queued;
 } node_activity;
@@ -43,6 +43,11 @@ static bool is_failed_attempt(const journey_step *step)
     return step_observes(step, OBSERVED_MAC_RETRY) || step_is(step, SIM_SOURCE_STACK_DROP, DROP_NO_ACK);
 }
 
+static bool relays_broadcast(const journey_step *step)
+{
+    return step_observes(step, OBSERVED_NWK_RELAYED) && step->other == EVERY_NODE;
+}
+
 static delay_kind delay_before(const node_activity *node, const journey_step *step)
 {
     if (node->mac_active)
@@ -62,7 +67,7 @@ static delay_kind delay_before(const node_activity *node, const journey_step *st
         return DELAY_PARTITION_TIMEOUT;
     if (step_observes(step, OBSERVED_NWK_RETRY) || step_observes(step, OBSERVED_NWK_BROADCAST_RETRY))
         return DELAY_NWK_RETRY;
-    return node->relaying ? DELAY_RELAY : DELAY_UPPER_LAYERS;
+    return relays_broadcast(step) ? DELAY_RELAY : DELAY_UPPER_LAYERS;
 }
 
 static bool ends_transaction(const journey_step *step)
@@ -82,7 +87,6 @@ static void advance(node_activity *node, const journey_step *step)
         node->pending = false;
     } else if (step_observes(step, OBSERVED_MAC_QUEUED) || step_observes(step, OBSERVED_MAC_HELD)) {
         node->queued += step_observes(step, OBSERVED_MAC_QUEUED);
-        node->relaying &= step_observes(step, OBSERVED_MAC_HELD);
         node->pending = false;
     } else if (step_observes(step, OBSERVED_MAC_BACKOFF)) {
         if (!node->mac_active || node->mac_delay != DELAY_BUSY_CHANNEL)
@@ -94,8 +98,6 @@ static void advance(node_activity *node, const journey_step *step)
         node->mac_delay = DELAY_AIR;
     } else if (step_observes(step, OBSERVED_NWK_PENDING)) {
         node->pending = true;
-    } else if (step_observes(step, OBSERVED_NWK_RELAYED)) {
-        node->relaying = step->other == EVERY_NODE;
     }
 }
 
@@ -103,12 +105,23 @@ static void advance(node_activity *node, const journey_step *step)
 static guint reception_in_hand(const journey *travelled, const guint *earlier_reception, guint latest,
                                const sim_record *now)
 {
-    sim_time processing = travelled->plan->nodes[now->node].settings->stack.mac.processing_delay;
+    sim_time processing = travelled->plan->nodes[now->node].settings->stack.processing_delay;
     sim_time allowance_for_drift = processing / 100;
     while (earlier_reception[latest] != NO_STEP &&
            journey_at(travelled, latest)->record.time > now->time - processing + allowance_for_drift)
         latest = earlier_reception[latest];
     return latest;
+}
+
+/* A relay is observed as it goes to the MAC, which for a broadcast or a held frame is long after it came. */
+static bool acts_on_reception(const node_activity *node, const journey_step *step)
+{
+    if (node->last_reception == NO_STEP)
+        return false;
+    if (step_observes(step, OBSERVED_NWK_RELAYED))
+        return !node->pending && !relays_broadcast(step);
+    return node->last_step == 0 || step_observes(step, OBSERVED_NWK_DELIVERED) ||
+           (step_observes(step, OBSERVED_NWK_PENDING) && node->last_reception > node->last_step);
 }
 
 static dependency *find_dependencies(const journey *travelled)
@@ -117,7 +130,7 @@ static dependency *find_dependencies(const journey *travelled)
     g_autofree guint *earlier_reception = g_new(guint, travelled->steps->len);
     g_autofree node_activity *nodes = g_new(node_activity, travelled->plan->node_count);
     for (uint32_t i = 0; i < travelled->plan->node_count; i++)
-        nodes[i] = (node_activity){.last_step = 0, .last_reception = NO_STEP};
+        nodes[i] = (node_activity){.first_reception = NO_STEP, .last_reception = NO_STEP};
     for (guint i = 1; i < travelled->steps->len; i++) {
         const journey_step *step = journey_at(travelled, i);
         if (step->record.tag == STACK_NO_TAG || step_is_miss(step)) {
@@ -128,11 +141,13 @@ static dependency *find_dependencies(const journey *travelled)
         if (step_is(step, SIM_SOURCE_RADIO, RECORD_FRAME_RECEIVED)) {
             dependencies[i] = (dependency){step->frame->step, DELAY_AIR};
             earlier_reception[i] = node->last_reception;
+            node->first_reception = MIN(node->first_reception, i);
             node->last_reception = i;
             continue;
         }
-        bool takes_a_frame = step_observes(step, OBSERVED_NWK_RELAYED) || step_observes(step, OBSERVED_NWK_DELIVERED);
-        if (node->last_reception != NO_STEP && (takes_a_frame || node->last_step == 0))
+        if (node->last_step == 0 && node->last_reception != NO_STEP && relays_broadcast(step))
+            dependencies[i] = (dependency){node->first_reception, DELAY_RELAY};
+        else if (acts_on_reception(node, step))
             dependencies[i] = (dependency){
                 reception_in_hand(travelled, earlier_reception, node->last_reception, &step->record), DELAY_PROCESSING};
         else

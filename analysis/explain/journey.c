@@ -123,7 +123,7 @@ static void find_occupant(const recorder *recording, journey_step *step)
 {
     uint32_t listener = step->record.node;
     double strongest = recording->travelled->plan->nodes[listener].settings->radio.sensitivity_dbm;
-    uint8_t channel = medium_channel(recording->world->medium, listener);
+    uint8_t channel = nwk_channel(world_node_at(recording->world, listener)->stack);
     for (uint32_t node = 0; node < world_node_count(recording->world); node++) {
         const journey_frame *frame = &recording->nodes[node].latest;
         if (node == listener || frame->channel != channel || frame->end <= step->record.time - RADIO_CCA_US)

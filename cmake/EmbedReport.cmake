@@ -1,0 +1,17 @@
+# Script: fills the @names@ of PAGE/report.html with files, and writes the page to OUTPUT as a C array.
+file(READ ${CHART_JS} chart_js)
+set(chart_licence "Chart.js is released under the MIT licence; its notice heads the script below.")
+if(EXISTS /usr/share/doc/libjs-chart.js/copyright)
+    file(READ /usr/share/doc/libjs-chart.js/copyright chart_licence)
+endif()
+file(READ ${PAGE}/report.css style)
+set(scripts "")
+foreach(name widgets map run sweep main)
+    file(READ ${PAGE}/${name}.js script)
+    string(APPEND scripts "${script}\n")
+endforeach()
+configure_file(${PAGE}/report.html ${OUTPUT}.html @ONLY)
+
+file(READ ${OUTPUT}.html hex HEX)
+string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
+file(WRITE ${OUTPUT} "const unsigned char report_template[] = {${bytes}0};\n")
