@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-scenario *replay_load(const char *folder, const struct tasim_extension *extension, GError **error)
+scenario *replay_load(const char *folder, const tasim_extension *extension, GError **error)
 {
     g_autofree char *path = g_build_filename(folder, "scenario.yaml", NULL);
     return scenario_load_file(path, &(scenario_options){.extension = extension}, error);

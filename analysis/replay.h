@@ -2,6 +2,7 @@
 #ifndef ANALYSIS_REPLAY_H
 #define ANALYSIS_REPLAY_H
 
+#include "scenarios/extension.h"
 #include "scenarios/world/world.h"
 
 #include <jansson.h>
@@ -13,7 +14,7 @@ typedef struct {
     void *context;
 } replay_progress;
 
-scenario *replay_load(const char *folder, const struct tasim_extension *extension, GError **error);
+scenario *replay_load(const char *folder, const tasim_extension *extension, GError **error);
 /* Runs on to `time`, telling `progress` the share of the scenario's duration that is done. */
 void replay_until(world *running, sim_time time, replay_progress progress);
 /* Whether a finished world is the run that `recorded` came from; if not, an INPUT_ERROR says so. */

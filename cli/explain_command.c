@@ -42,7 +42,8 @@ static exit_status choose(const cli_call *call, const arguments *given, explain_
     const char *number = given->message ? given->message : given->frame;
     guint64 parsed = 0;
     if (number && !g_ascii_string_to_unsigned(number, 10, 1, G_MAXINT64, &parsed, NULL))
-        return cli_bad_usage(call, "%s needs a number from 1, not '%s'", given->message ? "--message" : "--frame", number);
+        return cli_bad_usage(call, "%s needs a number from 1, not '%s'",
+                             given->message ? "--message" : "--frame", number);
     request->number = parsed;
     return EXIT_DONE;
 }
@@ -52,7 +53,8 @@ static exit_status load_and_explain(const cli_call *call, const arguments *given
     const char *path = call->argv[1];
     bool is_folder = g_file_test(path, G_FILE_TEST_IS_DIR);
     if (is_folder && (given->seed || given->settings))
-        return cli_bad_usage(call, "--seed and --set need a scenario file, since a folder is one finished run");
+        return cli_bad_usage(call,
+                             "--seed and --set need a scenario file, since a folder is one finished run");
     g_autoptr(GError) error = NULL;
     scenario_options loading = {.settings = (const char *const *)given->settings,
                                 .has_seed = given->seed != NULL,
@@ -86,12 +88,14 @@ static exit_status run(cli_call *call)
         {"to", 0, 0, G_OPTION_ARG_FILENAME, &given.receiver, "Look only at this receiver", "NODE"},
         {"message", 0, 0, G_OPTION_ARG_FILENAME, &given.message, "The flow's Nth message", "N"},
         {"frame", 0, 0, G_OPTION_ARG_FILENAME, &given.frame, "The message in frame N of the capture", "N"},
-        {"lost", 0, 0, G_OPTION_ARG_NONE, &given.lost, "The first lost message (the default, if any is)", NULL},
+        {"lost", 0, 0, G_OPTION_ARG_NONE, &given.lost, "The first lost message (the default, if any is)",
+         NULL},
         {"slowest", 0, 0, G_OPTION_ARG_NONE, &given.slowest, "The slowest message", NULL},
         {"list", 0, 0, G_OPTION_ARG_NONE, &given.list, "List the first lost and the slowest", NULL},
         {"full", 0, 0, G_OPTION_ARG_NONE, &given.full, "Do not condense a long journey", NULL},
         {"seed", 0, 0, G_OPTION_ARG_FILENAME, &given.seed, "With a file: use this seed", "N"},
-        {"set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &given.settings, "With a file: change a value; repeatable", "PATH=VALUE"},
+        {"set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &given.settings, "With a file: change a value; repeatable",
+         "PATH=VALUE"},
         {0},
     };
     if (!cli_parse(call, options, 1, 1))

@@ -18,7 +18,9 @@ static exit_status run(cli_call *call)
     if (!written)
         return cli_fail(error);
     if (warning)
-        fprintf(stderr, "warning: the report has no charts over time, because the run could not be replayed:\n%s\n", warning);
+        fprintf(stderr,
+                "warning: the report has no charts over time, because the run could not be replayed:\n%s\n",
+                warning);
     g_autofree char *page = g_build_filename(folder, "report.html", NULL);
     printf("Wrote %s\n", page);
     return EXIT_DONE;

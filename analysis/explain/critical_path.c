@@ -51,13 +51,15 @@ static bool relays_broadcast(const journey_step *step)
 static delay_kind delay_before(const node_activity *node, const journey_step *step)
 {
     if (node->mac_active)
-        return is_failed_attempt(step) || (step_observes(step, OBSERVED_MAC_HELD_AGAIN) && node->mac_delay == DELAY_AIR)
+        return is_failed_attempt(step) ||
+                       (step_observes(step, OBSERVED_MAC_HELD_AGAIN) && node->mac_delay == DELAY_AIR)
                    ? DELAY_FAILED_ATTEMPT
                    : node->mac_delay;
     if (node->queued > 0)
         return DELAY_MAC_QUEUE;
     /* Only a held frame starts a backoff without having been queued. */
-    if (step_observes(step, OBSERVED_MAC_BACKOFF) || step_is(step, SIM_SOURCE_STACK_DROP, DROP_MAC_INDIRECT_EXPIRED))
+    if (step_observes(step, OBSERVED_MAC_BACKOFF) ||
+        step_is(step, SIM_SOURCE_STACK_DROP, DROP_MAC_INDIRECT_EXPIRED))
         return DELAY_POLL;
     if (node->pending)
         return DELAY_ROUTE;
@@ -75,7 +77,8 @@ static bool ends_transaction(const journey_step *step)
     if (step->frame)
         return step->frame->to == EVERY_NODE;
     return step_observes(step, OBSERVED_MAC_ACKNOWLEDGED) || step_observes(step, OBSERVED_MAC_HELD_AGAIN) ||
-           step_is(step, SIM_SOURCE_STACK_DROP, DROP_NO_ACK) || step_is(step, SIM_SOURCE_STACK_DROP, DROP_CHANNEL_BUSY);
+           step_is(step, SIM_SOURCE_STACK_DROP, DROP_NO_ACK) ||
+           step_is(step, SIM_SOURCE_STACK_DROP, DROP_CHANNEL_BUSY);
 }
 
 static void advance(node_activity *node, const journey_step *step)
@@ -149,7 +152,8 @@ static dependency *find_dependencies(const journey *travelled)
             dependencies[i] = (dependency){node->first_reception, DELAY_RELAY};
         else if (acts_on_reception(node, step))
             dependencies[i] = (dependency){
-                reception_in_hand(travelled, earlier_reception, node->last_reception, &step->record), DELAY_PROCESSING};
+                reception_in_hand(travelled, earlier_reception, node->last_reception, &step->record),
+                DELAY_PROCESSING};
         else
             dependencies[i] = (dependency){node->last_step, delay_before(node, step)};
         advance(node, step);
@@ -167,7 +171,8 @@ critical_path *critical_path_to(const journey *travelled, guint last_step)
     for (guint i = last_step;; i = dependencies[i].from) {
         const sim_record *record = &journey_at(travelled, i)->record;
         path->has_step[i] = true;
-        if (record->node != NO_NODE && (path->nodes->len == 0 || g_array_index(path->nodes, uint32_t, 0) != record->node))
+        if (record->node != NO_NODE &&
+            (path->nodes->len == 0 || g_array_index(path->nodes, uint32_t, 0) != record->node))
             g_array_prepend_vals(path->nodes, &record->node, 1);
         if (i == 0)
             return path;

@@ -21,13 +21,15 @@ static bool refuse(GError **error, const char *format, ...)
     return false;
 }
 
-static bool make_query(const scenario *plan, const explain_request *request, census_query *query, GError **error)
+static bool make_query(const scenario *plan, const explain_request *request, census_query *query,
+                       GError **error)
 {
-    *query = (census_query){.flow = plan->flow_count == 1 ? 0 : EVERY_FLOW,
-                            .receiver = request->receiver ? scenario_find_node(plan, request->receiver) : NO_NODE,
-                            .number = request->choice == EXPLAIN_MESSAGE ? request->number : 0,
-                            .frame = request->choice == EXPLAIN_FRAME ? request->number : 0,
-                            .keep = CANDIDATES};
+    *query =
+        (census_query){.flow = plan->flow_count == 1 ? 0 : EVERY_FLOW,
+                       .receiver = request->receiver ? scenario_find_node(plan, request->receiver) : NO_NODE,
+                       .number = request->choice == EXPLAIN_MESSAGE ? request->number : 0,
+                       .frame = request->choice == EXPLAIN_FRAME ? request->number : 0,
+                       .keep = CANDIDATES};
     if (plan->flow_count == 0)
         return refuse(error, "the scenario has no traffic");
     if (request->receiver && query->receiver == NO_NODE)
@@ -50,9 +52,9 @@ static void append_candidates(const scenario *plan, const GArray *list, bool los
     g_string_append_printf(text, "%s:%s\n", lost ? "First lost" : "Slowest", list->len ? "" : " none");
     for (guint i = 0; i < list->len; i++) {
         const census_entry *entry = &g_array_index(list, census_entry, i);
-        g_string_append_printf(text, "  --flow %s --message %-6llu %14s  %s > %s: %s", plan->flows[entry->flow].name,
-                               (unsigned long long)entry->number, text_of_seconds(entry->offered_at).text,
-                               plan->nodes[entry->sender].name,
+        g_string_append_printf(text, "  --flow %s --message %-6llu %14s  %s > %s: %s",
+                               plan->flows[entry->flow].name, (unsigned long long)entry->number,
+                               text_of_seconds(entry->offered_at).text, plan->nodes[entry->sender].name,
                                plan->nodes[lost ? entry->first_loser : entry->last_reached].name,
                                lost ? entry->cause : text_of_ms(entry->latency).text);
         if (entry->lost + entry->delivered > 1)
@@ -83,10 +85,12 @@ static void refuse_for_want_of_message(const census *counted, const explain_requ
     else if (request->choice == EXPLAIN_FRAME && number > frames)
         refuse(error, "there is no frame %llu: the run has %llu", number, frames);
     else if (request->choice == EXPLAIN_FRAME)
-        refuse(error, "frame %llu carries no flow's message; acknowledgements and network upkeep do not", number);
+        refuse(error, "frame %llu carries no flow's message; acknowledgements and network upkeep do not",
+               number);
     else
-        refuse(error, "no message%s%s%s%s was %s", request->flow ? " of flow " : "", request->flow ? request->flow : "",
-               request->receiver ? " to " : "", request->receiver ? request->receiver : "",
+        refuse(error, "no message%s%s%s%s was %s", request->flow ? " of flow " : "",
+               request->flow ? request->flow : "", request->receiver ? " to " : "",
+               request->receiver ? request->receiver : "",
                request->choice == EXPLAIN_FIRST_LOST ? "lost" : "delivered");
 }
 
@@ -107,8 +111,10 @@ static bool append_story(const census *counted, const explain_request *request, 
     const census_entry *message = &g_array_index(list, census_entry, 0);
     uint32_t receiver = receiver_of_interest(message, request->choice);
     if (request->receiver && receiver == NO_NODE)
-        return refuse(error, "that message was not for %s, or was still on its way at the end", request->receiver);
-    g_autoptr(journey) travelled = journey_record(counted->world->plan, message, receiver, request->progress, error);
+        return refuse(error, "that message was not for %s, or was still on its way at the end",
+                      request->receiver);
+    g_autoptr(journey) travelled =
+        journey_record(counted->world->plan, message, receiver, request->progress, error);
     if (!travelled)
         return false;
     if (request->choice == EXPLAIN_WORST && list != counted->earliest)
@@ -116,7 +122,8 @@ static bool append_story(const census *counted, const explain_request *request, 
                                list == counted->lost ? "This is the first message that was lost"
                                                      : "Nothing was lost, so this is the slowest message");
     const histogram *latencies = &ledger_account(counted->world->books, message->flow)->latency;
-    story_tell(travelled, latencies->count > 1 ? histogram_percentile(latencies, 50) : NAN, request->full, text);
+    story_tell(travelled, latencies->count > 1 ? histogram_percentile(latencies, 50) : NAN, request->full,
+               text);
     return true;
 }
 

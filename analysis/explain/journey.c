@@ -54,7 +54,8 @@ static bool seeks_its_route(const recorder *recording, const watched_frame *fram
         return sender->awaits_route && frame->from == frame->hop_from &&
                nwk->command.route_request.destination == sender->wanted;
     if (nwk->command.id == NWK_ROUTE_REPLY)
-        return addressee && addressee->awaits_route && nwk->command.route_reply.responder == addressee->wanted;
+        return addressee && addressee->awaits_route &&
+               nwk->command.route_reply.responder == addressee->wanted;
     return (nwk->command.id == NWK_REJOIN_REQUEST && sender->awaits_route) ||
            (nwk->command.id == NWK_REJOIN_RESPONSE && addressee && addressee->awaits_route);
 }
@@ -63,7 +64,8 @@ static bool acknowledges_it(const recorder *recording, const watched_frame *fram
 {
     const decoded_frame *decoded = frame->decoded;
     if (decoded_is_mac_ack(decoded)) {
-        const journey_frame *answered = frame_numbered(recording->travelled, decoded->mac.acknowledged.number);
+        const journey_frame *answered =
+            frame_numbered(recording->travelled, decoded->mac.acknowledged.number);
         return answered && journey_at(recording->travelled, answered->step)->record.tag != STACK_NO_TAG;
     }
     if (!decoded->aps.present || frame->from != recording->sent.to || frame->to != recording->sent.from)
@@ -77,12 +79,13 @@ static void note_frame_tag(void *context, const air_frame *frame)
 {
     recorder *recording = context;
     recording->frame_tag = frame->tag;
-    recording->nodes[frame->sender].latest = (journey_frame){.number = frame->number,
-                                                             .start = frame->start,
-                                                             .end = frame->start + air_frame_duration(frame->length),
-                                                             .sender = frame->sender,
-                                                             .length = frame->length,
-                                                             .channel = frame->channel};
+    recording->nodes[frame->sender].latest =
+        (journey_frame){.number = frame->number,
+                        .start = frame->start,
+                        .end = frame->start + air_frame_duration(frame->length),
+                        .sender = frame->sender,
+                        .length = frame->length,
+                        .channel = frame->channel};
 }
 
 static void see_frame(void *context, const watched_frame *frame)
@@ -147,8 +150,10 @@ static void explain_miss(const recorder *recording, journey_step *step)
     } else if (reason <= RADIO_MISS_LOCKED && culprit < world_node_count(recording->world)) {
         const journey_frame *latest = &recording->nodes[culprit].latest;
         step->other = culprit;
-        step->power_dbm = culprit == step->frame->sender ? 0 : medium_link_power(medium, culprit, step->frame->sender);
-        if (latest->start < step->frame->end && latest->end > step->frame->start && culprit != step->frame->sender)
+        step->power_dbm =
+            culprit == step->frame->sender ? 0 : medium_link_power(medium, culprit, step->frame->sender);
+        if (latest->start < step->frame->end && latest->end > step->frame->start &&
+            culprit != step->frame->sender)
             step->other_frame = latest->number;
     }
 }
@@ -212,9 +217,11 @@ static bool concerns_it(const recorder *recording, const sim_record *record, con
         return record->source != SIM_SOURCE_RADIO || frame;
     /* Of context frames, the start and what an addressee missed are enough. */
     if (frame)
-        return record->kind == RECORD_FRAME_STARTED || (record->kind >= RECORD_FRAME_MISSED && frame->to != EVERY_NODE);
+        return record->kind == RECORD_FRAME_STARTED ||
+               (record->kind >= RECORD_FRAME_MISSED && frame->to != EVERY_NODE);
     return record->source == SIM_SOURCE_STACK && record->kind == OBSERVED_NWK_ROUTE_DISCOVERY_FAILED &&
-           recording->nodes[record->node].awaits_route && recording->nodes[record->node].wanted == record->value;
+           recording->nodes[record->node].awaits_route &&
+           recording->nodes[record->node].wanted == record->value;
 }
 
 static void observe(void *context, const sim_record *record)
@@ -262,7 +269,8 @@ journey *journey_record(const scenario *plan, const census_entry *message, uint3
                            .steps = g_array_new(false, false, sizeof(journey_step)),
                            .frames = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, free_frame)};
     g_autofree node_view *nodes = g_new0(node_view, plan->node_count);
-    recorder recording = {.travelled = travelled, .world = running, .nodes = nodes, .sent = {NO_NODE, NO_NODE, 0}};
+    recorder recording = {
+        .travelled = travelled, .world = running, .nodes = nodes, .sent = {NO_NODE, NO_NODE, 0}};
     world_add_frame_listener(running, note_frame_tag, &recording);
     frame_watch *watch = frame_watch_new(running, see_frame, &recording);
     world_add_observer(running, (sim_observer){observe, &recording});
@@ -286,7 +294,14 @@ void journey_free(journey *travelled)
 guint journey_find_at_receiver(const journey *travelled, sim_source source, uint32_t kind)
 {
     for (guint i = travelled->steps->len; i-- > 0;)
-        if (step_is(journey_at(travelled, i), source, kind) && journey_at(travelled, i)->record.node == travelled->receiver)
+        if (step_is(journey_at(travelled, i), source, kind) &&
+            journey_at(travelled, i)->record.node == travelled->receiver)
             return i;
     return NO_STEP;
+}
+
+bool journey_depends_on_parent(const journey *travelled)
+{
+    return travelled->parent != NO_NODE &&
+           travelled->plan->nodes[travelled->receiver].settings->stack.role >= ROLE_END_DEVICE;
 }

@@ -4,6 +4,7 @@
 
 #include "analysis/explain/census.h"
 #include "analysis/replay.h"
+#include "radio_model/medium.h"
 
 #define NO_STEP G_MAXUINT
 
@@ -50,6 +51,9 @@ static inline const journey_step *journey_at(const journey *travelled, guint ind
 
 /* The last step of that source and kind at the receiver, or NO_STEP. */
 guint journey_find_at_receiver(const journey *travelled, sim_source source, uint32_t kind);
+
+/* Whether the receiver is an end device, which takes a flood from its parent alone. */
+bool journey_depends_on_parent(const journey *travelled);
 
 static inline bool step_is(const journey_step *step, sim_source source, uint32_t kind)
 {

@@ -29,6 +29,8 @@ static void keep_the_way(const journey *travelled, const critical_path *path, GA
     if (travelled->receiver != NO_NODE)
         awaits[travelled->receiver] = true;
     bool arrived = journey_find_at_receiver(travelled, SIM_SOURCE_FLOW, RECORD_DELIVERED) != NO_STEP;
+    if (!arrived && journey_depends_on_parent(travelled))
+        awaits[travelled->parent] = true;
     guint kept = 0;
     for (guint i = 0; i < shown->len; i++) {
         guint index = g_array_index(shown, guint, i);
@@ -43,6 +45,13 @@ static void keep_the_way(const journey *travelled, const critical_path *path, GA
             awaits[node] = !arrived && node == travelled->receiver;
     }
     g_array_set_size(shown, kept);
+}
+
+static void keep_until_arrival(const journey *travelled, GArray *shown)
+{
+    guint arrival = journey_find_at_receiver(travelled, SIM_SOURCE_FLOW, RECORD_DELIVERED);
+    while (g_array_index(shown, guint, shown->len - 1) > arrival)
+        g_array_set_size(shown, shown->len - 1);
 }
 
 static void keep_the_trouble(const journey *travelled, GArray *shown)
@@ -63,14 +72,16 @@ static void append_table(const journey *travelled, const GArray *shown, guint sk
 {
     int width = (int)strlen("Node");
     for (guint i = 0; i < shown->len; i++)
-        width = MAX(width, (int)strlen(actor(travelled, journey_at(travelled, g_array_index(shown, guint, i)))));
+        width =
+            MAX(width, (int)strlen(actor(travelled, journey_at(travelled, g_array_index(shown, guint, i)))));
     g_string_append_printf(text, "%15s  %-*s  %s\n", "After", width, "Node", "What happens");
     for (guint i = 0; i < shown->len; i++) {
         const journey_step *step = journey_at(travelled, g_array_index(shown, guint, i));
         if (skipped > 0 && i == ENDS_KEPT)
             g_string_append_printf(text, "%15s  %u more such steps\n", "...", skipped);
-        g_string_append_printf(text, "%15s  %-*s  ", text_of_ms(step->record.time - travelled->message.offered_at).text,
-                               width, actor(travelled, step));
+        g_string_append_printf(text, "%15s  %-*s  ",
+                               text_of_ms(step->record.time - travelled->message.offered_at).text, width,
+                               actor(travelled, step));
         step_describe(travelled->plan, step, text);
         g_string_append_c(text, '\n');
     }
@@ -108,8 +119,9 @@ static void append_filter(const journey *travelled, const GArray *shown, GString
     }
     g_string_append(text, "}\n");
     if (travelled->plan->capture.node != NO_NODE)
-        g_string_append(text, "These numbers count every frame on the air. This scenario's capture holds only what "
-                              "one node heard; run it without capture.node to open them.\n");
+        g_string_append(text,
+                        "These numbers count every frame on the air. This scenario's capture holds only what "
+                        "one node heard; run it without capture.node to open them.\n");
 }
 
 void listing_append(const journey *travelled, const critical_path *path, bool full, GString *text)
@@ -117,7 +129,11 @@ void listing_append(const journey *travelled, const critical_path *path, bool fu
     g_autoptr(GArray) shown = every_step(travelled);
     guint all = shown->len;
     const char *selection = NULL;
-    if (!full && shown->len > SHORT_JOURNEY && travelled->to_many) {
+    if (!full && shown->len > SHORT_JOURNEY) {
+        keep_until_arrival(travelled, shown);
+        selection = "what happened until it arrived";
+    }
+    if (!full && all > SHORT_JOURNEY && travelled->to_many) {
         keep_the_way(travelled, path, shown);
         selection = "the way to one receiver";
     }

@@ -46,14 +46,16 @@ static const struct {
 time_text text_of_ms(sim_time time)
 {
     time_text result;
-    g_snprintf(result.text, sizeof result.text, "%lld.%03lld ms", (long long)time / 1000, (long long)time % 1000);
+    g_snprintf(result.text, sizeof result.text, "%lld.%03lld ms", (long long)time / 1000,
+               (long long)time % 1000);
     return result;
 }
 
 time_text text_of_seconds(sim_time time)
 {
     time_text result;
-    g_snprintf(result.text, sizeof result.text, "%lld.%06lld s", (long long)time / 1000000, (long long)time % 1000000);
+    g_snprintf(result.text, sizeof result.text, "%lld.%06lld s", (long long)time / 1000000,
+               (long long)time % 1000000);
     return result;
 }
 
@@ -143,7 +145,8 @@ static void describe_observation(const scenario *plan, const journey_step *step,
         if (step->other_frame)
             describe_other_frame(plan, step, text);
     } else if (!phrase) {
-        g_string_append_printf(text, "counts %s.%s (%lld)", info->layer, info->name, (long long)step->record.value);
+        g_string_append_printf(text, "counts %s.%s (%lld)", info->layer, info->name,
+                               (long long)step->record.value);
     }
     for (; phrase && *phrase; phrase++) {
         if (*phrase == '#')

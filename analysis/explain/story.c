@@ -27,7 +27,8 @@ static guint find_evidence(const journey *travelled, const char *cause)
         const journey_step *step = journey_at(travelled, i);
         int nearness = 0;
         if (travelled->to_many && step->record.node != NO_NODE)
-            nearness = 2 * (step->record.node == travelled->receiver) + (step->record.node == travelled->parent);
+            nearness =
+                2 * (step->record.node == travelled->receiver) + (step->record.node == travelled->parent);
         if (nearness >= best_nearness && g_strcmp0(cause_at(step), cause) == 0) {
             found = i;
             best_nearness = nearness;
@@ -66,11 +67,13 @@ static void append_totals(const journey *travelled, GString *text)
             outcomes[record->kind]++;
     }
     if (travelled->to_many)
-        g_string_append_printf(text, "Receivers: reached %u, lost %u\n", outcomes[RECORD_DELIVERED], outcomes[RECORD_LOST]);
+        g_string_append_printf(text, "Receivers: reached %u, lost %u\n", outcomes[RECORD_DELIVERED],
+                               outcomes[RECORD_LOST]);
     g_string_append_printf(text, "In all: frames %u", radio[RECORD_FRAME_STARTED]);
     append_count(text, "busy assessments", observed[OBSERVED_MAC_BUSY]);
     append_count(text, "collisions",
-                 radio[RECORD_FRAME_MISSED + RADIO_MISS_COLLISION] + radio[RECORD_FRAME_MISSED + RADIO_MISS_LOCKED]);
+                 radio[RECORD_FRAME_MISSED + RADIO_MISS_COLLISION] +
+                     radio[RECORD_FRAME_MISSED + RADIO_MISS_LOCKED]);
     append_count(text, "MAC retries", observed[OBSERVED_MAC_RETRY]);
     append_count(text, "NWK retries", observed[OBSERVED_NWK_RETRY] + observed[OBSERVED_NWK_BROADCAST_RETRY]);
     append_count(text, "APS retries", observed[OBSERVED_APS_RETRY]);
@@ -80,11 +83,12 @@ static void append_totals(const journey *travelled, GString *text)
 
 static void append_route(const journey *travelled, const critical_path *path, bool arrived, GString *text)
 {
-    enum {
-        LONGEST_ROUTE = 32 /* an exchange of many turns goes back and forth; show how it ends */
-    };
-    guint first = path->nodes->len > LONGEST_ROUTE ? path->nodes->len - LONGEST_ROUTE : 0;
-    g_string_append_printf(text, "%s: %s", arrived ? "Route" : "Route to where it stopped", first > 0 ? "... > " : "");
+    /* A transfer goes back and forth; show its last leg. */
+    guint first = 0;
+    for (guint i = 0; i + 1 < path->nodes->len; i++)
+        if (g_array_index(path->nodes, uint32_t, i) == travelled->message.sender)
+            first = i;
+    g_string_append(text, arrived ? "Route: " : "Route to where it stopped: ");
     for (guint i = first; i < path->nodes->len; i++)
         g_string_append_printf(text, "%s%s", i > first ? " > " : "",
                                travelled->plan->nodes[g_array_index(path->nodes, uint32_t, i)].name);
@@ -116,6 +120,40 @@ static delay_kind append_delays(const critical_path *path, sim_time total, GStri
     }
 }
 
+static void append_step_as_sentence(const journey *travelled, const char *lead, guint index, GString *text)
+{
+    const journey_step *step = journey_at(travelled, index);
+    g_string_append_printf(
+        text, "%s, after %s: %s ", lead, text_of_ms(step->record.time - travelled->message.offered_at).text,
+        step->record.node == NO_NODE ? "everyone" : travelled->plan->nodes[step->record.node].name);
+    step_describe(travelled->plan, step, text);
+    g_string_append(text, ".\n");
+}
+
+/* A retry is never the whole story: name what last went wrong before the first one of that kind. */
+static void append_reason_for_retry(const journey *travelled, const critical_path *path, delay_kind delay,
+                                    GString *text)
+{
+    static const stack_observation retries[] = {[DELAY_FAILED_ATTEMPT] = OBSERVED_MAC_RETRY,
+                                                [DELAY_NWK_RETRY] = OBSERVED_NWK_RETRY,
+                                                [DELAY_APS_TIMEOUT] = OBSERVED_APS_RETRY,
+                                                [DELAY_PARTITION_TIMEOUT] =
+                                                    OBSERVED_PARTITION_SENDER_TIMEOUT};
+    if (delay >= G_N_ELEMENTS(retries) || !retries[delay])
+        return;
+    guint mishap = NO_STEP;
+    for (guint i = 0; i < travelled->steps->len; i++) {
+        const journey_step *step = journey_at(travelled, i);
+        if ((step->record.source == SIM_SOURCE_STACK_DROP && !stack_drops[step->record.kind].symptom) ||
+            (step_is_miss(step) && step->frame->to != EVERY_NODE))
+            mishap = i;
+        if (path->has_step[i] && step_observes(step, retries[delay]) && mishap != NO_STEP) {
+            append_step_as_sentence(travelled, "What went wrong before that", mishap, text);
+            return;
+        }
+    }
+}
+
 static void append_why_late(const journey *travelled, const critical_path *path, guint arrival, double median,
                             GString *text)
 {
@@ -132,35 +170,24 @@ static void append_why_late(const journey *travelled, const critical_path *path,
     g_string_append_printf(text, "The largest part, %d %%, went on %s; the longest stretch was at %s.\n",
                            percent_of(share->total, latency), delay_description(largest),
                            travelled->plan->nodes[share->longest_at].name);
+    append_reason_for_retry(travelled, path, largest, text);
 }
 
-static void append_step_as_sentence(const journey *travelled, const char *lead, guint index, GString *text)
+static void append_fate_of_parent(const journey *travelled, GString *text)
 {
-    const journey_step *step = journey_at(travelled, index);
-    g_string_append_printf(text, "%s, after %s: %s ", lead, text_of_ms(step->record.time - travelled->message.offered_at).text,
-                           step->record.node == NO_NODE ? "everyone" : travelled->plan->nodes[step->record.node].name);
-    step_describe(travelled->plan, step, text);
-    g_string_append(text, ".\n");
-}
-
-/* A timeout is seldom the whole story: name the last thing that went wrong before it. */
-static void append_first_cause_of_timeout(const journey *travelled, const critical_path *path, GString *text)
-{
-    guint timeout = NO_STEP;
-    for (guint i = 0; i < travelled->steps->len && timeout == NO_STEP; i++) {
+    guint last_miss = NO_STEP;
+    for (guint i = 0; i < travelled->steps->len; i++) {
         const journey_step *step = journey_at(travelled, i);
-        if (path->has_step[i] && (step_observes(step, OBSERVED_APS_RETRY) || step_observes(step, OBSERVED_MAC_RETRY) ||
-                                  step_observes(step, OBSERVED_NWK_RETRY)))
-            timeout = i;
-    }
-    for (guint i = timeout; timeout != NO_STEP && i-- > 0;) {
-        const journey_step *step = journey_at(travelled, i);
-        bool own_drop = step->record.source == SIM_SOURCE_STACK_DROP && !stack_drops[step->record.kind].symptom;
-        if (own_drop || (step_is_miss(step) && step->frame->to != EVERY_NODE)) {
-            append_step_as_sentence(travelled, "The first retry followed this", i, text);
+        if (step->record.node != travelled->parent || step->record.tag == STACK_NO_TAG)
+            continue;
+        if (!step_is_miss(step))
             return;
-        }
+        last_miss = i;
     }
+    g_string_append_printf(text, "Its parent, %s, never got a copy.\n",
+                           travelled->plan->nodes[travelled->parent].name);
+    if (last_miss != NO_STEP)
+        append_step_as_sentence(travelled, "The parent's last chance", last_miss, text);
 }
 
 static void append_why_lost(const journey *travelled, const char *cause, guint evidence, GString *text)
@@ -170,10 +197,12 @@ static void append_why_lost(const journey *travelled, const char *cause, guint e
     for (guint i = 0; i < causes->len; i++)
         if (g_str_equal(g_array_index(causes, loss_cause, i).name, cause))
             meaning = g_array_index(causes, loss_cause, i).help;
-    g_string_append_printf(text, "\nIt was lost for %s, to %s. %s\n", travelled->plan->nodes[travelled->receiver].name,
-                           cause, meaning);
+    g_string_append_printf(text, "\nIt was lost for %s, to %s. %s\n",
+                           travelled->plan->nodes[travelled->receiver].name, cause, meaning);
     if (evidence != NO_STEP)
-        append_step_as_sentence(travelled, "The deciding step", evidence, text);
+        append_step_as_sentence(travelled, "The cause was noted", evidence, text);
+    if (travelled->to_many && journey_depends_on_parent(travelled))
+        append_fate_of_parent(travelled, text);
 }
 
 void story_tell(const journey *travelled, double median, bool full, GString *text)
@@ -188,7 +217,8 @@ void story_tell(const journey *travelled, double median, bool full, GString *tex
     if (cause && evidence == NO_STEP)
         arrival = journey_find_at_receiver(travelled, SIM_SOURCE_STACK, OBSERVED_APS_DELIVERED);
     guint last = arrival != NO_STEP ? arrival : evidence;
-    g_autoptr(critical_path) path = critical_path_to(travelled, last != NO_STEP ? last : last_own_step(travelled));
+    g_autoptr(critical_path) path =
+        critical_path_to(travelled, last != NO_STEP ? last : last_own_step(travelled));
 
     g_string_append_printf(text, "Message %llu of flow %s, from %s to %s%s, offered at %s\n",
                            (unsigned long long)message->number, plan->flows[message->flow].name,
@@ -200,10 +230,8 @@ void story_tell(const journey *travelled, double median, bool full, GString *tex
     append_totals(travelled, text);
     g_string_append_c(text, '\n');
     listing_append(travelled, path, full, text);
-    if (arrival != NO_STEP) {
+    if (arrival != NO_STEP)
         append_why_late(travelled, path, arrival, median, text);
-        append_first_cause_of_timeout(travelled, path, text);
-    }
     if (cause)
         append_why_lost(travelled, cause, evidence, text);
     else if (arrival == NO_STEP)

@@ -126,8 +126,8 @@ static void note_frame(void *context, const air_frame *frame)
 {
     map_recorder *recorder = context;
     if (frame->tag != STACK_NO_TAG)
-        recorder->recent[frame->number % RECENT_FRAMES] =
-            (frame_origin){frame->sender, air_destination(frame->psdu, frame->length).mode == RADIO_TO_BROADCAST};
+        recorder->recent[frame->number % RECENT_FRAMES] = (frame_origin){
+            frame->sender, air_destination(frame->psdu, frame->length).mode == RADIO_TO_BROADCAST};
 }
 
 static void observe_radio(map_recorder *recorder, const sim_record *record)
@@ -173,9 +173,11 @@ static json_t *changed_nodes(map_recorder *recorder, bool all)
         const world_node *parent = world_node_parent(node);
         radio_point place = medium_position(recorder->world->medium, i);
         map_node now = {to_centimetres(place.x), to_centimetres(place.y),
-                        map_presence_of(node->stack != NULL, world_node_is_joined(node)), parent ? parent->index : NO_NODE};
+                        map_presence_of(node->stack != NULL, world_node_is_joined(node)),
+                        parent ? parent->index : NO_NODE};
         map_node *shown = &recorder->nodes[i].shown;
-        if (all || now.x != shown->x || now.y != shown->y || now.presence != shown->presence || now.parent != shown->parent)
+        if (all || now.x != shown->x || now.y != shown->y || now.presence != shown->presence ||
+            now.parent != shown->parent)
             json_array_append_new(changes, map_node_json(i, &now));
         *shown = now;
     }
@@ -214,7 +216,8 @@ static void add_surroundings(json_t *map, const environment_config *environment)
     }
     json_t *wifi = json_array();
     for (size_t i = 0; i < environment->wifi.count; i++)
-        json_array_append_new(wifi, json_pack("[ff]", environment->wifi.items[i].position.x, environment->wifi.items[i].position.y));
+        json_array_append_new(wifi, json_pack("[ff]", environment->wifi.items[i].position.x,
+                                              environment->wifi.items[i].position.y));
     json_object_set_new(map, "walls", walls);
     json_object_set_new(map, "wifi", wifi);
 }
@@ -232,7 +235,8 @@ json_t *map_recorder_json(const map_recorder *recorder)
         json_array_append_new(names, json_string(plan->nodes[i].name));
         json_array_append_new(roles, json_string(role_names[plan->nodes[i].settings->stack.role]));
     }
-    json_t *map = json_pack("{so so sO sO}", "names", names, "roles", roles, "start", recorder->start, "windows", recorder->windows);
+    json_t *map = json_pack("{so so sO sO}", "names", names, "roles", roles, "start", recorder->start,
+                            "windows", recorder->windows);
     set_busiest(map, "hops", recorder->hops.overall, HOPS_IN_ALL);
     set_busiest(map, "losses", recorder->losses.overall, plan->node_count);
     add_surroundings(map, &plan->environment);

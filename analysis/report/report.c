@@ -35,7 +35,8 @@ static GString *page_with(const json_t *data)
 bool report_write(const char *folder, const report_options *options, char **warning, GError **error)
 {
     if (!g_file_test(folder, G_FILE_TEST_IS_DIR)) {
-        g_set_error(error, INPUT_ERROR, 0, "%s: this is not a folder; give the --out of a run, a sweep or a tuning", folder);
+        g_set_error(error, INPUT_ERROR, 0,
+                    "%s: this is not a folder; give the --out of a run, a sweep or a tuning", folder);
         return false;
     }
     g_autoptr(json_t) data =
@@ -45,5 +46,6 @@ bool report_write(const char *folder, const report_options *options, char **warn
     if (!output)
         return false;
     g_autoptr(GString) html = page_with(data);
-    return output_folder_write(output, names[0], html->str, html->len, error) && output_folder_commit(output, error);
+    return output_folder_write(output, names[0], html->str, html->len, error) &&
+           output_folder_commit(output, error);
 }

@@ -5,7 +5,7 @@
 #include "analysis/replay.h"
 
 typedef struct {
-    const struct tasim_extension *extension;
+    const tasim_extension *extension;
     replay_progress progress;
 } report_options;
 

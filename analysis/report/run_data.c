@@ -46,7 +46,8 @@ static json_t *final_map(json_t *nodes)
 {
     g_autoptr(json_t) indices = json_object();
     for (void *at = json_object_iter(nodes); at; at = json_object_iter_next(nodes, at))
-        json_object_set_new(indices, json_object_iter_key(at), json_integer((json_int_t)json_object_size(indices)));
+        json_object_set_new(indices, json_object_iter_key(at),
+                            json_integer((json_int_t)json_object_size(indices)));
     json_t *names = json_array();
     json_t *roles = json_array();
     json_t *changes = json_array();
@@ -65,8 +66,8 @@ static json_t *final_map(json_t *nodes)
         json_array_append_new(names, json_string(json_object_iter_key(at)));
         json_array_append_new(roles, json_string(role ? role : ""));
     }
-    return json_pack("{so so so s[] s[] s[] s[] s[]}", "names", names, "roles", roles, "start", changes, "windows",
-                     "hops", "losses", "walls", "wifi");
+    return json_pack("{so so so s[] s[] s[] s[] s[]}", "names", names, "roles", roles, "start", changes,
+                     "windows", "hops", "losses", "walls", "wifi");
 }
 
 static json_t *meanings_of_causes(void)
@@ -95,7 +96,8 @@ json_t *run_data(const char *folder, const report_options *options, char **warni
     json_object_del(json_object_get(results, "network"), "keys");
     json_object_del(results, "nodes");
     if (json_is_integer(json_object_get(results, "seed")))
-        json_object_set_new(results, "seed",
-                            json_sprintf("%" JSON_INTEGER_FORMAT, json_integer_value(json_object_get(results, "seed"))));
+        json_object_set_new(
+            results, "seed",
+            json_sprintf("%" JSON_INTEGER_FORMAT, json_integer_value(json_object_get(results, "seed"))));
     return data;
 }

@@ -24,7 +24,8 @@ static sim_time edge(const series_recorder *recorder, int index)
 }
 
 /* Over the time that the message took, or a long transfer would be one spike far above the air's rate. */
-static void spread_delivery(const series_recorder *recorder, flow_series *series, double bits, const sim_record *delivery)
+static void spread_delivery(const series_recorder *recorder, flow_series *series, double bits,
+                            const sim_record *delivery)
 {
     sim_time offered = delivery->time - delivery->value;
     if (offered >= edge(recorder, recorder->bin)) {
@@ -79,7 +80,8 @@ static json_t *rates(const series_recorder *recorder, const double amounts[SERIE
 {
     json_t *list = json_array();
     for (int bin = 0; bin < SERIES_BINS; bin++)
-        json_array_append_new(list, json_measure(scale * amounts[bin] / (double)(edge(recorder, bin + 1) - edge(recorder, bin))));
+        json_array_append_new(list, json_measure(scale * amounts[bin] /
+                                                 (double)(edge(recorder, bin + 1) - edge(recorder, bin))));
     return list;
 }
 
@@ -92,7 +94,8 @@ static json_t *latency_curve(const histogram *latencies)
     json_array_append_new(curve, json_pack("[ff]", (double)latencies->min / SIM_MS(1), 0.0));
     for (size_t i = 0; i < 99 + G_N_ELEMENTS(tail); i++) {
         double percent = i < 99 ? (double)i + 1 : tail[i - 99];
-        json_array_append_new(curve, json_pack("[ff]", histogram_percentile(latencies, percent) / SIM_MS(1), percent));
+        json_array_append_new(
+            curve, json_pack("[ff]", histogram_percentile(latencies, percent) / SIM_MS(1), percent));
     }
     json_array_append_new(curve, json_pack("[ff]", (double)latencies->max / SIM_MS(1), 100.0));
     return curve;
@@ -103,10 +106,11 @@ json_t *series_recorder_json(const series_recorder *recorder)
     const scenario *plan = recorder->world->plan;
     json_t *flows = json_array();
     for (size_t i = 0; i < plan->flow_count; i++)
-        json_array_append_new(flows, json_pack("{ss so so so}", "name", plan->flows[i].name, "kbps",
-                                               rates(recorder, recorder->flows[i].bits, 1e3), "lostPerSecond",
-                                               rates(recorder, recorder->flows[i].lost, 1e6), "latency",
-                                               latency_curve(&ledger_account(recorder->world->books, i)->latency)));
+        json_array_append_new(flows,
+                              json_pack("{ss so so so}", "name", plan->flows[i].name, "kbps",
+                                        rates(recorder, recorder->flows[i].bits, 1e3), "lostPerSecond",
+                                        rates(recorder, recorder->flows[i].lost, 1e6), "latency",
+                                        latency_curve(&ledger_account(recorder->world->books, i)->latency)));
     return json_pack("{so so so}", "flows", flows, "airtimePercent", rates(recorder, recorder->airtime, 100),
                      "collisionsPerSecond", rates(recorder, recorder->collisions, 1e6));
 }

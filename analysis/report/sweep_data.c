@@ -41,8 +41,8 @@ static json_t *parameter_json(const sweep_parameter *parameter)
     json_t *numbers = parameter->numbers ? json_array() : json_null();
     for (size_t i = 0; parameter->numbers && i < parameter->value_count; i++)
         json_array_append_new(numbers, json_measure(parameter->numbers[i]));
-    return json_pack("{so so so so}", "path", valid_text(parameter->path), "values", texts(parameter->values), "numbers",
-                     numbers, "unit", valid_text(parameter->unit));
+    return json_pack("{so so so so}", "path", valid_text(parameter->path), "values", texts(parameter->values),
+                     "numbers", numbers, "unit", valid_text(parameter->unit));
 }
 
 static json_t *point_json(const sweep_point *point, size_t parameter_count)
@@ -54,8 +54,8 @@ static json_t *point_json(const sweep_point *point, size_t parameter_count)
         passed += !point->runs[i].error && point->runs[i].passed;
     }
     return json_pack("{sb so sI sI sI}", "searched", point->stage == SWEEP_SEARCH, "choices",
-                     indices(point->choices, parameter_count), "runs", (json_int_t)point->run_count, "failed", failed,
-                     "passed", passed);
+                     indices(point->choices, parameter_count), "runs", (json_int_t)point->run_count, "failed",
+                     failed, "passed", passed);
 }
 
 static json_t *metric_json(const sweep_folder *folder, size_t metric)
@@ -67,7 +67,8 @@ static json_t *metric_json(const sweep_folder *folder, size_t metric)
         json_array_append_new(means, json_measure(value->mean));
         json_array_append_new(margins, json_measure(value->high - value->mean));
     }
-    return json_pack("{so so so}", "path", valid_text(folder->metrics[metric]), "means", means, "margins", margins);
+    return json_pack("{so so so}", "path", valid_text(folder->metrics[metric]), "means", means, "margins",
+                     margins);
 }
 
 static bool varies(const sweep_folder *folder, size_t metric)
@@ -121,11 +122,12 @@ static json_t *tuning_json(const sweep_folder *folder)
 {
     json_t *objectives = json_array();
     for (size_t i = 0; i < folder->objective_count; i++)
-        json_array_append_new(objectives, json_pack("{so sb}", "path", valid_text(folder->metrics[folder->objectives[i].metric]),
+        json_array_append_new(objectives, json_pack("{so sb}", "path",
+                                                    valid_text(folder->metrics[folder->objectives[i].metric]),
                                                     "maximize", folder->objectives[i].maximize));
-    return json_pack("{so so so so so}", "objectives", objectives, "constraints", texts(folder->constraints), "best",
-                     index_or_null(folder->best), "defaults", index_or_null(folder->defaults), "front",
-                     indices(folder->front, folder->front_count));
+    return json_pack("{so so so so so}", "objectives", objectives, "constraints", texts(folder->constraints),
+                     "best", index_or_null(folder->best), "defaults", index_or_null(folder->defaults),
+                     "front", indices(folder->front, folder->front_count));
 }
 
 json_t *sweep_data(const char *path, GError **error)
@@ -139,7 +141,8 @@ json_t *sweep_data(const char *path, GError **error)
     json_t *points = json_array();
     for (size_t i = 0; i < folder->point_count; i++)
         json_array_append_new(points, point_json(&folder->points[i], folder->parameter_count));
-    return json_pack("{ss so so so so sI so}", "kind", "sweep", "scenario", valid_text(folder->scenario), "parameters",
-                     parameters, "points", points, "metrics", metrics_json(folder), "metricCount",
-                     (json_int_t)folder->metric_count, "tuning", folder->is_tuning ? tuning_json(folder) : json_null());
+    return json_pack("{ss so so so so sI so}", "kind", "sweep", "scenario", valid_text(folder->scenario),
+                     "parameters", parameters, "points", points, "metrics", metrics_json(folder),
+                     "metricCount", (json_int_t)folder->metric_count, "tuning",
+                     folder->is_tuning ? tuning_json(folder) : json_null());
 }
