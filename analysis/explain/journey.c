@@ -303,5 +303,5 @@ guint journey_find_at_receiver(const journey *travelled, sim_source source, uint
 bool journey_depends_on_parent(const journey *travelled)
 {
     return travelled->parent != NO_NODE &&
-           travelled->plan->nodes[travelled->receiver].settings->stack.role >= ROLE_END_DEVICE;
+           travelled->plan->nodes[travelled->receiver].settings->stack.role == ROLE_SLEEPY_END_DEVICE;
 }

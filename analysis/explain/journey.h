@@ -52,7 +52,7 @@ static inline const journey_step *journey_at(const journey *travelled, guint ind
 /* The last step of that source and kind at the receiver, or NO_STEP. */
 guint journey_find_at_receiver(const journey *travelled, sim_source source, uint32_t kind);
 
-/* Whether the receiver is an end device, which takes a flood from its parent alone. */
+/* Whether the receiver is a sleepy end device, which takes a flood from its parent alone. */
 bool journey_depends_on_parent(const journey *travelled);
 
 static inline bool step_is(const journey_step *step, sim_source source, uint32_t kind)

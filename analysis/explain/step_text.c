@@ -6,41 +6,47 @@
 
 #include <math.h>
 
+typedef enum {
+    ROUTINE,
+    NOTABLE,
+    IMPLIED
+} prominence;
+
 /* In a phrase, # stands for the step's value and @ for the node that the value names. */
 static const struct {
     const char *phrase;
-    bool notable, implied;
+    prominence shown;
 } wording[STACK_OBSERVATIONS] = {
-    [OBSERVED_MAC_QUEUED] = {"queues it; frames ahead: #"},
-    [OBSERVED_MAC_TRANSMITTED] = {.implied = true},
-    [OBSERVED_MAC_ACKNOWLEDGED] = {"hears the MAC acknowledgement"},
-    [OBSERVED_MAC_RETRY] = {"hears no acknowledgement: MAC retry #", true},
-    [OBSERVED_MAC_DUPLICATE] = {"already had that frame, and ignores it"},
-    [OBSERVED_MAC_HELD] = {"holds it until a sleeping child polls"},
-    [OBSERVED_MAC_HELD_AGAIN] = {"failed to hand it over, and holds it for the next poll", true},
-    [OBSERVED_NWK_SENT] = {"addresses it to @"},
-    [OBSERVED_NWK_RELAYED] = {"relays it to @"},
-    [OBSERVED_NWK_DELIVERED] = {"takes it from the network; hops: #"},
-    [OBSERVED_NWK_RETRY] = {"tries @ again: NWK retry", true},
-    [OBSERVED_NWK_PENDING] = {"has no way to @ yet, and holds it for a route or a parent", true},
-    [OBSERVED_NWK_BROADCAST_RETRY] = {"repeats the broadcast; neighbours not yet heard relaying: #"},
-    [OBSERVED_NWK_BROADCAST_REFUSED] = {.implied = true},
-    [OBSERVED_NWK_LINK_FAILED] = {"gives up on the link to @", true},
-    [OBSERVED_NWK_ROUTE_DISCOVERY_FAILED] = {"got no reply to its route discovery", true},
-    [OBSERVED_NWK_SOURCE_ROUTED] = {"gives it a source route; relays: #"},
-    [OBSERVED_APS_SENT] = {.implied = true},
-    [OBSERVED_APS_DELIVERED] = {.implied = true},
-    [OBSERVED_APS_RETRY] = {"got no APS acknowledgement in time: APS retry #", true},
-    [OBSERVED_APS_ACKNOWLEDGED] = {"has the APS acknowledgement"},
-    [OBSERVED_APS_DUPLICATE] = {"already had the message, and does not deliver it again"},
-    [OBSERVED_APS_BLOCK_SENT] = {"sends fragment #"},
-    [OBSERVED_APS_REASSEMBLED] = {"has every fragment: # bytes"},
-    [OBSERVED_ZCL_SENT] = {.implied = true},
-    [OBSERVED_ZCL_RECEIVED] = {.implied = true},
-    [OBSERVED_ZCL_REFUSED] = {"refuses the command with ZCL status #", true},
-    [OBSERVED_PARTITION_NACK] = {"asks for missing blocks again: #", true},
-    [OBSERVED_PARTITION_SENDER_TIMEOUT] = {"got no MultipleACK for the window from block #", true},
-    [OBSERVED_PARTITION_REASSEMBLED] = {"has every block: # bytes", true},
+    [OBSERVED_MAC_QUEUED] = {"queues it; frames ahead: #", ROUTINE},
+    [OBSERVED_MAC_TRANSMITTED] = {NULL, IMPLIED},
+    [OBSERVED_MAC_ACKNOWLEDGED] = {"hears the MAC acknowledgement", ROUTINE},
+    [OBSERVED_MAC_RETRY] = {"hears no acknowledgement: MAC retry #", NOTABLE},
+    [OBSERVED_MAC_DUPLICATE] = {"already had that frame, and ignores it", ROUTINE},
+    [OBSERVED_MAC_HELD] = {"holds it until a sleeping child polls", ROUTINE},
+    [OBSERVED_MAC_HELD_AGAIN] = {"failed to hand it over, and holds it for the next poll", NOTABLE},
+    [OBSERVED_NWK_SENT] = {"addresses it to @", ROUTINE},
+    [OBSERVED_NWK_RELAYED] = {"relays it to @", ROUTINE},
+    [OBSERVED_NWK_DELIVERED] = {"takes it from the network; hops: #", ROUTINE},
+    [OBSERVED_NWK_RETRY] = {"tries @ again: NWK retry", NOTABLE},
+    [OBSERVED_NWK_PENDING] = {"has no way to @ yet, and holds it for a route or a parent", NOTABLE},
+    [OBSERVED_NWK_BROADCAST_RETRY] = {"repeats the broadcast; neighbours not yet heard relaying: #", ROUTINE},
+    [OBSERVED_NWK_BROADCAST_REFUSED] = {NULL, IMPLIED},
+    [OBSERVED_NWK_LINK_FAILED] = {"gives up on the link to @", NOTABLE},
+    [OBSERVED_NWK_ROUTE_DISCOVERY_FAILED] = {"got no reply to its route discovery", NOTABLE},
+    [OBSERVED_NWK_SOURCE_ROUTED] = {"gives it a source route; relays: #", ROUTINE},
+    [OBSERVED_APS_SENT] = {NULL, IMPLIED},
+    [OBSERVED_APS_DELIVERED] = {NULL, IMPLIED},
+    [OBSERVED_APS_RETRY] = {"got no APS acknowledgement in time: APS retry #", NOTABLE},
+    [OBSERVED_APS_ACKNOWLEDGED] = {"has the APS acknowledgement", ROUTINE},
+    [OBSERVED_APS_DUPLICATE] = {"already had the message, and does not deliver it again", ROUTINE},
+    [OBSERVED_APS_BLOCK_SENT] = {"sends fragment #", ROUTINE},
+    [OBSERVED_APS_REASSEMBLED] = {"has every fragment: # bytes", ROUTINE},
+    [OBSERVED_ZCL_SENT] = {NULL, IMPLIED},
+    [OBSERVED_ZCL_RECEIVED] = {NULL, IMPLIED},
+    [OBSERVED_ZCL_REFUSED] = {"refuses the command with ZCL status #", NOTABLE},
+    [OBSERVED_PARTITION_NACK] = {"asks for missing blocks again: #", NOTABLE},
+    [OBSERVED_PARTITION_SENDER_TIMEOUT] = {"got no MultipleACK for the window from block #", NOTABLE},
+    [OBSERVED_PARTITION_REASSEMBLED] = {"has every block: # bytes", NOTABLE},
 };
 
 time_text text_of_ms(sim_time time)
@@ -70,13 +76,13 @@ bool step_is_implied(const journey_step *step)
 {
     if (step_observes(step, OBSERVED_MAC_QUEUED))
         return step->record.value == 0;
-    return step->record.source == SIM_SOURCE_STACK && wording[step->record.kind].implied;
+    return step->record.source == SIM_SOURCE_STACK && wording[step->record.kind].shown == IMPLIED;
 }
 
 bool step_is_notable(const journey_step *step)
 {
     if (step->record.source == SIM_SOURCE_STACK)
-        return wording[step->record.kind].notable;
+        return wording[step->record.kind].shown == NOTABLE;
     return step->record.source != SIM_SOURCE_RADIO || step_is_miss(step);
 }
 

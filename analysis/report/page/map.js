@@ -16,6 +16,7 @@ const MAP_COLOURS = {
   route: "#2563c9", troubled: "#e07b00", loss: "#c0352b", wall: "#8a6d1b", wifi: "#a04fc0",
 };
 const TROUBLED_SHARE = 0.2;
+const CROWDED_HOPS = 100;
 const MOST_LABELS = 24;
 const PLAY_STEP_MS = 200;
 
@@ -106,15 +107,28 @@ class NetworkMap {
     this.pen.fillText(text, left, top);
   }
 
+  /** A flood reaches a node from every side, so a crowded map has only the busiest hop into an end device. */
+  hopsToDraw() {
+    const { hops } = this.traffic;
+    if (hops.length <= CROWDED_HOPS) return hops;
+    const reached = new Set();
+    return hops.filter(([, to, count, missed]) => {
+      const first = !reached.has(to);
+      reached.add(to);
+      return first || !this.data.roles[to].endsWith("end_device") || missed >= TROUBLED_SHARE * (count + missed);
+    });
+  }
+
   drawHops() {
-    const busiest = extent(this.traffic.hops.map(([, , count, missed]) => count + missed))[1];
-    const crowded = this.traffic.hops.length > 100;
-    for (const [from, to, count, missed] of [...this.traffic.hops].reverse()) {
+    const hops = this.hopsToDraw();
+    const busiest = extent(hops.map(([, , count, missed]) => count + missed))[1];
+    const crowded = hops.length > CROWDED_HOPS;
+    for (const [from, to, count, missed] of [...hops].reverse()) {
       const weight = Math.sqrt((count + missed) / busiest);
-      this.pen.globalAlpha = crowded ? 0.04 + 0.5 * weight ** 2 : 0.35 + 0.5 * weight;
+      this.pen.globalAlpha = crowded ? 0.06 + 0.3 * weight : 0.35 + 0.5 * weight;
       const troubled = missed >= TROUBLED_SHARE * (count + missed);
       this.line(this.placeOf(from), this.placeOf(to), troubled ? MAP_COLOURS.troubled : MAP_COLOURS.route,
-        0.6 + (crowded ? 1.2 : 3.4) * weight);
+        0.6 + (crowded ? 0.6 : 3.4) * weight);
     }
     this.pen.globalAlpha = 1;
   }
@@ -243,7 +257,8 @@ function timeControls(map, duration) {
     const index = slider.valueAsNumber;
     map.showWindow(index < windows ? index : null);
     const span = `${formatNumber(duration * index / windows)} to ${formatNumber(duration * (index + 1) / windows, "s")}`;
-    readout.textContent = (index < windows ? span : "Whole run") + (map.traffic.partial ? ", busiest only" : "");
+    const partial = map.traffic.partial || map.hopsToDraw().length < map.traffic.hops.length;
+    readout.textContent = (index < windows ? span : "Whole run") + (partial ? ", main routes" : "");
     map.draw();
   };
   const pause = () => {

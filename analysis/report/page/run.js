@@ -85,7 +85,7 @@ function timeChart(unit, lines, duration) {
     type: "line",
     data: { datasets },
     options: {
-      scales: { x: axis("time (s)", { min: 0, max: duration }), y: axis(unit, { min: 0, ticks: { maxTicksLimit: 6 } }) },
+      scales: { x: axis("time (s)", { min: 0, max: duration, ticks: { includeBounds: false } }), y: axis(unit, { min: 0, ticks: { maxTicksLimit: 6 } }) },
       plugins: { legend: { display: lines.length > 1 && lines.length <= LONGEST_LEGEND } },
     },
   });
@@ -128,7 +128,7 @@ function latencyCard(data) {
   const [least, most] = extent(datasets.flatMap((set) => set.data.map((point) => point.x)));
   const isRound = (/** @type {number} */ value) => /^[125]e/.test(Number(value.toPrecision(6)).toExponential());
   const scale = least > 0 && most > 30 * least
-    ? { type: "logarithmic", ticks: { maxRotation: 0, callback: (/** @type {number} */ value) => (isRound(value) ? formatNumber(value) : null) } }
+    ? { type: "logarithmic", min: least / 1.3, ticks: { maxRotation: 0, callback: (/** @type {number} */ value) => (isRound(value) ? formatNumber(value) : null) } }
     : { min: 0 };
   return card("half", "Latency", "The share of delivered messages that took no longer than this.",
     datasets.length === 0 ? element("p.empty", "Nothing was delivered.") : chart("Distribution of latency", {

@@ -282,7 +282,7 @@ class SweepView {
     const { parameters, points, tuning } = this.data;
     const { front, confirmed } = this.paretoFront();
     const metrics = this.goals.map(({ metric }) => metric);
-    const headings = [...parameters.map(({ path }) => path.split(".").at(-1) ?? path), ...metrics.map(({ path }) => `>${path.replace(/^flows\./, "")}`), ">Runs"];
+    const headings = [...parameters.map(({ path }) => path.split(".").at(-1) ?? path), ...metrics.map(({ path }) => `>${path.replace(/^flows\./, "").replace(".", " ")}`), ">Runs"];
     const rows = (confirmed ? front : this.ranked().slice(0, BEST_ROWS)).map((point) => [
       ...parameters.map(({ values }, i) => values[points[point].choices[i]]),
       ...metrics.map((metric) => formatEstimate(metric, point)), formatNumber(points[point].runs - points[point].failed)]);
