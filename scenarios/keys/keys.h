@@ -13,6 +13,7 @@ extern const scenario_key nwk_keys[];         /* nwk_config */
 extern const scenario_key aps_keys[];         /* aps_config */
 extern const scenario_key network_keys[];     /* network_config */
 extern const scenario_key zcl_keys[];         /* zcl_config */
+extern const scenario_key im_keys[];          /* im_settings */
 
 /* A real stack's defaults, which replace ours and give way to any key that the scenario sets. */
 typedef struct {

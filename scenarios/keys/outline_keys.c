@@ -37,6 +37,8 @@ const scenario_key section_keys[] = {
     {"network", KEY_SECTION, KEY_IN(node_settings, stack.network), .keys = network_keys,
      .help = "Which network a node belongs to, how that starts, and its security."},
     {"zcl", KEY_SECTION, KEY_IN(node_settings, stack.zcl), .keys = zcl_keys, .help = "The cluster library."},
+    {"im", KEY_SECTION, KEY_IN(node_settings, im), .keys = im_keys,
+     .help = "The interaction model, on the nodes that use it."},
     {"energy", KEY_SECTION, KEY_IN(node_settings, energy), .keys = energy_keys,
      .help = "What a node's radio draws, and its battery."},
     {0}};

@@ -135,7 +135,8 @@ static bool load_document(scenario *plan, const char *default_name, GError **err
     install_codes_register(plan);
     parts[0].target = NULL;
     parts[2].target = plan;
-    return keys_read_parts(plan, parts, plan->written, error) && load_flows(plan, outline.traffic, error) &&
+    return keys_read_parts(plan, parts, plan->written, error) && im_settings_resolve(plan, error) &&
+           load_flows(plan, outline.traffic, error) &&
            load_events(plan, document_as_list(memory, outline.events, plan->written), error);
 }
 

@@ -4,6 +4,7 @@
 
 #include "radio_model/config.h"
 #include "scenarios/extension.h"
+#include "scenarios/im/settings.h"
 #include "scenarios/loader/key.h"
 #include "scenarios/world/event_type.h"
 #include "scenarios/world/flow_type.h"
@@ -15,6 +16,7 @@ typedef struct node_settings {
     radio_config radio;
     mobility_config mobility;
     energy_config energy;
+    im_settings im;
     const document_node *written; /* the entry; document_find gives its `device`, `role` and so on */
 } node_settings;
 

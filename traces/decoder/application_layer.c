@@ -1,3 +1,4 @@
+#include "traces/decoder/im_json.h"
 #include "traces/decoder/internal.h"
 
 enum {
@@ -78,6 +79,8 @@ void decode_zcl(frame_decoder *decoder, uint16_t cluster, zcl_octets bytes, deco
         zcl->command = zcl_command_of(zcl->definition, &zcl->header);
     if (zcl->command)
         decode_zcl_payload(decoder, zcl);
+    if (im_is_carried_by(zcl) && !im_is_well_formed(zcl))
+        decoder->frame.problem = "malformed interaction model message";
 }
 
 void decode_application(frame_decoder *decoder)

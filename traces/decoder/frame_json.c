@@ -1,5 +1,6 @@
 #include "traces/decoder/frame_output.h"
 
+#include "traces/decoder/im_json.h"
 #include "traces/decoder/zcl_json.h"
 
 #include <math.h>
@@ -18,6 +19,8 @@ static json_t *rows_json(const decoded_frame *frame, const frame_field *rows, ui
 
 json_t *frame_command_json(const decoded_frame *frame, kind_family family, field_audience audience)
 {
+    if (family == KIND_ZCL && im_is_carried_by(&frame->zcl) && im_is_well_formed(&frame->zcl))
+        return im_message_json(&frame->zcl, audience);
     if (family == KIND_ZCL)
         return frame->zcl.record ? zcl_fields_json(&frame->zcl, audience) : NULL;
     frame_kind kind;

@@ -261,7 +261,8 @@ local function dissect_one(cursor, tree, row, scope, message)
     elseif row.kind == "value" then
         dissect_typed_value(cursor, tree, row, scope, message)
     elseif row.kind == "bytes" then
-        show(tree, row, {range = take(cursor, read_count(cursor, row, scope) or left(cursor))})
+        scope[row.name] = {range = take(cursor, read_count(cursor, row, scope) or left(cursor))}
+        show(tree, row, scope[row.name])
     else
         local value = read_value(cursor, row.type, 0)
         local item = show(tree, row, value)
@@ -349,6 +350,9 @@ local function dissect_zcl(tvb, cluster_id, tree)
     local done, failure = pcall(dissect_rows, cursor, root, message.command.rows, values, message)
     if done then
         message.values = values
+        if message.cluster.id == IM.cluster and values.Tlv and not IM.dissect(values.Tlv.range:tvb(), message, tree) then
+            root:add_proto_expert_info(malformed)
+        end
         if left(cursor) > 0 then
             root:add(surplus_field, take(cursor, left(cursor)))
         end

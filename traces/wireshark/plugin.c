@@ -3,6 +3,7 @@
 #include "stack/zcl/global.h"
 #include "traces/decoder/decoder.h"
 #include "traces/decoder/zcl_json.h"
+#include "traces/wireshark/im_tables.h"
 #include "version.h"
 
 #include <inttypes.h>
@@ -189,6 +190,7 @@ char *wireshark_plugin(const zcl_cluster_definition *const *clusters, bool for_o
     for (size_t i = 0; (cluster = decoder_cluster_at(clusters, i)); i++)
         append_cluster(lua, cluster);
     g_string_append(lua, "\n}\n\n");
+    wireshark_append_interaction_model(lua);
     g_string_append_len(lua, (const char *)dissector, sizeof dissector);
     return g_string_free(lua, FALSE);
 }
