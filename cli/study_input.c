@@ -25,7 +25,7 @@ bool study_input_parse(study_input *input, cli_call *call, const GOptionEntry *o
         {"seed", 0, 0, G_OPTION_ARG_FILENAME, &options->seed, "Count seeds from here instead of the file's",
          "N"},
         {"metric", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->metrics,
-         "Keep and show this result, such as a node's; repeatable", "PATH"},
+         "Also keep this result, such as a node's; repeatable", "PATH"},
         {"jobs", 'j', 0, G_OPTION_ARG_FILENAME, &input->jobs, "Runs at a time (default: one per core)", "N"},
         {"restart", 0, 0, G_OPTION_ARG_NONE, &input->restart,
          "Move what DIR holds to DIR/previous-N, and start afresh", NULL},

@@ -256,6 +256,10 @@ static bool do_run(void *context, size_t task, GString *reply, GError **error)
     if (!results || !check_inputs_unchanged(batch->work, plan, error))
         return false;
     record_write(reply, batch->keys[task], results, batch->work->metrics);
+    /* The run's warnings follow, as further strings. */
+    const json_t *warnings = json_object_get(results, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        g_string_append_printf(reply, "%c%s", 0, json_string_value(json_array_get(warnings, i)));
     return true;
 }
 
@@ -266,6 +270,8 @@ static bool take_run(void *context, size_t task, const GString *reply, const GEr
     g_autoptr(GString) failed = g_string_new("");
     if (failure)
         record_write_failure(failed, batch->keys[task], failure->message);
+    for (size_t at = 0; !failure && (at += strlen(reply->str + at) + 1) < reply->len;)
+        note_warning(work, reply->str + at);
     work->runs_done++;
     if (work->options->progress)
         work->options->progress(work->options->context,
