@@ -74,7 +74,7 @@ static const result_field results[] = {
     [GAMING_JOINED] = {"joins", "Times a player got into another's game."},
     [GAMING_REFUSED] = {"joins_failed", "Join Game commands that were refused or never answered."},
     [GAMING_GAVE_UP] = {"players_given_up",
-                        "Times one player dropped another that was silent or had restarted."},
+                        "Times one player dropped another that was silent or denied playing."},
     [GAMING_RESTARTED] = {"restarts", "Times a player started over."},
     [GAMING_OVER] = {"players_finished", "Players for which the game ended, or that quit it."},
     [PLAYERS_STARTED] = {"players_started", "Players for which play began."},
