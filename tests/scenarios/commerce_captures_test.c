@@ -1,4 +1,5 @@
-/* tshark reads the shipped payment, billing and gaming scenarios, given only the keys that a run starts with. */
+/* tshark reads the shipped payment, billing and gaming scenarios, given only the keys that a run starts with.
+ */
 #include "tests/support/program.h"
 #include "tests/support/simulation.h"
 
@@ -18,14 +19,16 @@ START_TEST(tshark_decrypts_every_frame_of_the_cluster)
     g_autoptr(simulation) run = simulation_run(shipped[_i].file, NULL);
     simulation_write_capture(run, capture);
     const json_t *keys = json_object_get(json_object_get(run->results, "network"), "keys");
-    g_autofree char *filter = g_strdup_printf("zbee_aps.cluster == %s && zbee_aps.type == 0", shipped[_i].cluster);
-    g_autofree char *text =
-        tshark_output(capture, json_string_value(json_array_get(keys, 0)), "-o", TRUST_CENTER_KEY, "-Y", filter, "-T", "fields",
-                      "-e", "zbee_aps.security", "-e", "zbee_zcl.cmd.tsn", "-e", "_ws.malformed", NULL);
+    g_autofree char *filter =
+        g_strdup_printf("zbee_aps.cluster == %s && zbee_aps.type == 0", shipped[_i].cluster);
+    g_autofree char *text = tshark_output(
+        capture, json_string_value(json_array_get(keys, 0)), "-o", TRUST_CENTER_KEY, "-Y", filter, "-T",
+        "fields", "-e", "zbee_aps.security", "-e", "zbee_zcl.cmd.tsn", "-e", "_ws.malformed", NULL);
     g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
     ck_assert_uint_gt(g_strv_length(lines), 500);
     for (char **line = lines; **line; line++)
-        ck_assert_msg(g_regex_match_simple(shipped[_i].link_keys ? "^(1|True)\t\\d+\t$" : "^(0|False)\t\\d+\t$", *line, 0, 0),
+        ck_assert_msg(g_regex_match_simple(
+                          shipped[_i].link_keys ? "^(1|True)\t\\d+\t$" : "^(0|False)\t\\d+\t$", *line, 0, 0),
                       "frame %td of the cluster: %s", line - lines, *line);
 }
 END_TEST

@@ -1,23 +1,24 @@
 /* Whole games through the gaming flow. */
 #include "tests/support/simulation.h"
 
-#define TABLE                                                                                      \
-    "version: 1\nduration: 80s\n"                                                                  \
-    "nodes:\n"                                                                                     \
-    "  host: {role: coordinator, position: [0, 0]}\n"                                              \
-    "  guests: {count: 3, role: end_device, placement: {type: ring, center: [0, 0], radius: 3m}}\n" \
-    "traffic:\n"                                                                                   \
-    "  game:\n"                                                                                    \
-    "    {type: gaming, host: host, players: guests, start: 1s, stop: 60s, action_interval: 1s,\n" \
-    "     moves: [{at: 30s, player: 'guests[0]', press: pause}, {at: 45s, player: 'guests[0]', press: resume}]}\n"
+#define TABLE                                                                                           \
+    "version: 1\nduration: 80s\n"                                                                       \
+    "nodes:\n"                                                                                          \
+    "  host: {role: coordinator, position: [0, 0]}\n"                                                   \
+    "  guests: {count: 3, role: end_device, placement: {type: ring, center: [0, 0], radius: 3m}}\n"     \
+    "traffic:\n"                                                                                        \
+    "  game:\n"                                                                                         \
+    "    {type: gaming, host: host, players: guests, start: 1s, stop: 60s, action_interval: 1s,\n"      \
+    "     moves: [{at: 30s, player: 'guests[0]', press: pause}, {at: 45s, player: 'guests[0]', press: " \
+    "resume}]}\n"
 
 START_TEST(everyone_plays_to_the_end_under_loss)
 {
     g_autofree char *seed = g_strdup_printf("seed=%d", _i);
     g_autoptr(simulation) run =
         simulation_start(TABLE "events: [{at: 0s, drop: {cluster: gaming, probability: 10%}}]", seed,
-                       _i % 2 ? "traffic.game.discovery=search" : "traffic.game.discovery=announce",
-                       "traffic.game.attempts=10", "traffic.game.aps_ack=true", NULL);
+                         _i % 2 ? "traffic.game.discovery=search" : "traffic.game.discovery=announce",
+                         "traffic.game.attempts=10", "traffic.game.aps_ack=true", NULL);
     simulation_advance_to(run, SIM_SECONDS(59));
     assert_result(run, "flows.game.players_given_up == 0");
     simulation_advance_to(run, SIM_SECONDS(80));
@@ -42,7 +43,8 @@ END_TEST
 
 START_TEST(the_master_starts_without_an_absent_player)
 {
-    g_autoptr(simulation) run = simulation_run(TABLE "events: [{at: 0s, power_off: 'guests[2]'}]", "traffic.game.lobby=8s", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(TABLE "events: [{at: 0s, power_off: 'guests[2]'}]", "traffic.game.lobby=8s", NULL);
     assert_result(run, "flows.game.players_started == 3");
     assert_result(run, "flows.game.time_to_play_s > 8");
     assert_result(run, "flows.game.time_to_play_s < 8.5");
@@ -69,8 +71,8 @@ END_TEST
 
 START_TEST(a_player_that_restarts_is_out)
 {
-    g_autoptr(simulation) run =
-        simulation_run(TABLE "events: [{at: 10s, power_off: 'guests[1]'}, {at: 11s, power_on: 'guests[1]'}]", NULL);
+    g_autoptr(simulation) run = simulation_run(
+        TABLE "events: [{at: 10s, power_off: 'guests[1]'}, {at: 11s, power_on: 'guests[1]'}]", NULL);
     assert_result(run, "flows.game.players_given_up == 3");
     assert_result(run, "flows.game.players_finished == 3");
 }

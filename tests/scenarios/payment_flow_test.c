@@ -2,13 +2,13 @@
 #include "stack/zcl/zcl.h"
 #include "tests/support/simulation.h"
 
-#define SHOP                                                                       \
-    "version: 1\nduration: 5min\n"                                                 \
-    "nodes:\n"                                                                     \
-    "  centre: {role: coordinator, position: [0, 0]}\n"                            \
-    "  till: {role: router, position: [10, 0]}\n"                                  \
-    "  buyer: {role: router, position: [10, 5]}\n"                                 \
-    "traffic:\n"                                                                   \
+#define SHOP                                            \
+    "version: 1\nduration: 5min\n"                      \
+    "nodes:\n"                                          \
+    "  centre: {role: coordinator, position: [0, 0]}\n" \
+    "  till: {role: router, position: [10, 0]}\n"       \
+    "  buyer: {role: router, position: [10, 5]}\n"      \
+    "traffic:\n"                                        \
     "  pay: {type: payment, from: buyer, to: till, start: 1s, bank_time: 500ms}\n"
 
 static const char *const methods[] = {"traffic.pay.transfer_by=seller", "traffic.pay.transfer_by=buyer"};
@@ -35,7 +35,8 @@ END_TEST
 
 START_TEST(the_bank_declines_and_the_seller_aborts)
 {
-    g_autoptr(simulation) poor = simulation_run(SHOP, methods[_i], "traffic.pay.count=4", "traffic.pay.balance=250", NULL);
+    g_autoptr(simulation) poor =
+        simulation_run(SHOP, methods[_i], "traffic.pay.count=4", "traffic.pay.balance=250", NULL);
     assert_result(poor, "flows.pay.delivered == 2");
     assert_result(poor, "flows.pay.lost.payment_declined == 2");
     assert_books_balance(poor);
@@ -84,7 +85,8 @@ END_TEST
 
 START_TEST(the_audit_catches_a_seller_that_forgets)
 {
-    g_autoptr(simulation) run = simulation_start(SHOP "events: [{at: 0s, drop: {command: BuyConfirm, count: 1}}]", NULL);
+    g_autoptr(simulation) run =
+        simulation_start(SHOP "events: [{at: 0s, drop: {command: BuyConfirm, count: 1}}]", NULL);
     simulation_advance_to(run, SIM_SECONDS(2));
     zcl_reset(simulation_node(run, "till")->stack);
     simulation_advance_to(run, SIM_SECONDS(20));
@@ -96,8 +98,9 @@ END_TEST
 
 START_TEST(a_key_that_the_seller_missed_is_asked_for_again)
 {
-    g_autoptr(simulation) run = simulation_run(
-        SHOP "events: [{at: 0s, drop: {kind: transport_key, to: till, until: 7s}}]", "traffic.pay.attempts=9", NULL);
+    g_autoptr(simulation) run =
+        simulation_run(SHOP "events: [{at: 0s, drop: {kind: transport_key, to: till, until: 7s}}]",
+                       "traffic.pay.attempts=9", NULL);
     assert_result(run, "flows.pay.delivered == 1");
     assert_result(run, "flows.pay.latency_ms.max > 6000");
 }
@@ -115,7 +118,8 @@ START_TEST(impossible_purchases_are_refused)
 {
     g_autofree char *self = simulation_refusal(SHOP, "traffic.pay.to=buyer", NULL);
     assert_contains(self, "buyer cannot be in both from and to");
-    g_autofree char *twice = simulation_refusal(SHOP "  again: {type: payment, from: buyer, to: till}\n", NULL);
+    g_autofree char *twice =
+        simulation_refusal(SHOP "  again: {type: payment, from: buyer, to: till}\n", NULL);
     assert_contains(twice, "buyer already goes to till in the flow 'pay'");
 }
 END_TEST

@@ -2,11 +2,12 @@
 #include "ta_clusters/billing/billing.h"
 #include "tests/support/scripted_peer.h"
 
-static const char lounge[] = "version: 1\nduration: 24h\nnetwork: {security: none}\nnwk: {link_status_period: 0s}\n"
-                             "nodes:\n"
-                             "  device: {role: coordinator, position: [0, 0]}\n"
-                             "  user: {role: router, position: [5, 0]}\n"
-                             "  other: {role: router, position: [0, 5]}\n";
+static const char lounge[] =
+    "version: 1\nduration: 24h\nnetwork: {security: none}\nnwk: {link_status_period: 0s}\n"
+    "nodes:\n"
+    "  device: {role: coordinator, position: [0, 0]}\n"
+    "  user: {role: router, position: [5, 0]}\n"
+    "  other: {role: router, position: [0, 5]}\n";
 
 /* User aa bb, service 3 of provider 0x012c; a session that began at 20100101T0000SS. */
 #define WHO " 02 aabb 0300 2c01"
@@ -170,8 +171,11 @@ END_TEST
 START_TEST(a_user_subscribes_starts_keeps_alive_and_leaves)
 {
     install(ZCL_CLIENT);
-    billing_open(cluster, &(billing_terms){other->node->ieee_address, 1, {ZCL_TEXT("\xaa\xbb"), 3, .provider = 0x012c},
-                                           STACK_SECONDS(5), .patience = {STACK_SECONDS(1), 2}});
+    billing_open(cluster, &(billing_terms){other->node->ieee_address,
+                                           1,
+                                           {ZCL_TEXT("\xaa\xbb"), 3, .provider = 0x012c},
+                                           STACK_SECONDS(5),
+                                           .patience = {STACK_SECONDS(1), 2}});
     scripted_wait(other, SIM_MS(30));
     assert_heard(other, "01 40 00" WHO);
     assert_answer(other, "18 40 0b 00 00", "01 41 02" WHO);

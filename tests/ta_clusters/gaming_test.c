@@ -8,7 +8,7 @@ static const char table[] = "version: 1\nduration: 10min\n"
                             "  first: {role: router, position: [5, 0]}\n"
                             "  second: {role: router, position: [0, 5]}\n";
 
-#define JOIN " 01 0700 00 02 476f" /* game 7, "Go" */
+#define JOIN " 01 0700 00 02 476f"      /* game 7, "Go" */
 #define OFFER " 00 0700 01 04 333b372e" /* game 7 as master, of "3;7." */
 #define NOT_A_PLAYER " 02 10 6e6f7420696e20746869732067616d65"
 #define NOT_THE_MASTER " 02 0e 6e6f7420746865206d6173746572"
@@ -172,8 +172,8 @@ START_TEST(a_seeker_joins_reads_the_players_and_obeys_its_master)
     scripted_wait(first, SIM_MS(600));
     assert_heard(first, "11 40 00 01 0700");
     assert_answer(first, "19 40" OFFER, "01 41" JOIN);
+    assert_answer(first, "01 01 02", "00 42 00 1500"); /* overtakes the answer to Join Game */
     press(GAMING_START_GAME);
-    assert_answer(first, "01 01 02", "00 42 00 1500");
     assert_heard(first, "19 01 01 02 01 00");
     scripted_say(first, "19 41 01 01 01 00");
     g_autofree char *list = g_strdup_printf("%05u;0.", scripted_address_of(run, "first").address);

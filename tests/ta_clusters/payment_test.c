@@ -78,7 +78,8 @@ START_TEST(a_seller_charges_once_however_often_it_is_asked)
     assert_answer(tool, "01 21 00" ORDER, "19 21 02 00 ff");
     transfer(PAYMENT_OK);
     assert_heard(tool, "19 20 00" FIRST_SERIAL SALE "3412 00");
-    assert_answer(tool, "00 01 00 0000 3100 3300", "18 01 01 0000 00 41 02 aabb 3100 00 41" FIRST_SERIAL "3300 00 21 3412");
+    assert_answer(tool, "00 01 00 0000 3100 3300",
+                  "18 01 01 0000 00 41 02 aabb 3100 00 41" FIRST_SERIAL "3300 00 21 3412");
     power_cycle(ZCL_SERVER);
     assert_answer(tool, "01 20 00" ORDER, "19 20 00" FIRST_SERIAL SALE "3412 00");
     assert_answer(tool, "01 1f 00" ORDER, "19 1f 02 00 ff");
@@ -143,8 +144,11 @@ END_TEST
 
 static void buy(payment_method method)
 {
-    payment_purchase wanted = {simulation_node(run, "tool")->ieee_address, 1, method,
-                               {ZCL_TEXT("\xaa\xbb"), 3, 0, ZCL_TEXT("\x01\x00")}, .patience = {STACK_SECONDS(1), 2}};
+    payment_purchase wanted = {simulation_node(run, "tool")->ieee_address,
+                               1,
+                               method,
+                               {ZCL_TEXT("\xaa\xbb"), 3, 0, ZCL_TEXT("\x01\x00")},
+                               .patience = {STACK_SECONDS(1), 2}};
     ck_assert_int_eq(payment_buy(cluster, &wanted), ZCL_SUCCESS);
     ck_assert_int_eq(payment_buy(cluster, &wanted), ZCL_FAILURE);
     scripted_wait(tool, SIM_MS(300));
