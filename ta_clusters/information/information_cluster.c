@@ -1,4 +1,4 @@
-#include "ta_clusters/information/commands.h"
+#include "ta_clusters/information/sides.h"
 
 static const zcl_attribute attributes[] = {
     {"NodeDescription", INFORMATION_NODE_DESCRIPTION, ZCL_STRING, .mandatory = true, .persistent = true},
@@ -173,34 +173,34 @@ static const zcl_field root_fields[] = {{ZCL_FIELD("RootID", ZCL_UINT16, informa
 
 static const zcl_command commands[] = {
     {"RequestInformation", INFORMATION_REQUEST, ZCL_SERVER, .mandatory = true,
-     .response = "RequestInformationResponse", ZCL_PAYLOAD(information_inquiry, request_fields)},
+     .response = "RequestInformationResponse", ZCL_PAYLOAD(information_inquiry, request_fields), .handle = information_handle_request},
     {"PushInformationResponse", INFORMATION_PUSH_RESPONSE, ZCL_SERVER, .mandatory = true,
-     ZCL_PAYLOAD(zcl_list, notifications_fields)},
+     ZCL_PAYLOAD(zcl_list, notifications_fields), .handle = information_handle_push_response},
     {"SendPreference", INFORMATION_SEND_PREFERENCE, ZCL_SERVER, .response = "SendPreferenceResponse",
-     ZCL_PAYLOAD(information_preference, information_preference_fields)},
+     ZCL_PAYLOAD(information_preference, information_preference_fields), .handle = information_handle_preference},
     {"RequestPreferenceResponse", INFORMATION_PREFERENCE_ON_REQUEST, ZCL_SERVER,
      .response = "RequestPreferenceConfirmation",
-     ZCL_PAYLOAD(information_preference, preference_on_request_fields)},
+     ZCL_PAYLOAD(information_preference, preference_on_request_fields), .handle = information_handle_preference},
     {"Update", INFORMATION_UPDATE, ZCL_SERVER, .response = "UpdateResponse",
-     ZCL_PAYLOAD(information_update, update_fields)},
+     ZCL_PAYLOAD(information_update, update_fields), .handle = information_handle_update},
     {"Delete", INFORMATION_DELETE, ZCL_SERVER, .response = "DeleteResponse",
-     ZCL_PAYLOAD(information_deletion, delete_fields)},
+     ZCL_PAYLOAD(information_deletion, delete_fields), .handle = information_handle_delete},
     {"ConfigureNodeDescription", INFORMATION_CONFIGURE_DESCRIPTION, ZCL_SERVER,
-     ZCL_PAYLOAD(information_setting, description_fields)},
+     ZCL_PAYLOAD(information_setting, description_fields), .handle = information_handle_configure},
     {"ConfigureDeliveryEnable", INFORMATION_CONFIGURE_DELIVERY, ZCL_SERVER,
-     ZCL_PAYLOAD(information_setting, delivery_fields)},
+     ZCL_PAYLOAD(information_setting, delivery_fields), .handle = information_handle_configure},
     {"ConfigurePushInformationTimer", INFORMATION_CONFIGURE_PUSH_TIMER, ZCL_SERVER,
-     ZCL_PAYLOAD(information_setting, timer_fields)},
+     ZCL_PAYLOAD(information_setting, timer_fields), .handle = information_handle_configure},
     {"ConfigureSetRootID", INFORMATION_CONFIGURE_ROOT, ZCL_SERVER,
-     ZCL_PAYLOAD(information_setting, root_fields)},
+     ZCL_PAYLOAD(information_setting, root_fields), .handle = information_handle_configure},
     {"RequestInformationResponse", INFORMATION_RESPONSE, ZCL_CLIENT, .mandatory = true,
      ZCL_PAYLOAD(zcl_list, response_fields)},
-    {"PushInformation", INFORMATION_PUSH, ZCL_CLIENT, .mandatory = true,
-     .response = "PushInformationResponse", ZCL_PAYLOAD(zcl_list, push_fields)},
+    {"PushInformation", INFORMATION_PUSH, ZCL_CLIENT, .mandatory = true, .response = "PushInformationResponse",
+     ZCL_PAYLOAD(zcl_list, push_fields), .handle = information_handle_push},
     {"SendPreferenceResponse", INFORMATION_PREFERENCE_RESPONSE, ZCL_CLIENT,
      ZCL_PAYLOAD(zcl_list, feedback_fields)},
     {"ServerRequestPreference", INFORMATION_REQUEST_PREFERENCE, ZCL_CLIENT,
-     .response = "RequestPreferenceResponse"},
+     .response = "RequestPreferenceResponse", .handle = information_handle_preference_request},
     {"RequestPreferenceConfirmation", INFORMATION_PREFERENCE_CONFIRMATION, ZCL_CLIENT,
      ZCL_PAYLOAD(zcl_list, feedback_fields)},
     {"UpdateResponse", INFORMATION_UPDATE_RESPONSE, ZCL_CLIENT, ZCL_PAYLOAD(zcl_list, notifications_fields)},
@@ -210,10 +210,11 @@ static const zcl_command commands[] = {
 
 const zcl_cluster_definition information_cluster = {
     .name = "information",
-    .help =
-        "Delivers a tree of contents to terminals, on request or by push, and lets an access point edit it.",
+    .help = "Delivers a tree of contents to terminals, on request or by push, and lets an access point edit it.",
     .id = INFORMATION_CLUSTER,
     .partitioned = true,
     .attributes = attributes,
     .commands = commands,
+    .server = {.state_size = sizeof(information_server), .create = information_server_create, .destroy = information_server_destroy, .reset = information_server_reset, .changed = information_server_changed},
+    .client = {.state_size = sizeof(information_client), .destroy = information_client_destroy},
 };

@@ -1,4 +1,4 @@
-#include "ta_clusters/rssi_location/commands.h"
+#include "ta_clusters/rssi_location/sides.h"
 
 static const zcl_name methods[] = {
     {LOCATION_LATERATION, "Lateration"},           {LOCATION_SIGNPOSTING, "Signposting"},
@@ -11,7 +11,7 @@ static const zcl_name methods[] = {
 static const zcl_attribute attributes[] = {
     {"LocationType", LOCATION_TYPE, ZCL_DATA8, .mandatory = true, .persistent = true, .max = 0x0f,
      .initial.number = LOCATION_FLAT},
-    {"LocationMethod", LOCATION_METHOD, ZCL_ENUM8, .mandatory = true, .names = methods},
+    {"LocationMethod", LOCATION_METHOD, ZCL_ENUM8, .mandatory = true, .persistent = true, .names = methods},
     {"LocationAge", LOCATION_AGE, ZCL_UINT16, .unit = "s"},
     {"QualityMeasure", LOCATION_QUALITY, ZCL_UINT8, .max = 100},
     {"NumberOfDevices", LOCATION_DEVICES, ZCL_UINT8, .mandatory = false},
@@ -24,7 +24,7 @@ static const zcl_attribute attributes[] = {
      .initial.number = LOCATION_UNKNOWN_EXPONENT},
     {"ReportingPeriod", LOCATION_REPORTING_PERIOD, ZCL_UINT16, SETTING, .unit = "s"},
     {"CalculationPeriod", LOCATION_CALCULATION_PERIOD, ZCL_UINT16, SETTING, .unit = "ms",
-     .initial.number = 200},
+     .initial.number = LOCATION_NO_PERIOD},
     {"NumberRSSIMeasurements", LOCATION_MEASUREMENTS, ZCL_UINT8, SETTING, .mandatory = true, .min = 1,
      .max = UINT8_MAX, .initial.number = 1},
     {0},
@@ -132,8 +132,7 @@ static const zcl_field neighbor_fields[] = {
 
 static const zcl_field report_fields[] = {
     {ZCL_FIELD("MeasuringDevice", ZCL_EUI64, location_report, address)},
-    {ZCL_RECORDS("Neighbors", neighbor_fields, location_reading, location_report, readings),
-     .count_prefix = 1},
+    {ZCL_RECORDS("Neighbors", neighbor_fields, location_reading, location_report, readings), .count_prefix = 1},
     {0},
 };
 
@@ -142,17 +141,16 @@ static const zcl_field request_own_fields[] = {
 
 static const zcl_command commands[] = {
     {"SetAbsoluteLocation", LOCATION_SET_ABSOLUTE, ZCL_SERVER, .mandatory = true,
-     ZCL_PAYLOAD(location_data, set_absolute_fields)},
+     ZCL_PAYLOAD(location_data, set_absolute_fields), .handle = location_handle_set_absolute},
     {"SetDeviceConfiguration", LOCATION_SET_CONFIGURATION, ZCL_SERVER, .mandatory = true,
-     ZCL_PAYLOAD(location_configuration, set_configuration_fields)},
+     ZCL_PAYLOAD(location_configuration, set_configuration_fields), .handle = location_handle_set_configuration},
     {"GetDeviceConfiguration", LOCATION_GET_CONFIGURATION, ZCL_SERVER, .mandatory = true,
-     .response = "DeviceConfigurationResponse", ZCL_PAYLOAD(location_device, get_configuration_fields)},
+     .response = "DeviceConfigurationResponse", ZCL_PAYLOAD(location_device, get_configuration_fields), .handle = location_handle_get_configuration},
     {"GetLocationData", LOCATION_GET_DATA, ZCL_SERVER, .mandatory = true, .response = "LocationDataResponse",
-     ZCL_PAYLOAD(location_query, query_fields)},
-    {"RSSIResponse", LOCATION_RSSI_RESPONSE, ZCL_SERVER, ZCL_PAYLOAD(location_reading, rssi_response_fields)},
-    {"SendPings", LOCATION_SEND_PINGS, ZCL_SERVER, ZCL_PAYLOAD(location_ping_order, send_pings_fields)},
-    {"AnchorNodeAnnounce", LOCATION_ANCHOR_ANNOUNCE, ZCL_SERVER,
-     ZCL_PAYLOAD(location_device, announce_fields)},
+     ZCL_PAYLOAD(location_query, query_fields), .handle = location_handle_get_data},
+    {"RSSIResponse", LOCATION_RSSI_RESPONSE, ZCL_SERVER, ZCL_PAYLOAD(location_reading, rssi_response_fields), .handle = location_handle_rssi_response},
+    {"SendPings", LOCATION_SEND_PINGS, ZCL_SERVER, ZCL_PAYLOAD(location_ping_order, send_pings_fields), .handle = location_handle_send_pings},
+    {"AnchorNodeAnnounce", LOCATION_ANCHOR_ANNOUNCE, ZCL_SERVER, ZCL_PAYLOAD(location_device, announce_fields), .handle = location_handle_announce},
     {"DeviceConfigurationResponse", LOCATION_CONFIGURATION_RESPONSE, ZCL_CLIENT, .mandatory = true,
      ZCL_PAYLOAD(location_configuration, configuration_response_fields)},
     {"LocationDataResponse", LOCATION_DATA_RESPONSE, ZCL_CLIENT, .mandatory = true,
@@ -161,11 +159,11 @@ static const zcl_command commands[] = {
      ZCL_PAYLOAD(location_data, notification_fields)},
     {"CompactLocationDataNotification", LOCATION_COMPACT_NOTIFICATION, ZCL_CLIENT, .mandatory = true,
      ZCL_PAYLOAD(location_data, compact_fields)},
-    {"RSSIPing", LOCATION_PING, ZCL_CLIENT, .mandatory = true, ZCL_PAYLOAD(location_data, ping_fields)},
-    {"RSSIRequest", LOCATION_RSSI_REQUEST, ZCL_CLIENT, .response = "RSSIResponse"},
-    {"ReportRSSIMeasurements", LOCATION_REPORT, ZCL_CLIENT, ZCL_PAYLOAD(location_report, report_fields)},
+    {"RSSIPing", LOCATION_PING, ZCL_CLIENT, .mandatory = true, ZCL_PAYLOAD(location_data, ping_fields), .handle = location_handle_ping},
+    {"RSSIRequest", LOCATION_RSSI_REQUEST, ZCL_CLIENT, .response = "RSSIResponse", .handle = location_handle_rssi_request},
+    {"ReportRSSIMeasurements", LOCATION_REPORT, ZCL_CLIENT, ZCL_PAYLOAD(location_report, report_fields), .handle = location_handle_report},
     {"RequestOwnLocation", LOCATION_REQUEST_OWN, ZCL_CLIENT, .response = "SetAbsoluteLocation",
-     ZCL_PAYLOAD(location_device, request_own_fields)},
+     ZCL_PAYLOAD(location_device, request_own_fields), .handle = location_handle_request_own},
     {0},
 };
 
@@ -175,4 +173,6 @@ const zcl_cluster_definition rssi_location_cluster = {
     .id = LOCATION_CLUSTER,
     .attributes = attributes,
     .commands = commands,
+    .server = {.state_size = sizeof(location_server), .create = location_server_create, .destroy = location_server_destroy, .reset = location_server_reset, .changed = location_server_changed, .compute = location_server_compute},
+    .client = {.state_size = sizeof(location_client), .destroy = location_client_destroy},
 };
