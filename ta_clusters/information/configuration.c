@@ -15,8 +15,9 @@ static bool is_authorised(const zcl_cluster *server, const zcl_message *message)
     return message->origin.link_key || !zcl_get_number(server, INFORMATION_SECURE_CONFIGURATION);
 }
 
-void information_install(zcl_cluster *server, const information_update *update)
+void information_install(zcl_cluster *server, const information_update *updates, size_t count)
 {
+    for (const information_update *update = updates; count > 0; update++, count--)
     for (size_t i = 0; i < update->contents.count; i++)
         information_store_put(store_of(server), update->access, update->options & DELIVERY_OPTIONS,
                               &((const information_content *)update->contents.items)[i]);

@@ -6,6 +6,10 @@
 #include "stack/zcl/zcl.h"
 #include "ta_clusters/information/commands.h"
 
+enum {
+    INFORMATION_ACCESS_POINT = 0x0100 /* the device identifier */
+};
+
 /* Server */
 
 /* What the specification leaves to the application, which sets it at each start. All zero by default. */
@@ -19,8 +23,8 @@ typedef struct {
 } information_policy;
 
 information_policy *information_policy_of(zcl_cluster *server);
-/* As an Update that needs no authority, for what the device leaves the factory with. */
-void information_install(zcl_cluster *server, const information_update *update);
+/* As Updates that need no authority, for what the device leaves the factory with. */
+void information_install(zcl_cluster *server, const information_update *updates, size_t count);
 
 /* Pushes those of the contents that the receiver may have. NOT_FOUND if there are none, and REQUEST_DENIED
  * while delivery is off. */

@@ -6,7 +6,6 @@
 #include "ta_clusters/information/store.h"
 
 enum {
-    INFORMATION_ACCESS_POINT = 0x0100, /* the device identifier */
     INFORMATION_TO_FORWARD = 0xff      /* marks a result that is still to be fetched; never on the air */
 };
 

@@ -10,8 +10,7 @@
 #define ANNOUNCE_JITTER STACK_SECONDS(2)
 
 enum {
-    MOST_LINKS = 64,
-    GATEWAY_DEVICE = 0x0502
+    MOST_LINKS = 64
 };
 
 typedef struct {
@@ -119,7 +118,7 @@ static void begin_announcing(void *context)
                     &(service_query){.cluster = LOCATION_CLUSTER,
                                      .side = ZCL_SERVER,
                                      .by_device = true,
-                                     .device = GATEWAY_DEVICE,
+                                     .device = LOCATION_GATEWAY_DEVICE,
                                      .first_only = true,
                                      .found = on_gateway,
                                      .done = announce,

@@ -4,8 +4,6 @@
 
 #include <math.h>
 
-/* Between pings, where CalculationPeriod means something else. */
-#define OWN_PING_PERIOD STACK_MS(50)
 /* Allows for a route discovery. */
 #define FIRST_RESPONSE_WAIT STACK_SECONDS(1)
 #define SHORTEST_WAIT STACK_MS(100)
@@ -28,7 +26,7 @@ bool location_calculates(const zcl_cluster *server)
 static stack_time ping_period(const zcl_cluster *server)
 {
     int64_t period = zcl_get_number(server, LOCATION_CALCULATION_PERIOD);
-    return is_centralized(server) && period != LOCATION_NO_PERIOD ? STACK_MS(period) : OWN_PING_PERIOD;
+    return is_centralized(server) && period != LOCATION_NO_PERIOD ? STACK_MS(period) : LOCATION_OWN_PING_PERIOD;
 }
 
 void location_ping(zcl_cluster *server)

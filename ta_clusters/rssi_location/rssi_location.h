@@ -7,6 +7,12 @@
 
 /* An anchor averages the pings that come no further apart than this. */
 #define LOCATION_LONGEST_PING_GAP STACK_SECONDS(2)
+/* Between the pings of a node that calculates by itself, for which CalculationPeriod means something else. */
+#define LOCATION_OWN_PING_PERIOD STACK_MS(50)
+
+enum {
+    LOCATION_GATEWAY_DEVICE = 0x0502
+};
 
 /* The node to be located */
 
