@@ -53,7 +53,7 @@ static bool admits(zcl_cluster *server, const information_entry *entry, const zc
     case INFORMATION_LINK_KEY:
         return reader->link_key;
     case INFORMATION_BILLED:
-        return billing && billing_in_session(billing, reader->from);
+        return billing && billing_has_session(billing, reader->from.address);
     default:
         return policy->vendor_admits && policy->vendor_admits(policy->context, reader, entry->content.id);
     }
