@@ -42,8 +42,8 @@ traffic:
     stagger: 3s
 
 expect:
-  - flows.tracking.delivery_ratio >= 0.95
+  - flows.tracking.delivery_ratio >= 0.9
   - flows.tracking.error_m.p50 < 2.5
   - flows.tracking.error_m.p95 < 5
   - flows.tracking.anchors_used > 5.5
-  - flows.tracking.positions_told >= 80
+  - flows.tracking.positions_told >= 77

@@ -19,8 +19,6 @@ nodes:
     device: information_node
     role: router
     placement: {type: list, positions: [[0, 0], [60, 0], [60, 40], [0, 40]]}
-    clusters:
-      partition: {InterframeDelay: 15ms}
   visitors:
     count: 8
     device: mobile_terminal

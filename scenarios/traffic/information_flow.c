@@ -2,8 +2,9 @@
 #include "scenarios/traffic/information_state.h"
 
 static const result_field results[] = {
-    {"completion_time_s", "The mean time of a delivered exchange. `goodput_kbps` is their `content_bytes` over "
-                          "the time they took; for advertisements, over the flow's."},
+    {"completion_time_s",
+     "The mean time of a delivered exchange. `goodput_kbps` is their `content_bytes` over "
+     "the time they took; for advertisements, over the flow's."},
     {"contents", "Contents in the delivered messages."},
     {"content_bytes", "Their titles and bodies."},
     {"redirected", "Requests that a terminal took on to the access point."},
@@ -15,8 +16,8 @@ static const result_field results[] = {
     {0},
 };
 
-static const char *const loss_causes[] = {LOSS_NOT_FOUND, LOSS_DENIED,  LOSS_NO_SPACE, LOSS_REFUSED,
-                                          LOSS_NO_SERVER, LOSS_LATE, NULL};
+static const char *const loss_causes[] = {LOSS_NOT_FOUND, LOSS_DENIED, LOSS_NO_SPACE, LOSS_REFUSED,
+                                          LOSS_NO_SERVER, LOSS_LATE,   NULL};
 
 /* A timeout leaves the cause to the stack. */
 void info_note_status(info_state *state, stack_tag tag, const world_node *node, unsigned status)
@@ -32,7 +33,8 @@ void info_note_status(info_state *state, stack_tag tag, const world_node *node, 
 void info_count_content(info_state *state, const information_content *content)
 {
     state->contents++;
-    state->bytes += content->title.length + content->octets.length + content->text.length + content->rss.length;
+    state->bytes +=
+        content->title.length + content->octets.length + content->text.length + content->rss.length;
 }
 
 static zcl_cluster *side_of(const world_node *node, zcl_side side)
@@ -67,13 +69,15 @@ static void on_edited(void *context, const zcl_message *response)
     info_state *state = editor->owner;
     series_pair *pair = editor->pair;
     unsigned verdict = zcl_response_status(response);
-    const zcl_list *outcomes = response && !response->origin.header.global ? response->payload : &(zcl_list){0};
+    const zcl_list *outcomes =
+        response && !response->origin.header.global ? response->payload : &(zcl_list){0};
     for (size_t i = 0; verdict == ZCL_SUCCESS && i < outcomes->count; i++)
         verdict = ((const information_notification *)outcomes->items)[i].status;
     info_note_status(state, pair->tag, pair->to, verdict);
     if (verdict == ZCL_SUCCESS)
         series_arrived(pair, pair->tag, true);
-    for (size_t i = 0; verdict == ZCL_SUCCESS && state->settings->operation == INFO_UPDATE && i < outcomes->count; i++) {
+    for (size_t i = 0;
+         verdict == ZCL_SUCCESS && state->settings->operation == INFO_UPDATE && i < outcomes->count; i++) {
         information_content sent = for_server(state->settings, i);
         info_count_content(state, &sent);
     }
@@ -87,14 +91,16 @@ static zcl_status edit(info_terminal *editor, zcl_address peer)
     information_call call = {peer, settings->link_key, editor->pair->tag, editor};
     if (settings->operation == INFO_DELETE)
         return information_send(client, INFORMATION_DELETE,
-                                &(information_deletion){settings->recursive, ids_of(settings)}, &call, on_edited);
+                                &(information_deletion){settings->recursive, ids_of(settings)}, &call,
+                                on_edited);
     g_autofree information_content *contents = g_new(information_content, settings->entries.count);
     for (size_t i = 0; i < settings->entries.count; i++)
         contents[i] = for_server(settings, i);
     const info_entry *first = info_entry_at(settings, 0);
-    information_update update = {(uint8_t)first->access,
-                                 (uint8_t)(first->delivery | (settings->keep_existing ? 0 : INFORMATION_OVERWRITE)),
-                                 {contents, settings->entries.count}};
+    information_update update = {
+        (uint8_t)first->access,
+        (uint8_t)(first->delivery | (settings->keep_existing ? 0 : INFORMATION_OVERWRITE)),
+        {contents, settings->entries.count}};
     return information_send(client, INFORMATION_UPDATE, &update, &call, on_edited);
 }
 
@@ -102,8 +108,8 @@ static zcl_status edit(info_terminal *editor, zcl_address peer)
 
 static zcl_status push(info_state *state, const world_node *server, const zcl_request *request)
 {
-    zcl_status status =
-        information_push(side_of(server, ZCL_SERVER), ids_of(state->settings), state->settings->types, request);
+    zcl_status status = information_push(side_of(server, ZCL_SERVER), ids_of(state->settings),
+                                         state->settings->types, request);
     if (status == ZCL_NOT_FOUND || status == (zcl_status)INFORMATION_REQUEST_DENIED)
         info_note_status(state, request->tag, server, status);
     return status;
@@ -118,7 +124,8 @@ static void advertise(info_state *state, const world_node *server)
 {
     const info_settings *settings = state->settings;
     const scenario_flow *entry = flow_entry(state->running);
-    if (world_now(server->world) < entry->start || world_now(server->world) >= entry->stop || !world_node_is_joined(server))
+    if (world_now(server->world) < entry->start || world_now(server->world) >= entry->stop ||
+        !world_node_is_joined(server))
         return;
     g_autofree uint32_t *near = g_new(uint32_t, settings->series.to.count);
     node_set audience = {near, 0};
@@ -128,7 +135,8 @@ static void advertise(info_state *state, const world_node *server)
             near[audience.count++] = terminal->index;
     }
     stack_tag tag = audience.count ? flow_offer(state->running, server->index, audience, 0, 0) : STACK_NO_TAG;
-    push(state, server, &(zcl_request){.to = {ZCL_TO_NODE, ZCL_EVERY_NODE, ZCL_EVERY_ENDPOINT, 0}, .radius = 1, .tag = tag});
+    push(state, server,
+         &(zcl_request){.to = {ZCL_TO_NODE, ZCL_EVERY_NODE, ZCL_EVERY_ENDPOINT, 0}, .radius = 1, .tag = tag});
     if (tag != STACK_NO_TAG)
         flow_release(state->running, tag);
 }
@@ -139,7 +147,8 @@ static void receive_push(info_state *state, const world_node *node, const zcl_me
     uint64_t before = state->exchanges.delivered;
     if (pair)
         series_arrived(pair, message->tag, true);
-    bool is_new = pair ? state->exchanges.delivered > before : flow_deliver(state->running, message->tag, node->index);
+    bool is_new =
+        pair ? state->exchanges.delivered > before : flow_deliver(state->running, message->tag, node->index);
     const zcl_list *pushed = message->payload;
     for (size_t i = 0; is_new && i < pushed->count; i++)
         info_count_content(state, (const information_content *)pushed->items + i);
@@ -156,12 +165,14 @@ static void on_client_received(void *context, zcl_cluster *client, const zcl_mes
 {
     info_state *state = context;
     uint8_t command = message->origin.header.command;
-    bool own = flow_owns(state->running, message->tag, NULL), asks = state->settings->operation == INFO_REQUEST;
+    bool own = flow_owns(state->running, message->tag, NULL),
+         asks = state->settings->operation == INFO_REQUEST;
     if (message->origin.header.global)
         return;
     if (own && command == INFORMATION_PUSH)
         receive_push(state, node_of(state, client), message);
-    if (asks && (command == INFORMATION_PREFERENCE_CONFIRMATION || (own && command == INFORMATION_PREFERENCE_RESPONSE)))
+    if (asks && (command == INFORMATION_PREFERENCE_CONFIRMATION ||
+                 (own && command == INFORMATION_PREFERENCE_RESPONSE)))
         state->preferences += is_single_success(message->payload);
     bool answers = command == INFORMATION_RESPONSE || command >= INFORMATION_UPDATE_RESPONSE;
     if (own && answers && series_pair_of(&state->exchanges, message->tag)->tag != message->tag)
@@ -170,7 +181,8 @@ static void on_client_received(void *context, zcl_cluster *client, const zcl_mes
 
 static void on_advertisement(void *terminal, G_GNUC_UNUSED zcl_cluster *client, const zcl_message *message)
 {
-    if (!message->origin.header.global && message->origin.header.command == INFORMATION_PUSH && !message->origin.unicast)
+    if (!message->origin.header.global && message->origin.header.command == INFORMATION_PUSH &&
+        !message->origin.unicast)
         info_hear_advertisement(terminal, message);
 }
 
@@ -212,10 +224,12 @@ static void begin(void *context, series_pair *pair, zcl_address peer)
 {
     info_state *state = context;
     info_terminal *own = &state->terminals[pair->index];
-    zcl_request pushing = {.to = peer, .tag = pair->tag, .aps_ack = true, .confirm = on_pushed, .context = pair};
+    zcl_request pushing = {
+        .to = peer, .tag = pair->tag, .aps_ack = true, .confirm = on_pushed, .context = pair};
     if (state->settings->operation == INFO_REQUEST)
         info_begin_request(own);
-    else if ((info_edits(state->settings) ? edit(own, peer) : push(state, pair->from, &pushing)) != ZCL_SUCCESS)
+    else if ((info_edits(state->settings) ? edit(own, peer) : push(state, pair->from, &pushing)) !=
+             ZCL_SUCCESS)
         series_end(pair);
 }
 
@@ -231,7 +245,9 @@ static void *create(flow *running)
     if (settings->operation == INFO_REQUEST)
         state->pairing.from.count = 1; /* each terminal then picks its own */
     series_start(&state->exchanges, running, &state->pairing,
-                 (series_exchange){.receiver_begins = settings->operation == INFO_REQUEST, .begin = begin, .context = state});
+                 (series_exchange){.receiver_begins = settings->operation == INFO_REQUEST,
+                                   .begin = begin,
+                                   .context = state});
     state->terminals = g_new(info_terminal, state->exchanges.pair_count);
     for (size_t i = 0; i < state->exchanges.pair_count; i++)
         state->terminals[i] = (info_terminal){.owner = state, .pair = &state->exchanges.pairs[i]};
@@ -253,9 +269,11 @@ static void stock(info_state *state, const world_node *node)
         const info_entry *given = info_entry_at(settings, i);
         contents[i] = is_access_point ? settings->contents[i] : for_server(settings, i);
         /* A proxy has done the billing already. */
-        bool billed_by_proxy = is_access_point && given->access == INFORMATION_BILLED && given->delivery == INFORMATION_FORWARD;
+        bool billed_by_proxy =
+            is_access_point && given->access == INFORMATION_BILLED && given->delivery == INFORMATION_FORWARD;
         updates[i] = (information_update){billed_by_proxy ? INFORMATION_FREE : (uint8_t)given->access,
-                                          (uint8_t)given->delivery, {&contents[i], 1}};
+                                          (uint8_t)given->delivery,
+                                          {&contents[i], 1}};
     }
     information_install(side_of(node, ZCL_SERVER), updates, count);
 }
@@ -328,8 +346,10 @@ static void report(const void *context, json_t *result)
                   {"preferences_accepted", state->preferences},
                   {"push_responses", state->push_responses}};
     series_report(&state->exchanges, result);
-    sim_time taken = state->settings->operation == INFO_ADVERTISE ? entry->stop - entry->start : state->exchanges.total_time;
-    json_object_set_new(result, "goodput_kbps", json_real(taken > 0 ? (double)state->bytes * 8000 / (double)taken : 0));
+    sim_time taken = state->settings->operation == INFO_ADVERTISE ? entry->stop - entry->start
+                                                                  : state->exchanges.total_time;
+    json_object_set_new(result, "goodput_kbps",
+                        json_real(taken > 0 ? (double)state->bytes * 8000 / (double)taken : 0));
     for (size_t i = 0; i < G_N_ELEMENTS(counts); i++)
         json_object_set_new(result, counts[i].name, json_integer((json_int_t)counts[i].value));
     block_counts_report(&state->blocks, result);
@@ -346,8 +366,9 @@ static void destroy(void *context)
 
 const flow_type information_flow = {
     .name = "information",
-    .help = "Contents through the Information cluster. A message is one request, push, update or deletion, and "
-            "is delivered if every content in it succeeds.",
+    .help =
+        "Contents through the Information cluster. A message is one request, push, update or deletion, and "
+        "is delivered if every content in it succeeds.",
     .keys = info_keys,
     .settings_size = sizeof(info_settings),
     .results = results,

@@ -29,8 +29,10 @@ static bool check_entry(const void *values, const document_node *written, GError
     if (!!entry->text + !!entry->file + !!entry->size > 1)
         return document_fail(error, written, "give only one of text, file and size");
     if (entry->children.count > INFORMATION_MOST_PER_FRAME)
-        return document_fail(error, document_place(written, "children"), "a content has at most 255 children");
-    if ((entry->title && strlen(entry->title) > LONGEST_STRING) || (entry->text && strlen(entry->text) > LONGEST_STRING))
+        return document_fail(error, document_place(written, "children"),
+                             "a content has at most 255 children");
+    if ((entry->title && strlen(entry->title) > LONGEST_STRING) ||
+        (entry->text && strlen(entry->text) > LONGEST_STRING))
         return document_fail(error, written, "a title or text has at most 65534 bytes");
     return true;
 }
@@ -39,20 +41,23 @@ static bool check_entry(const void *values, const document_node *written, GError
 static const scenario_key entry_keys[] = {
     {"id", KEY_INTEGER, ENTRY(id), .max = 0xfffe, .required = true, .help = "Its identifier."},
     {"title", KEY_TEXT, ENTRY(title), .if_absent = "an empty one", .help = "Its title."},
-    {"text", KEY_TEXT, ENTRY(text), .if_absent = "`file`, `size`, or nothing but a title", .help = "Its body."},
+    {"text", KEY_TEXT, ENTRY(text), .if_absent = "`file`, `size`, or nothing but a title",
+     .help = "Its body."},
     {"file", KEY_FILE, ENTRY(file), .if_absent = "see `text`", .help = "A body of at most 65,534 bytes."},
     {"size", KEY_INTEGER, ENTRY(size), UNIT_BYTES, 1, LONGEST_STRING, .if_absent = "see `text`",
      .help = "The size of a made-up body."},
-    {"type", KEY_CHOICE, ENTRY(type), .choices = data_types + 1, .fallback = "text", .help = "The body's data type."},
-    {"children", KEY_LIST, ENTRY(children), .item = &id_item, .if_absent = "none", .help = "What it links to."},
+    {"type", KEY_CHOICE, ENTRY(type), .choices = data_types + 1, .fallback = "text",
+     .help = "The body's data type."},
+    {"children", KEY_LIST, ENTRY(children), .item = &id_item, .if_absent = "none",
+     .help = "What it links to."},
     {"access", KEY_CHOICE, ENTRY(access), .choices = accesses, .fallback = "free",
      .help = "A reader needs nothing, a link key with the server, or a Billing session with it."},
     {"delivery", KEY_CHOICE, ENTRY(delivery), .choices = deliveries, .fallback = "local",
      .help = "The server holds the body, fetches it from the access point, or sends the reader there."},
     {.check = check_entry},
 };
-static const scenario_key entry_item = {"content", KEY_SECTION, .size = sizeof(info_entry), .keys = entry_keys,
-                                        .help = "A content."};
+static const scenario_key entry_item = {"content", KEY_SECTION, .size = sizeof(info_entry),
+                                        .keys = entry_keys, .help = "A content."};
 
 #define SETTING(member) KEY_IN(info_settings, member)
 #define FLAG(name, member) name, KEY_BOOL, SETTING(member), .fallback = "false"
@@ -62,21 +67,24 @@ const scenario_key info_keys[] = {
     {"to", KEY_NODES, SETTING(series.to), .required = true,
      .help = "The terminals; for `update` and `delete`, the servers."},
     {"operation", KEY_CHOICE, SETTING(operation), .choices = operations, .fallback = "request",
-     .help = "Terminals ask, servers push to each, servers broadcast to their neighbours every `interval`, or "
-             "the access point edits."},
+     .help =
+         "Terminals ask, servers push to each, servers broadcast to their neighbours every `interval`, or "
+         "the access point edits."},
     {"contents", KEY_LIST, SETTING(entries), .item = &entry_item, .if_absent = "only those of other flows",
      .help = "What the servers hold from the start, the root first; or what an `update` sends."},
     {"access_point", KEY_NODE, SETTING(access_point), .if_absent = "none",
      .help = "Holds the bodies of forwarded and redirected contents. Nodes find it on the air."},
     {"ids", KEY_LIST, SETTING(ids), .item = &id_item, .if_absent = "the first of `contents`",
      .help = "The contents to ask for, push or delete. The inquiries `id` and `depth` take them in turn."},
-    {"types", KEY_LIST, SETTING(type_list), .item = &type_item, .if_absent = "all four; advertisements have titles",
+    {"types", KEY_LIST, SETTING(type_list), .item = &type_item,
+     .if_absent = "all four; advertisements have titles",
      .help = "The parts of each content that are wanted."},
     {"inquiry", KEY_CHOICE, SETTING(inquiry), .choices = inquiries, .fallback = "id",
      .help = "Ask for one content, several, all, or a subtree."},
     {"depth", KEY_INTEGER, SETTING(depth), .max = UINT8_MAX, .fallback = "1",
      .help = "The levels of links that the inquiry `depth` follows."},
-    {FLAG("browse", browse), .help = "Each request follows a random link of the last answer, or starts over."},
+    {FLAG("browse", browse),
+     .help = "Each request follows a random link of the last answer, or starts over."},
     {"server", KEY_CHOICE, SETTING(server), .choices = server_choices, .fallback = "nearest",
      .help = "Whom a terminal asks: the nearest server, the one whose advertisements are strongest, or the "
              "first to answer Match_Desc_req."},
@@ -120,7 +128,8 @@ static bool check_applicable(const scenario_flow *entry, GError **error)
     } rules[] = {
         {"inquiry", s->inquiry != INFORMATION_BY_ID, asks, "operation: request"},
         {"server", s->server != INFO_NEAREST, asks, "operation: request"},
-        {"prefer", s->words.count > 0, asks && !s->preferred_ids.count, "operation: request, and no prefer_ids"},
+        {"prefer", s->words.count > 0, asks && !s->preferred_ids.count,
+         "operation: request, and no prefer_ids"},
         {"prefer_ids", s->preferred_ids.count > 0, asks, "operation: request"},
         {"depth", s->depth != 1, s->inquiry == INFORMATION_BY_DEPTH, "inquiry: depth"},
         {"browse", s->browse, asks && s->inquiry == INFORMATION_BY_ID, "operation: request and inquiry: id"},
@@ -138,12 +147,13 @@ static bool check_applicable(const scenario_flow *entry, GError **error)
         {"ids", s->ids.count > 0, s->operation != INFO_UPDATE && s->inquiry != INFORMATION_ALL,
          "another operation or inquiry"},
         {"count", s->series.count > 0, s->operation != INFO_ADVERTISE, "an operation other than advertise"},
-        {"stagger", s->series.stagger > 0, s->operation != INFO_ADVERTISE, "an operation other than advertise"},
+        {"stagger", s->series.stagger > 0, s->operation != INFO_ADVERTISE,
+         "an operation other than advertise"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(rules); i++)
         if (rules[i].set && !rules[i].applies)
-            return document_fail(error, document_place(entry->written, rules[i].key), "%s needs %s", rules[i].key,
-                                 rules[i].needs);
+            return document_fail(error, document_place(entry->written, rules[i].key), "%s needs %s",
+                                 rules[i].key, rules[i].needs);
     return true;
 }
 
@@ -159,19 +169,24 @@ static bool check_complete(const scenario *plan, const scenario_flow *entry, GEr
 {
     const info_settings *s = entry->settings;
     const document_node *written = entry->written;
-    if (s->operation == INFO_UPDATE ? !s->entries.count : !s->entries.count && !s->ids.count && s->inquiry != INFORMATION_ALL)
-        return document_fail(error, written, s->operation == INFO_UPDATE ? "an update needs contents" : "give contents or ids");
+    if (s->operation == INFO_UPDATE ? !s->entries.count
+                                    : !s->entries.count && !s->ids.count && s->inquiry != INFORMATION_ALL)
+        return document_fail(error, written,
+                             s->operation == INFO_UPDATE ? "an update needs contents"
+                                                         : "give contents or ids");
     if (MAX(s->ids.count, MAX(s->words.count, s->preferred_ids.count)) > INFORMATION_MOST_PER_FRAME ||
         (s->operation == INFO_UPDATE && s->entries.count > INFORMATION_MOST_PER_FRAME))
         return document_fail(error, written, "a command carries at most 255 contents, identifiers or words");
-    if (s->operation == INFO_ADVERTISE && (s->series.interval < SIM_MS(1) || s->series.interval / SIM_MS(1) > UINT32_MAX))
-        return document_fail(error, document_place(written, "interval"), "advertising needs an interval of 1 ms to 49 days");
+    if (s->operation == INFO_ADVERTISE &&
+        (s->series.interval < SIM_MS(1) || s->series.interval / SIM_MS(1) > UINT32_MAX))
+        return document_fail(error, document_place(written, "interval"),
+                             "advertising needs an interval of 1 ms to 49 days");
     if (s->link_key && plan->nodes[0].settings->stack.network.security == NETWORK_SECURITY_NONE)
         return document_fail(error, document_place(written, "link_key"), "link_key needs a secured network");
     if (s->access_point != NO_NODE &&
         node_clusters_device(plan->nodes[s->access_point].clusters)->id != INFORMATION_ACCESS_POINT)
-        return document_fail(error, document_place(written, "access_point"), "%s must have `device: access_point`",
-                             plan->nodes[s->access_point].name);
+        return document_fail(error, document_place(written, "access_point"),
+                             "%s must have `device: access_point`", plan->nodes[s->access_point].name);
     if (s->operation != INFO_REQUEST && s->operation != INFO_ADVERTISE)
         return series_check(entry, &s->series, error);
     return !share_a_node(s->series.from, s->series.to) ||
@@ -184,8 +199,9 @@ static const char *earlier_owner(const scenario *plan, const scenario_flow *entr
     const info_settings *own = entry->settings;
     for (const scenario_flow *other = plan->flows; other <= entry; other++) {
         const info_settings *theirs = other->settings;
-        if (other != entry && (other->type != entry->type || own->operation == INFO_UPDATE ||
-                               theirs->operation == INFO_UPDATE || !share_a_node(info_servers(own), info_servers(theirs))))
+        if (other != entry &&
+            (other->type != entry->type || own->operation == INFO_UPDATE ||
+             theirs->operation == INFO_UPDATE || !share_a_node(info_servers(own), info_servers(theirs))))
             continue;
         for (size_t i = 0; i < (other == entry ? index : theirs->entries.count); i++)
             if (info_entry_at(theirs, i)->id == info_entry_at(own, index)->id)
@@ -213,8 +229,8 @@ static bool read_body(scenario *plan, const info_entry *given, const document_no
     char *bytes = NULL;
     if (g_stat(given->file, &facts) != 0 || !S_ISREG(facts.st_mode) || facts.st_size > LONGEST_STRING ||
         !g_file_get_contents(given->file, &bytes, &body->length, NULL))
-        return document_fail(error, document_place(where, "file"), "%s must be a readable file of at most 65534 bytes",
-                             given->file);
+        return document_fail(error, document_place(where, "file"),
+                             "%s must be a readable file of at most 65534 bytes", given->file);
     body->bytes = scenario_own(plan, bytes, g_free);
     return true;
 }
@@ -228,8 +244,10 @@ static bool make_content(scenario *plan, const scenario_flow *entry, size_t inde
     const char *owner = earlier_owner(plan, entry, index);
     if (owner)
         return document_fail(error, where, "flow %s already has a content %u", owner, given->id);
-    if (settings->operation == INFO_UPDATE && (given->access != first->access || given->delivery != first->delivery))
-        return document_fail(error, where, "the contents of one update must have the same access and delivery");
+    if (settings->operation == INFO_UPDATE &&
+        (given->access != first->access || given->delivery != first->delivery))
+        return document_fail(error, where,
+                             "the contents of one update must have the same access and delivery");
     if (given->delivery && settings->access_point == NO_NODE)
         return document_fail(error, document_place(where, "delivery"), "%s needs the flow's access_point",
                              deliveries[given->delivery]);
@@ -251,18 +269,20 @@ static bool make_preference(scenario *plan, const scenario_flow *entry, GError *
     for (size_t i = 0; i < settings->words.count; i++) {
         words[i] = octets_of(((const char *const *)settings->words.items)[i]);
         if (words[i].length > LONGEST_WORD)
-            return document_fail(error, document_place(entry->written, "prefer"), "a word has at most 254 bytes");
+            return document_fail(error, document_place(entry->written, "prefer"),
+                                 "a word has at most 254 bytes");
     }
-    settings->preference =
-        (information_preference){.type = settings->words.count ? INFORMATION_PREFER_WORDS : INFORMATION_PREFER_IDS,
-                                 .ids = {settings->preferred_ids.items, settings->preferred_ids.count},
-                                 .words = {words, settings->words.count}};
+    settings->preference = (information_preference){
+        .type = settings->words.count ? INFORMATION_PREFER_WORDS : INFORMATION_PREFER_IDS,
+        .ids = {settings->preferred_ids.items, settings->preferred_ids.count},
+        .words = {words, settings->words.count}};
     return true;
 }
 
 /* Nodes */
 
-/* TA A.2.1 lets the cluster use Partition, though few device descriptions list it; so that earns no warning. */
+/* TA A.2.1 lets the cluster use Partition, though few device descriptions list it; so that earns no warning.
+ */
 static void equip(scenario *plan, const scenario_flow *entry, uint32_t node, zcl_side side, const char *key)
 {
     node_add_cluster(plan, node, &information_cluster, side, document_place(entry->written, key));
@@ -286,7 +306,8 @@ static void equip_server(scenario *plan, const scenario_flow *entry, uint32_t no
     if (settings->access_point != NO_NODE)
         equip(plan, entry, node, ZCL_CLIENT, key);
     if (settings->entries.count && settings->operation != INFO_UPDATE &&
-        !node_clusters_preset(plan->nodes[node].clusters, INFORMATION_CLUSTER, ZCL_SERVER, INFORMATION_ROOT_ID))
+        !node_clusters_preset(plan->nodes[node].clusters, INFORMATION_CLUSTER, ZCL_SERVER,
+                              INFORMATION_ROOT_ID))
         preset(plan, node, INFORMATION_ROOT_ID, ZCL_UINT16, settings->contents[0].id);
     if (settings->secure_configuration)
         preset(plan, node, INFORMATION_SECURE_CONFIGURATION, ZCL_BOOL, true);
@@ -297,7 +318,8 @@ static void equip_server(scenario *plan, const scenario_flow *entry, uint32_t no
 bool info_prepare(scenario *plan, scenario_flow *entry, GError **error)
 {
     info_settings *settings = entry->settings;
-    if (!check_applicable(entry, error) || !check_complete(plan, entry, error) || !make_preference(plan, entry, error))
+    if (!check_applicable(entry, error) || !check_complete(plan, entry, error) ||
+        !make_preference(plan, entry, error))
         return false;
     settings->contents = scenario_alloc(plan, (settings->entries.count + 1) * sizeof *settings->contents);
     for (size_t i = 0; i < settings->entries.count; i++)
@@ -312,7 +334,8 @@ bool info_prepare(scenario *plan, scenario_flow *entry, GError **error)
     for (size_t i = 0; i < info_servers(settings).count; i++)
         equip_server(plan, entry, info_servers(settings).indices[i]);
     for (size_t i = 0; i < info_clients(settings).count; i++)
-        equip(plan, entry, info_clients(settings).indices[i], ZCL_CLIENT, info_edits(settings) ? "from" : "to");
+        equip(plan, entry, info_clients(settings).indices[i], ZCL_CLIENT,
+              info_edits(settings) ? "from" : "to");
     if (settings->access_point != NO_NODE)
         equip(plan, entry, settings->access_point, ZCL_SERVER, "access_point");
     return true;

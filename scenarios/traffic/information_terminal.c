@@ -18,7 +18,8 @@ static zcl_cluster *client_of(const info_terminal *terminal)
 
 static information_call call_of(info_terminal *terminal)
 {
-    return (information_call){terminal->address, terminal->owner->settings->link_key, terminal->pair->tag, terminal};
+    return (information_call){terminal->address, terminal->owner->settings->link_key, terminal->pair->tag,
+                              terminal};
 }
 
 /* Asking */
@@ -26,7 +27,8 @@ static information_call call_of(info_terminal *terminal)
 static void choose_link(info_terminal *terminal, zcl_list links)
 {
     const series_pair *pair = terminal->pair;
-    random_stream draws = {random_at(flow_random(terminal->owner->running, pair->to->index, "browsing"), pair->begun)};
+    random_stream draws = {
+        random_at(flow_random(terminal->owner->running, pair->to->index, "browsing"), pair->begun)};
     terminal->has_link = links.count > 0;
     if (terminal->has_link)
         terminal->link = ((const uint16_t *)links.items)[random_below(&draws, (uint32_t)links.count)];
@@ -59,7 +61,8 @@ static void on_results(void *context, zcl_status status, zcl_list list)
 static void ask(info_terminal *terminal)
 {
     const info_settings *settings = terminal->owner->settings;
-    uint16_t in_turn = ((const uint16_t *)settings->ids.items)[(terminal->pair->begun - 1) % settings->ids.count];
+    uint16_t in_turn =
+        ((const uint16_t *)settings->ids.items)[(terminal->pair->begun - 1) % settings->ids.count];
     information_inquiry inquiry = {.type = (uint8_t)settings->inquiry,
                                    .types = settings->types,
                                    .id = terminal->has_link ? terminal->link : in_turn,
@@ -97,7 +100,8 @@ static void approach(info_terminal *terminal)
         pair->from = terminal->asked = terminal->server;
     }
     information_call call = call_of(terminal);
-    if (terminal->preference_sent || settings->ask_preferences || settings->words.count + settings->preferred_ids.count == 0)
+    if (terminal->preference_sent || settings->ask_preferences ||
+        settings->words.count + settings->preferred_ids.count == 0)
         ask(terminal);
     else
         information_send(client_of(terminal), INFORMATION_SEND_PREFERENCE, &settings->preference, &call,
@@ -133,7 +137,8 @@ static world_node *nearest_server(const info_terminal *terminal)
 {
     world_node *nearest = server_at(terminal, 0);
     for (size_t i = 1; i < terminal->owner->settings->series.from.count; i++)
-        if (info_distance(server_at(terminal, i), terminal->pair->to) < info_distance(nearest, terminal->pair->to))
+        if (info_distance(server_at(terminal, i), terminal->pair->to) <
+            info_distance(nearest, terminal->pair->to))
             nearest = server_at(terminal, i);
     return nearest;
 }
@@ -141,11 +146,13 @@ static world_node *nearest_server(const info_terminal *terminal)
 /* The period is the shortest that the terminal has heard between two advertisements of one server. */
 void info_hear_advertisement(info_terminal *terminal, const zcl_message *message)
 {
-    world_node *sender = message->hops == 1 ? server_with_address(terminal, message->origin.from.address) : NULL;
+    world_node *sender =
+        message->hops == 1 ? server_with_address(terminal, message->origin.from.address) : NULL;
     sim_time now = world_now(terminal->pair->to->world), silence = now - terminal->chosen_at;
     bool present = sender && sender == terminal->server;
     bool overdue = silence > SILENT_PERIODS * (terminal->period ? terminal->period : SIM_SECONDS(10));
-    if (!sender || (terminal->server && !present && !overdue && message->rssi_dbm < terminal->strength + HYSTERESIS_DB))
+    if (!sender ||
+        (terminal->server && !present && !overdue && message->rssi_dbm < terminal->strength + HYSTERESIS_DB))
         return;
     if (present && (!terminal->period || silence < terminal->period))
         terminal->period = silence;

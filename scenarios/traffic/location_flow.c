@@ -29,7 +29,8 @@ typedef struct {
 } location_settings;
 
 static const char *const method_names[] = {"centralized", "lateration", "signposting", NULL};
-static const location_method method_codes[] = {LOCATION_CENTRALIZED, LOCATION_LATERATION, LOCATION_SIGNPOSTING};
+static const location_method method_codes[] = {LOCATION_CENTRALIZED, LOCATION_LATERATION,
+                                               LOCATION_SIGNPOSTING};
 
 #define SETTING(member) KEY_IN(location_settings, member)
 static const scenario_key keys[] = {
@@ -66,7 +67,8 @@ static const scenario_key keys[] = {
 };
 
 static const result_field results[] = {
-    {"error_m", "From each delivered position to where the target was on delivery: mean, p50, p95, p99, max."},
+    {"error_m",
+     "From each delivered position to where the target was on delivery: mean, p50, p95, p99, max."},
     {"rms_error_m", "The root mean square of those errors."},
     {"rms_uncertainty_m", "The same of the standard errors that the fit itself claimed."},
     {"anchors_used", "The mean number of readings behind a delivered position."},
@@ -105,11 +107,12 @@ static location_channel channel_of(const scenario *plan, const scenario_flow *en
     const location_settings *settings = entry->settings;
     const path_loss_config *loss = &plan->radio.propagation.path_loss;
     bool free_space = loss->model == PATH_LOSS_FREE_SPACE;
-    double power = document_find(entry->written, "power")
-                       ? settings->power
-                       : plan->nodes[node].settings->radio.tx_power_dbm - (free_space ? 40.2 : loss->reference_loss_db);
+    double power = document_find(entry->written, "power") ? settings->power
+                                                          : plan->nodes[node].settings->radio.tx_power_dbm -
+                                                                (free_space ? 40.2 : loss->reference_loss_db);
     double exponent = settings->exponent > 0 ? settings->exponent : free_space ? 2 : loss->exponent;
-    return (location_channel){(int16_t)lround(100 * CLAMP(power, -300, 300)), (uint16_t)lround(100 * exponent)};
+    return (location_channel){(int16_t)lround(100 * CLAMP(power, -300, 300)),
+                              (uint16_t)lround(100 * exponent)};
 }
 
 /* RSSI is rounded to a decibel. A Rayleigh fade has a deviation of 5.57 dB, and a Rician one less. */
@@ -117,7 +120,8 @@ static double expected_deviation(const scenario *plan, const location_settings *
 {
     const propagation_config *air = &plan->radio.propagation;
     double direct = air->fading.model == FADING_RICIAN ? pow(10, air->fading.k_factor_db / 10) : 0;
-    double fading = air->fading.model == FADING_NONE ? 0 : fmin(5.57 * 5.57, 2 * pow(10 / G_LN10, 2) / (direct + 1));
+    double fading =
+        air->fading.model == FADING_NONE ? 0 : fmin(5.57 * 5.57, 2 * pow(10 / G_LN10, 2) / (direct + 1));
     double fades = air->fading.coherence_time > 0 ? 1 : settings->pings;
     return sqrt(1.0 / 12 + air->shadowing_db * air->shadowing_db +
                 air->rssi_noise_db * air->rssi_noise_db / settings->pings + fading / fades);
@@ -126,11 +130,12 @@ static double expected_deviation(const scenario *plan, const location_settings *
 static lateration_rules rules_of(const location_state *state, uint32_t node)
 {
     const location_settings *settings = state->settings;
-    return (lateration_rules){
-        .solid = settings->dimensions == 3,
-        .height = state->plan->nodes[node].position[2],
-        .deviation_db = settings->deviation > 0 ? settings->deviation : expected_deviation(state->plan, settings),
-        .max_uncertainty = settings->max_uncertainty};
+    return (lateration_rules){.solid = settings->dimensions == 3,
+                              .height = state->plan->nodes[node].position[2],
+                              .deviation_db = settings->deviation > 0
+                                                  ? settings->deviation
+                                                  : expected_deviation(state->plan, settings),
+                              .max_uncertainty = settings->max_uncertainty};
 }
 
 /* Loading */
@@ -140,7 +145,8 @@ static bool check_keys(const scenario *plan, const scenario_flow *entry, GError 
     const location_settings *settings = entry->settings;
     const char *idle = settings->ping_period ? "ping_period" : settings->tell_targets ? "tell_targets" : NULL;
     if (idle && settings->method != METHOD_CENTRALIZED)
-        return document_fail(error, document_place(entry->written, idle), "%s applies only to the centralized method", idle);
+        return document_fail(error, document_place(entry->written, idle),
+                             "%s applies only to the centralized method", idle);
     if ((settings->discovery || settings->recheck) &&
         node_clusters_device(plan->nodes[settings->gateway].clusters)->id != LOCATION_GATEWAY_DEVICE)
         return document_fail(error, document_place(entry->written, "gateway"),
@@ -148,9 +154,11 @@ static bool check_keys(const scenario *plan, const scenario_flow *entry, GError 
     return true;
 }
 
-static void preset(scenario *plan, const scenario_flow *entry, uint32_t node, uint16_t attribute, int64_t number)
+static void preset(scenario *plan, const scenario_flow *entry, uint32_t node, uint16_t attribute,
+                   int64_t number)
 {
-    zcl_value value = {.type = zcl_find_attribute(&rssi_location_cluster, ZCL_SERVER, attribute)->type, .number = number};
+    zcl_value value = {.type = zcl_find_attribute(&rssi_location_cluster, ZCL_SERVER, attribute)->type,
+                       .number = number};
     node_preset_attribute(plan, node, &rssi_location_cluster, ZCL_SERVER, (zcl_preset){attribute, value},
                           document_place(entry->written, "targets"));
 }
@@ -160,7 +168,8 @@ static bool prepare_target(scenario *plan, const scenario_flow *entry, uint32_t 
     const location_settings *settings = entry->settings;
     const scenario_node *node = &plan->nodes[index];
     const document_node *where = document_place(entry->written, "targets");
-    const zcl_value *method = node_clusters_preset(node->clusters, LOCATION_CLUSTER, ZCL_SERVER, LOCATION_METHOD);
+    const zcl_value *method =
+        node_clusters_preset(node->clusters, LOCATION_CLUSTER, ZCL_SERVER, LOCATION_METHOD);
     if (index == settings->gateway)
         return document_fail(error, where, "%s cannot be its own gateway", node->name);
     if (node->settings->stack.role > ROLE_ROUTER)
@@ -184,7 +193,8 @@ static bool prepare_anchor(scenario *plan, const scenario_flow *entry, uint32_t 
         return document_fail(error, where, "%s sleeps, and would hear no pings", node->name);
     for (size_t axis = 0; axis < 3; axis++)
         if (fabs(node->position[axis]) > FARTHEST)
-            return document_fail(error, where, "%s is beyond the 3276.7 m that a coordinate can hold", node->name);
+            return document_fail(error, where, "%s is beyond the 3276.7 m that a coordinate can hold",
+                                 node->name);
     node_add_cluster(plan, index, &rssi_location_cluster, ZCL_CLIENT, where);
     return true;
 }
@@ -196,7 +206,8 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
     if (!check_keys(plan, entry, error))
         return false;
     if (!settings->ping_period)
-        settings->ping_period = settings->method == METHOD_CENTRALIZED ? STACK_MS(100) : LOCATION_OWN_PING_PERIOD;
+        settings->ping_period =
+            settings->method == METHOD_CENTRALIZED ? STACK_MS(100) : LOCATION_OWN_PING_PERIOD;
     for (size_t i = 0; i < settings->series.from.count; i++)
         if (!prepare_target(plan, entry, settings->series.from.indices[i], error))
             return false;
@@ -240,7 +251,8 @@ static void on_event(void *context, zcl_cluster *cluster, int event, const void 
     located->last = result->estimate;
     /* If no anchor answered at all, the stack knows better why. */
     if (result->estimate.outcome != LATERATION_FOUND && result->estimate.anchors > 0)
-        flow_note_loss(state->fixes.running, result->tag, pair->to->index, loss_causes[result->estimate.outcome - 1]);
+        flow_note_loss(state->fixes.running, result->tag, pair->to->index,
+                       loss_causes[result->estimate.outcome - 1]);
     if (zcl_side_of(cluster) == ZCL_SERVER)
         return;
     if (result->estimate.outcome == LATERATION_FOUND)
@@ -274,13 +286,14 @@ static void begin_fix(void *context, series_pair *pair, zcl_address peer)
                            .on_response = on_response,
                            .timeout = pinging + pair->to->stack->config->zcl.response_timeout,
                            .context = &state->targets[pair->index]};
-    location_target order = {peer,
-                             {pair->from->ieee_address, settings->pings, (uint16_t)(settings->ping_period / 1000)},
-                             channel_of(state->plan, state->entry, pair->from->index),
-                             rules_of(state, pair->from->index)};
+    location_target order = {
+        peer,
+        {pair->from->ieee_address, settings->pings, (uint16_t)(settings->ping_period / 1000)},
+        channel_of(state->plan, state->entry, pair->from->index),
+        rules_of(state, pair->from->index)};
     location_query query = {LOCATION_RECALCULATE, 1, pair->from->ieee_address};
-    if ((centralized ? location_locate(gateway, &order, &request) : zcl_send(gateway, LOCATION_GET_DATA, &query, &request)) !=
-        ZCL_SUCCESS)
+    if ((centralized ? location_locate(gateway, &order, &request)
+                     : zcl_send(gateway, LOCATION_GET_DATA, &query, &request)) != ZCL_SUCCESS)
         series_end(pair);
 }
 
@@ -307,15 +320,18 @@ static void *create(flow *running)
     state->entry = flow_entry(running);
     state->plan = world_scenario(flow_world(running));
     const location_settings *settings = state->settings = state->entry->settings;
-    series_start(&state->fixes, running, &settings->series,
-                 (series_exchange){.size = sizeof(location_point), .receiver_begins = true, .begin = begin_fix, .context = state});
+    series_start(
+        &state->fixes, running, &settings->series,
+        (series_exchange){
+            .size = sizeof(location_point), .receiver_begins = true, .begin = begin_fix, .context = state});
     state->targets = g_new(target, state->fixes.pair_count);
     for (size_t i = 0; i < state->fixes.pair_count; i++) {
         state->targets[i] = (target){.owner = state, .pair = &state->fixes.pairs[i]};
         random_stream phase = flow_random(running, state->fixes.pairs[i].from->index, "recheck");
         if (settings->recheck)
             world_schedule(flow_world(running),
-                           state->entry->start + (sim_time)(random_next(&phase) % (uint64_t)settings->recheck),
+                           state->entry->start +
+                               (sim_time)(random_next(&phase) % (uint64_t)settings->recheck),
                            check_service, &state->targets[i]);
     }
     return state;
@@ -324,7 +340,8 @@ static void *create(flow *running)
 static void start_anchor(const location_state *state, const world_node *node)
 {
     const double *metres = state->plan->nodes[node->index].position;
-    location_point at = {(int16_t)lround(10 * metres[0]), (int16_t)lround(10 * metres[1]), (int16_t)lround(10 * metres[2])};
+    location_point at = {(int16_t)lround(10 * metres[0]), (int16_t)lround(10 * metres[1]),
+                         (int16_t)lround(10 * metres[2])};
     zcl_address gateway = {.mode = ZCL_TO_IEEE,
                            .endpoint = NODE_ENDPOINT,
                            .ieee_address = world_ieee_address(state->settings->gateway)};
@@ -345,7 +362,8 @@ static void node_started(void *context, world_node *node)
     if (!series_includes(state->settings->series.from, node))
         return;
     zcl_cluster *server = zcl_find_cluster(node->endpoint, LOCATION_CLUSTER, ZCL_SERVER);
-    *location_policy_of(server) = (location_policy){rules_of(state, node->index), state->settings->tell_targets};
+    *location_policy_of(server) =
+        (location_policy){rules_of(state, node->index), state->settings->tell_targets};
     zcl_listen(server, &listener, state);
 }
 
@@ -364,7 +382,8 @@ static void report(const void *context, json_t *result)
     double count = state->errors.count ? (double)state->errors.count : NAN;
     json_object_set_new(result, "error_m", histogram_summary(&state->errors, MILLIMETRES));
     json_object_set_new(result, "rms_error_m", json_measure(sqrt(state->squared_errors / count)));
-    json_object_set_new(result, "rms_uncertainty_m", json_measure(sqrt(state->squared_uncertainties / count)));
+    json_object_set_new(result, "rms_uncertainty_m",
+                        json_measure(sqrt(state->squared_uncertainties / count)));
     json_object_set_new(result, "anchors_used", json_measure((double)state->anchors_used / count));
     json_object_set_new(result, "positions_told", json_integer((json_int_t)state->told));
 }
@@ -380,7 +399,8 @@ static void destroy(void *context)
 
 const flow_type location_flow = {
     .name = "location",
-    .help = "Positions through the RSSI Location cluster. A message is one position that the gateway asks for.",
+    .help =
+        "Positions through the RSSI Location cluster. A message is one position that the gateway asks for.",
     .keys = keys,
     .settings_size = sizeof(location_settings),
     .results = results,

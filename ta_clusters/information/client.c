@@ -67,7 +67,8 @@ zcl_status information_handle_push(zcl_cluster *client, const zcl_message *messa
     const zcl_list *pushed = message->payload;
     g_autofree information_notification *received = g_new(information_notification, pushed->count);
     for (size_t i = 0; i < pushed->count; i++)
-        received[i] = (information_notification){((const information_content *)pushed->items)[i].id, ZCL_SUCCESS};
+        received[i] =
+            (information_notification){((const information_content *)pushed->items)[i].id, ZCL_SUCCESS};
     return information_reply(client, message, INFORMATION_PUSH_RESPONSE, received, pushed->count);
 }
 

@@ -18,9 +18,9 @@ static bool is_authorised(const zcl_cluster *server, const zcl_message *message)
 void information_install(zcl_cluster *server, const information_update *updates, size_t count)
 {
     for (const information_update *update = updates; count > 0; update++, count--)
-    for (size_t i = 0; i < update->contents.count; i++)
-        information_store_put(store_of(server), update->access, update->options & DELIVERY_OPTIONS,
-                              &((const information_content *)update->contents.items)[i]);
+        for (size_t i = 0; i < update->contents.count; i++)
+            information_store_put(store_of(server), update->access, update->options & DELIVERY_OPTIONS,
+                                  &((const information_content *)update->contents.items)[i]);
     information_store_commit(store_of(server), server);
 }
 
@@ -48,7 +48,8 @@ static uint8_t update_one(zcl_cluster *server, const information_update *update,
         return ZCL_INVALID_FIELD;
     const information_entry *old = information_store_find(store, content->id);
     size_t capacity = information_policy_of(server)->capacity;
-    size_t needed = store->size - (old ? old->size : 0) + zcl_encoded_length(information_content_fields, content);
+    size_t needed =
+        store->size - (old ? old->size : 0) + zcl_encoded_length(information_content_fields, content);
     if (capacity > 0 && needed > capacity)
         return ZCL_INSUFFICIENT_SPACE;
     information_store_put(store, update->access, update->options & DELIVERY_OPTIONS, content);
@@ -112,9 +113,10 @@ zcl_status information_handle_delete(zcl_cluster *server, const zcl_message *mes
     information_store_list(store, before);
     g_autofree information_notification *outcomes = g_new(information_notification, deletion->ids.count);
     for (size_t i = 0; i < deletion->ids.count; i++)
-        outcomes[i] = (information_notification){ids[i], !is_authorised(server, message) ? INFORMATION_REQUEST_DENIED
-                                                         : information_store_find(store, ids[i]) ? ZCL_SUCCESS
-                                                                                                 : ZCL_NOT_FOUND};
+        outcomes[i] =
+            (information_notification){ids[i], !is_authorised(server, message) ? INFORMATION_REQUEST_DENIED
+                                               : information_store_find(store, ids[i]) ? ZCL_SUCCESS
+                                                                                       : ZCL_NOT_FOUND};
     for (size_t i = 0; i < deletion->ids.count; i++)
         if (outcomes[i].status == ZCL_SUCCESS)
             remove_tree(store, ids[i], deletion->options & INFORMATION_RECURSIVE);

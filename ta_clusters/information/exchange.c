@@ -58,8 +58,10 @@ static void finish(void *context, const zcl_message *response)
 static void check_patience(void *context)
 {
     exchange *waiting = context;
-    if (partition_is_receiving(zcl_endpoint_of(waiting->client), waiting->call.to.address, INFORMATION_CLUSTER))
-        stack_timer_start(zcl_stack(waiting->client), &waiting->timer, STACK_SECONDS(1), check_patience, waiting);
+    if (partition_is_receiving(zcl_endpoint_of(waiting->client), waiting->call.to.address,
+                               INFORMATION_CLUSTER))
+        stack_timer_start(zcl_stack(waiting->client), &waiting->timer, STACK_SECONDS(1), check_patience,
+                          waiting);
     else
         finish(waiting, NULL);
 }
@@ -142,8 +144,9 @@ static void advance(void *context)
     }
 }
 
-zcl_status information_exchange(zcl_cluster *client, zcl_cluster *sender, uint8_t command, const void *payload,
-                                const information_call *call, zcl_response_handler on_response)
+zcl_status information_exchange(zcl_cluster *client, zcl_cluster *sender, uint8_t command,
+                                const void *payload, const information_call *call,
+                                zcl_response_handler on_response)
 {
     zigbee_stack *stack = zcl_stack(client);
     const zcl_command *row =

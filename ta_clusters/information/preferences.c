@@ -53,7 +53,8 @@ void information_preferences_clear(zcl_cluster *server)
 
 void information_ask_preference_once(zcl_cluster *server, const zcl_origin *terminal)
 {
-    if (!information_policy_of(server)->asks_preferences || terminal->invocation || find(server, terminal->from))
+    if (!information_policy_of(server)->asks_preferences || terminal->invocation ||
+        find(server, terminal->from))
         return;
     renew(server, terminal->from);
     zcl_send(server, INFORMATION_REQUEST_PREFERENCE, NULL,
@@ -103,7 +104,8 @@ static bool contains(zcl_octets text, zcl_octets word)
     return false;
 }
 
-static bool is_preferred(const information_store *store, const information_preference *preference, uint16_t id)
+static bool is_preferred(const information_store *store, const information_preference *preference,
+                         uint16_t id)
 {
     const information_entry *entry = information_store_find(store, id);
     for (size_t i = 0; entry && i < preference->ids.count; i++)

@@ -1,4 +1,5 @@
-/* Referrals run one at a time: the access point keeps one preference per sender, and a proxy speaks for many. */
+/* Referrals run one at a time: the access point keeps one preference per sender, and a proxy speaks for many.
+ */
 #include "ta_clusters/information/sides.h"
 
 enum {
@@ -48,7 +49,8 @@ static void finish(void *context, const zcl_message *response)
     free_referral(ended);
 }
 
-static void tell_access_point(referral *running, uint8_t command, const void *payload, zcl_response_handler next)
+static void tell_access_point(referral *running, uint8_t command, const void *payload,
+                              zcl_response_handler next)
 {
     information_call call = {
         .link_key = running->job.call.link_key, .tag = running->job.call.tag, .context = running};

@@ -62,25 +62,28 @@ static bool admits(zcl_cluster *server, const information_entry *entry, const zc
 /* Any bit but Title filters (TA A.2.4.3.1.1). What only the access point has cannot be judged here. */
 static bool passes_filter(const information_entry *entry, uint8_t types)
 {
-    return types == INFORMATION_TITLE || entry->delivery || (entry->content.types & types & ~INFORMATION_TITLE);
+    return types == INFORMATION_TITLE || entry->delivery ||
+           (entry->content.types & types & ~INFORMATION_TITLE);
 }
 
 static information_result look_up(selection *chosen, uint16_t id)
 {
     const information_entry *entry = information_store_find(store_of(chosen->server), id);
     information_result result = {ZCL_NOT_FOUND, {.id = id}};
-    bool is_access_point = zcl_endpoint_device(zcl_endpoint_of(chosen->server))->id == INFORMATION_ACCESS_POINT;
+    bool is_access_point =
+        zcl_endpoint_device(zcl_endpoint_of(chosen->server))->id == INFORMATION_ACCESS_POINT;
     if (!entry)
         return result;
     if (!admits(chosen->server, entry, chosen->reader)) {
         result.status = INFORMATION_REQUEST_DENIED;
     } else if (entry->delivery && !is_access_point) {
-        result.status = entry->delivery == INFORMATION_FORWARD ? INFORMATION_TO_FORWARD : INFORMATION_REDIRECTED;
+        result.status =
+            entry->delivery == INFORMATION_FORWARD ? INFORMATION_TO_FORWARD : INFORMATION_REDIRECTED;
     } else {
         result = (information_result){ZCL_SUCCESS, entry->content};
         result.content.types &= chosen->types;
-        if (chosen->preference &&
-            !information_personalise(store_of(chosen->server), chosen->preference, &result.content, &chosen->memory))
+        if (chosen->preference && !information_personalise(store_of(chosen->server), chosen->preference,
+                                                           &result.content, &chosen->memory))
             result.status = INFORMATION_PREFERENCE_IGNORED;
     }
     return result;
@@ -121,7 +124,8 @@ static void select_by_depth(selection *chosen, uint16_t start, unsigned depth)
                 add(chosen, result);
             if (!entry || result.status == INFORMATION_REQUEST_DENIED)
                 continue;
-            zcl_list links = information_has_content(result.status) ? result.content.children : entry->content.children;
+            zcl_list links =
+                information_has_content(result.status) ? result.content.children : entry->content.children;
             g_array_append_vals(queue, links.items, (guint)links.count);
         }
     }
@@ -130,7 +134,8 @@ static void select_by_depth(selection *chosen, uint16_t start, unsigned depth)
 static void select_contents(selection *chosen, const information_inquiry *inquiry)
 {
     bool enabled = zcl_get_number(chosen->server, INFORMATION_DELIVERY_ENABLE);
-    bool allowed = inquiry->type == INFORMATION_BY_ID || !information_policy_of(chosen->server)->single_requests_only;
+    bool allowed =
+        inquiry->type == INFORMATION_BY_ID || !information_policy_of(chosen->server)->single_requests_only;
     uint8_t refusal = !enabled ? INFORMATION_REQUEST_DENIED : !allowed ? INFORMATION_MULTIPLE_NOT_ALLOWED : 0;
     if (!refusal && inquiry->type == INFORMATION_ALL) {
         select_all(chosen);
@@ -159,9 +164,10 @@ static zcl_status respond(zcl_cluster *server, const zcl_origin *origin, zcl_lis
     size_t used = RESPONSE_OVERHEAD + BARE_RESULT * results.count;
     g_autofree information_result *sent = g_memdup2(results.items, results.count * sizeof *sent);
     for (size_t i = 0; i < results.count; i++) {
-        size_t more = information_has_content(sent[i].status)
-                          ? zcl_encoded_length(information_content_fields, &sent[i].content) - sizeof(uint16_t)
-                          : 0;
+        size_t more =
+            information_has_content(sent[i].status)
+                ? zcl_encoded_length(information_content_fields, &sent[i].content) - sizeof(uint16_t)
+                : 0;
         if (sent[i].status == INFORMATION_TO_FORWARD || (more > 0 && used + more > room))
             sent[i].status = ZCL_FAILURE;
         else
@@ -186,12 +192,13 @@ static bool forward(const selection *chosen, stack_tag tag)
     zcl_cluster *client = client_beside(chosen->server);
     forwarded_request *request = g_new(forwarded_request, 1);
     *request = (forwarded_request){chosen->server, *chosen->reader, tag};
-    information_referral referral = {.results = {chosen->results->data, chosen->results->len},
-                                     .marker = INFORMATION_TO_FORWARD,
-                                     .types = chosen->types,
-                                     .preference = chosen->preference,
-                                     .call = {.link_key = chosen->reader->link_key, .tag = tag, .context = request},
-                                     .done = on_forwarded};
+    information_referral referral = {
+        .results = {chosen->results->data, chosen->results->len},
+        .marker = INFORMATION_TO_FORWARD,
+        .types = chosen->types,
+        .preference = chosen->preference,
+        .call = {.link_key = chosen->reader->link_key, .tag = tag, .context = request},
+        .done = on_forwarded};
     if (!client || !information_refer(client, &referral)) {
         g_free(request);
         return false;
@@ -211,9 +218,10 @@ zcl_status information_handle_request(zcl_cluster *server, const zcl_message *me
                         .preference = information_preference_of(server, message->origin.from),
                         .results = results};
     select_contents(&chosen, inquiry);
-    zcl_status status = forward(&chosen, message->tag)
-                            ? ZCL_NO_REPLY
-                            : respond(server, &message->origin, (zcl_list){results->data, results->len}, message->tag);
+    zcl_status status =
+        forward(&chosen, message->tag)
+            ? ZCL_NO_REPLY
+            : respond(server, &message->origin, (zcl_list){results->data, results->len}, message->tag);
     zcl_arena_clear(&chosen.memory);
     return status;
 }
@@ -246,14 +254,16 @@ zcl_status information_handle_push_response(zcl_cluster *server, const zcl_messa
     if (!information_policy_of(server)->reports_presence || !client || notifications->count == 0)
         return ZCL_SUCCESS;
     /* The access point's own answer to such a report is no visitor. */
-    zcl_address from = message->origin.from, access_point = ((information_client *)zcl_state(client))->access_point;
+    zcl_address from = message->origin.from,
+                access_point = ((information_client *)zcl_state(client))->access_point;
     if (access_point.endpoint != 0 && from.address == access_point.address)
         return ZCL_SUCCESS;
     uint8_t address[] = {(uint8_t)from.address, (uint8_t)(from.address >> 8)};
     information_content presence = {.id = ((const information_notification *)notifications->items)->id,
                                     .types = INFORMATION_OCTETS,
                                     .octets = {address, sizeof address}};
-    information_exchange(client, server, INFORMATION_PUSH, &(zcl_list){&presence, 1}, &(information_call){0}, NULL);
+    information_exchange(client, server, INFORMATION_PUSH, &(zcl_list){&presence, 1}, &(information_call){0},
+                         NULL);
     return ZCL_SUCCESS;
 }
 
@@ -266,11 +276,13 @@ static void push_on_timer(void *context)
     zcl_raise(server, INFORMATION_PUSH_DUE, (const void *)&flag);
     uint16_t root = (uint16_t)zcl_get_number(server, INFORMATION_ROOT_ID);
     if (!taken && bdb_on_network(zcl_stack(server)))
-        information_push(server, (zcl_list){&root, 1}, INFORMATION_TITLE,
-                         &(zcl_request){.to = {ZCL_TO_NODE, ZCL_EVERY_NODE, ZCL_EVERY_ENDPOINT, 0}, .radius = 1});
+        information_push(
+            server, (zcl_list){&root, 1}, INFORMATION_TITLE,
+            &(zcl_request){.to = {ZCL_TO_NODE, ZCL_EVERY_NODE, ZCL_EVERY_ENDPOINT, 0}, .radius = 1});
 }
 
-/* The first push comes at a random point of the period, or nodes that start together would collide for ever. */
+/* The first push comes at a random point of the period, or nodes that start together would collide for ever.
+ */
 static void restart_push_timer(zcl_cluster *server)
 {
     zigbee_stack *stack = zcl_stack(server);
@@ -278,7 +290,8 @@ static void restart_push_timer(zcl_cluster *server)
     uint32_t period = (uint32_t)zcl_get_number(server, INFORMATION_PUSH_TIMER);
     stack_timer_stop(stack, timer);
     if (period > 0 && zcl_get_number(server, INFORMATION_DELIVERY_ENABLE))
-        stack_timer_start(stack, timer, STACK_MS(stack_random_below(stack, STACK_RANDOM_APPLICATION, period) + 1),
+        stack_timer_start(stack, timer,
+                          STACK_MS(stack_random_below(stack, STACK_RANDOM_APPLICATION, period) + 1),
                           push_on_timer, server);
 }
 

@@ -6,7 +6,7 @@
 #include "ta_clusters/information/store.h"
 
 enum {
-    INFORMATION_TO_FORWARD = 0xff      /* marks a result that is still to be fetched; never on the air */
+    INFORMATION_TO_FORWARD = 0xff /* marks a result that is still to be fetched; never on the air */
 };
 
 typedef struct {
@@ -36,11 +36,13 @@ zcl_status information_handle_preference_request(zcl_cluster *client, const zcl_
 
 /* exchange.c. As information_send, but either side of the endpoint may be the `sender`, and a call to
  * endpoint zero goes to the access point. `on_response` may be NULL. */
-zcl_status information_exchange(zcl_cluster *client, zcl_cluster *sender, uint8_t command, const void *payload,
-                                const information_call *call, zcl_response_handler on_response);
+zcl_status information_exchange(zcl_cluster *client, zcl_cluster *sender, uint8_t command,
+                                const void *payload, const information_call *call,
+                                zcl_response_handler on_response);
 void information_exchanges_destroy(zcl_cluster *client);
 
-/* referral.c: gets some of a request's results from the access point, for a redirected terminal or a proxy. */
+/* referral.c: gets some of a request's results from the access point, for a redirected terminal or a proxy.
+ */
 typedef struct {
     zcl_list results;
     uint8_t marker; /* the status of those to fetch, which become FAILURE if that fails */

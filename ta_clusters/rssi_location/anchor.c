@@ -82,9 +82,10 @@ zcl_status location_handle_rssi_request(zcl_cluster *client, const zcl_message *
     link->reading = (location_reading){stack->ieee_address, ((const location_client *)zcl_state(client))->at,
                                        (int8_t)lrint(mean), MAX(link->samples, 1)};
     link->sum_dbm = link->samples = 0;
-    stack_timer_start(stack, &link->timer,
-                      message->origin.unicast ? 0 : stack_random_below(stack, STACK_RANDOM_APPLICATION, RESPONSE_JITTER),
-                      answer, link);
+    stack_timer_start(
+        stack, &link->timer,
+        message->origin.unicast ? 0 : stack_random_below(stack, STACK_RANDOM_APPLICATION, RESPONSE_JITTER),
+        answer, link);
     return ZCL_NO_REPLY;
 }
 
@@ -130,8 +131,8 @@ static void announce_soon(zcl_cluster *client)
     zigbee_stack *stack = zcl_stack(client);
     if (bdb_on_network(stack))
         stack_timer_start(stack, &((location_client *)zcl_state(client))->announce_timer,
-                          stack_random_below(stack, STACK_RANDOM_APPLICATION, ANNOUNCE_JITTER), begin_announcing,
-                          client);
+                          stack_random_below(stack, STACK_RANDOM_APPLICATION, ANNOUNCE_JITTER),
+                          begin_announcing, client);
 }
 
 static void on_signal(void *context, const bdb_signal *signal)
@@ -144,7 +145,8 @@ static void on_signal(void *context, const bdb_signal *signal)
 static bool read_description(const zcl_cluster *basic, location_point *at)
 {
     zcl_octets written = zcl_get(basic, BASIC_LOCATION_DESCRIPTION).octets;
-    g_autofree char *text = written.length ? g_strndup((const char *)written.bytes, written.length) : g_strdup("");
+    g_autofree char *text =
+        written.length ? g_strndup((const char *)written.bytes, written.length) : g_strdup("");
     g_auto(GStrv) parts = g_strsplit(text, ",", -1);
     int16_t tenths[] = {0, 0, LOCATION_UNKNOWN};
     guint count = g_strv_length(parts);

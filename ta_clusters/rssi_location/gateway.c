@@ -34,7 +34,8 @@ zcl_status location_handle_report(zcl_cluster *client, const zcl_message *messag
 {
     const location_report *report = message->payload;
     track *known = find_track(client, report->address);
-    location_result result = {{.outcome = LATERATION_UNCALIBRATED, .at = LOCATION_NOWHERE}, report->address, message->tag};
+    location_result result = {
+        {.outcome = LATERATION_UNCALIBRATED, .at = LOCATION_NOWHERE}, report->address, message->tag};
     if (known) {
         size_t count = report->readings.count;
         g_autofree location_reading *readings = g_memdup2(report->readings.items, count * sizeof *readings);

@@ -184,12 +184,13 @@ location_estimate laterate(zcl_list readings, location_channel channel, const la
         const location_reading *reading = (const location_reading *)readings.items + i;
         bool has_height = reading->at.z != LOCATION_UNKNOWN;
         if (location_is_known(reading->at) && (has_height || !rules->solid))
-            anchors[given.count++] = (anchor){
-                {reading->at.x / TENTHS, reading->at.y / TENTHS, has_height ? reading->at.z / TENTHS : rules->height},
-                reading->rssi};
+            anchors[given.count++] = (anchor){{reading->at.x / TENTHS, reading->at.y / TENTHS,
+                                               has_height ? reading->at.z / TENTHS : rules->height},
+                                              reading->rssi};
     }
     location_estimate estimate = {.anchors = given.count, .at = LOCATION_NOWHERE};
-    if (channel.power == LOCATION_UNKNOWN || channel.exponent == LOCATION_UNKNOWN_EXPONENT || channel.exponent == 0)
+    if (channel.power == LOCATION_UNKNOWN || channel.exponent == LOCATION_UNKNOWN_EXPONENT ||
+        channel.exponent == 0)
         estimate.outcome = LATERATION_UNCALIBRATED;
     else if (given.count <= given.axes)
         estimate.outcome = LATERATION_TOO_FEW_ANCHORS;

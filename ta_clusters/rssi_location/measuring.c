@@ -26,7 +26,8 @@ bool location_calculates(const zcl_cluster *server)
 static stack_time ping_period(const zcl_cluster *server)
 {
     int64_t period = zcl_get_number(server, LOCATION_CALCULATION_PERIOD);
-    return is_centralized(server) && period != LOCATION_NO_PERIOD ? STACK_MS(period) : LOCATION_OWN_PING_PERIOD;
+    return is_centralized(server) && period != LOCATION_NO_PERIOD ? STACK_MS(period)
+                                                                  : LOCATION_OWN_PING_PERIOD;
 }
 
 void location_ping(zcl_cluster *server)
@@ -53,9 +54,10 @@ static void on_reported(void *context, G_GNUC_UNUSED bool sent)
     zcl_cluster *server = context;
     const location_server *state = zcl_state(server);
     if (state->policy.asks_own_location)
-        zcl_send(server, LOCATION_REQUEST_OWN, &(location_device){.address = zcl_stack(server)->ieee_address},
-                 &(zcl_request){
-                     .to = state->gateway, .aps_ack = true, .on_response = on_own_location, .context = server});
+        zcl_send(
+            server, LOCATION_REQUEST_OWN, &(location_device){.address = zcl_stack(server)->ieee_address},
+            &(zcl_request){
+                .to = state->gateway, .aps_ack = true, .on_response = on_own_location, .context = server});
 }
 
 static void report(zcl_cluster *server, zcl_list readings)
@@ -85,13 +87,14 @@ static void calculate(zcl_cluster *server, zcl_list readings)
 {
     const location_server *state = zcl_state(server);
     bool laterates = zcl_get_number(server, LOCATION_METHOD) == LOCATION_LATERATION;
-    location_result result = {.estimate = laterates
-                                              ? laterate(readings, location_data_of(server).channel, &state->policy.rules)
-                                              : strongest_anchor(readings),
-                              .node = zcl_stack(server)->ieee_address,
-                              .tag = state->round.tag};
+    location_result result = {
+        .estimate = laterates ? laterate(readings, location_data_of(server).channel, &state->policy.rules)
+                              : strongest_anchor(readings),
+        .node = zcl_stack(server)->ieee_address,
+        .tag = state->round.tag};
     bool rated = laterates && result.estimate.outcome == LATERATION_FOUND;
-    double quality = rated ? 100 * (1 - result.estimate.uncertainty / state->policy.rules.max_uncertainty) : 0;
+    double quality =
+        rated ? 100 * (1 - result.estimate.uncertainty / state->policy.rules.max_uncertainty) : 0;
     zcl_raise(server, LOCATION_CALCULATED, &result);
     location_adopt(server, result.estimate.at, (uint8_t)lround(quality), result.estimate.anchors);
 }
@@ -211,6 +214,7 @@ zcl_status location_handle_rssi_response(zcl_cluster *server, const zcl_message 
             return ZCL_SUCCESS;
     if (readings->len < LOCATION_MOST_READINGS)
         g_array_append_val(readings, *reading);
-    stack_timer_start(zcl_stack(server), &state->round.timer, MAX(ping_period(server), SHORTEST_WAIT), advance, server);
+    stack_timer_start(zcl_stack(server), &state->round.timer, MAX(ping_period(server), SHORTEST_WAIT),
+                      advance, server);
     return ZCL_SUCCESS;
 }

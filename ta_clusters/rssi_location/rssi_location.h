@@ -28,7 +28,8 @@ location_policy *location_policy_of(zcl_cluster *server);
 
 /* Answers RSSI Requests from now on, and announces itself whenever it comes on a network or its Basic
  * cluster's LocationDescription is set to "x,y" or "x,y,z" in metres, which then replaces `at`. With `find`
- * it first looks for the gateway (TA 5.7.2.2.1); else it tells `gateway`, which may be a broadcast address. */
+ * it first looks for the gateway (TA 5.7.2.2.1); else it tells `gateway`, which may be a broadcast address.
+ */
 void location_become_anchor(zcl_cluster *client, location_point at, zcl_address gateway, bool find);
 
 /* The gateway. It hears announcements only if its endpoint has the server too. */

@@ -15,7 +15,8 @@ location_policy *location_policy_of(zcl_cluster *server)
 location_data location_data_of(const zcl_cluster *server)
 {
     return (location_data){.type = (uint8_t)zcl_get_number(server, LOCATION_TYPE),
-                           .at = {(int16_t)zcl_get_number(server, LOCATION_X), (int16_t)zcl_get_number(server, LOCATION_Y),
+                           .at = {(int16_t)zcl_get_number(server, LOCATION_X),
+                                  (int16_t)zcl_get_number(server, LOCATION_Y),
                                   (int16_t)zcl_get_number(server, LOCATION_Z)},
                            .channel = {(int16_t)zcl_get_number(server, LOCATION_POWER),
                                        (uint16_t)zcl_get_number(server, LOCATION_EXPONENT)},
@@ -61,7 +62,8 @@ static void notify(zcl_cluster *server, zcl_address to, uint8_t flags)
     location_data data = location_data_of(server);
     bool broadcast = flags & LOCATION_BROADCAST_RESPONSES;
     if (location_is_known(data.at))
-        zcl_send(server, flags & LOCATION_COMPACT ? LOCATION_COMPACT_NOTIFICATION : LOCATION_NOTIFICATION, &data,
+        zcl_send(server, flags & LOCATION_COMPACT ? LOCATION_COMPACT_NOTIFICATION : LOCATION_NOTIFICATION,
+                 &data,
                  &(zcl_request){.to = broadcast ? LOCATION_EVERYONE : to,
                                 .radius = broadcast,
                                 .disable_default_response = true});
@@ -75,7 +77,8 @@ static void restart_report_timer(zcl_cluster *server)
     int64_t period = zcl_get_number(server, LOCATION_REPORTING_PERIOD);
     stack_timer_stop(zcl_stack(server), &state->report_timer);
     if (period > 0)
-        stack_timer_start(zcl_stack(server), &state->report_timer, STACK_SECONDS(period), report_periodically, server);
+        stack_timer_start(zcl_stack(server), &state->report_timer, STACK_SECONDS(period), report_periodically,
+                          server);
     else
         g_queue_clear_full(&state->subscribers, g_free);
 }
@@ -170,7 +173,8 @@ zcl_status location_handle_get_data(zcl_cluster *server, const zcl_message *mess
     location_asker asker = {message->origin, *(const location_query *)message->payload, message->tag};
     uint8_t flags = asker.query.flags;
     bool meant = flags & LOCATION_ASKED_BY_BROADCAST || asker.query.target == zcl_stack(server)->ieee_address;
-    if (!meant || (flags & LOCATION_ABSOLUTE_ONLY && !(zcl_get_number(server, LOCATION_TYPE) & LOCATION_ABSOLUTE))) {
+    if (!meant ||
+        (flags & LOCATION_ABSOLUTE_ONLY && !(zcl_get_number(server, LOCATION_TYPE) & LOCATION_ABSOLUTE))) {
         refuse(server, &asker);
     } else if (!(flags & LOCATION_RECALCULATE) || !location_calculates(server)) {
         answer(server, &asker);
@@ -248,7 +252,8 @@ static location_point announced_place(location_point at)
 zcl_status location_handle_announce(zcl_cluster *server, const zcl_message *message)
 {
     location_server *state = zcl_state(server);
-    location_device anchor = *(const location_device *)message->payload, *known = find_anchor(state, anchor.address);
+    location_device anchor = *(const location_device *)message->payload,
+                    *known = find_anchor(state, anchor.address);
     anchor.at = announced_place(anchor.at);
     if (!state->anchors)
         state->anchors = g_array_new(FALSE, FALSE, sizeof anchor);
@@ -266,8 +271,9 @@ void location_fill_in(const zcl_endpoint *endpoint, location_reading *readings, 
     const zcl_cluster *server = zcl_find_cluster(endpoint, LOCATION_CLUSTER, ZCL_SERVER);
     for (size_t i = 0; i < count; i++) {
         readings[i].at = announced_place(readings[i].at);
-        const location_device *anchor =
-            server && !location_is_known(readings[i].at) ? find_anchor(zcl_state(server), readings[i].address) : NULL;
+        const location_device *anchor = server && !location_is_known(readings[i].at)
+                                            ? find_anchor(zcl_state(server), readings[i].address)
+                                            : NULL;
         if (anchor)
             readings[i].at = anchor->at;
     }

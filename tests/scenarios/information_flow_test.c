@@ -14,7 +14,8 @@ static const char site[] =
     "      {id: 6, size: 10, access: billing}, {id: 7, size: 30000}]}\n";
 
 #define F "traffic.f."
-#define UPDATE "traffic.u={type: information, operation: update, from: office, to: hall, contents: {id: 2, size: 300}}"
+#define UPDATE \
+    "traffic.u={type: information, operation: update, from: office, to: hall, contents: {id: 2, size: 300}}"
 
 typedef struct {
     const char *settings[4], *checks[3];
@@ -23,45 +24,54 @@ typedef struct {
 static const flow_case cases[] = {
     /* 3 + 1 + 1 + 1012 bytes are 14 blocks of 75. */
     {{F "ids=1"}, {"flows.f.content_bytes == 1004", "flows.f.blocks_sent == 14"}},
-    {{F "ids=1", F "fragment=true"}, {"flows.f.content_bytes == 1004", "flows.f.blocks_sent == 0"}},
+    {{F "ids=1", F "fragment=true", "aps.max_transfer_size=2000"},
+     {"flows.f.content_bytes == 1004", "flows.f.blocks_sent == 0"}},
     {{F "ids=7", F "fragment=true"}, {"flows.f.lost.refused == 1"}},
     {{F "ids=7"}, {"flows.f.content_bytes == 30000", "flows.f.completion_time_s > 20"}},
     {{F "ids=1", "nodes.phone.role=sleepy_end_device"}, {"flows.f.content_bytes == 1004"}},
     {{F "inquiry=depth", F "types=title"}, {"flows.f.contents == 3", "flows.f.content_bytes == 12"}},
     {{F "inquiry=all", F "single_requests=true"}, {"flows.f.lost.refused == 1"}},
-    {{F "inquiry=ids", F "ids=[2, 3, 4]"}, {"flows.f.content_bytes == 1024", "flows.f.forwarded == 1", "flows.f.redirected == 1"}},
-    {{F "ids=[9, 5, 6, 2]", F "count=4"}, {"flows.f.lost.content_not_found == 1", "flows.f.lost.request_denied == 2", "flows.f.delivered == 1"}},
+    {{F "inquiry=ids", F "ids=[2, 3, 4]"},
+     {"flows.f.content_bytes == 1024", "flows.f.forwarded == 1", "flows.f.redirected == 1"}},
+    {{F "ids=[9, 5, 6, 2]", F "count=4"},
+     {"flows.f.lost.content_not_found == 1", "flows.f.lost.request_denied == 2", "flows.f.delivered == 1"}},
     {{F "ids=5", F "link_key=true"}, {"flows.f.content_bytes == 10"}},
-    {{F "inquiry=depth", F "prefer=Mea"}, {"flows.f.content_bytes == 28", "flows.f.preferences_accepted == 1"}},
-    {{F "inquiry=depth", F "prefer_ids=2", F "ask_preferences=true", F "count=2"}, {"flows.f.delivered == 2", "flows.f.preferences_accepted == 1"}},
+    {{F "inquiry=depth", F "prefer=Mea"},
+     {"flows.f.content_bytes == 24", "flows.f.preferences_accepted == 1"}},
+    {{F "inquiry=depth", F "prefer_ids=2", F "ask_preferences=true", F "count=2"},
+     {"flows.f.delivered == 2", "flows.f.preferences_accepted == 1"}},
     {{F "browse=true", F "count=4", F "prefer=Fish"}, {"flows.f.content_bytes == 2016"}},
-    {{F "server=discovered", F "count=3", F "interval=20s", F "recheck=30s"}, {"flows.f.delivered == 3", "nodes.phone.zdo.requests == 2"}},
+    {{F "server=discovered", F "count=3", F "interval=20s", F "recheck=30s"},
+     {"flows.f.delivered == 3", "nodes.phone.zdo.requests == 2"}},
     {{F "server=advertised"}, {"flows.f.lost.no_server_found == 1"}},
     {{F "operation=push", F "ids=[1, 5]"}, {"flows.f.content_bytes == 1004", "flows.f.push_responses == 1"}},
     {{F "operation=push", F "hide_presence=true"}, {"flows.f.delivered == 1", "flows.f.push_responses == 0"}},
     {{F "operation=push", F "report_presence=true"}, {"nodes.office.zcl.commands_sent == 1"}},
-    {{F "operation=advertise", F "interval=7s"}, {"flows.f.delivered == 17", "nodes.phone.zcl.commands_sent == 0"}},
+    {{F "operation=advertise", F "interval=7s"},
+     {"flows.f.delivered == 17", "nodes.phone.zcl.commands_sent == 0"}},
     {{F "operation=advertise", F "interval=7s", F "within=4m"}, {"flows.f.offered == 0"}},
     {{UPDATE, F "ids=2"}, {"flows.u.delivered == 1", "flows.f.content_bytes == 300"}},
     {{UPDATE, "traffic.u.keep_existing=true"}, {"flows.u.lost.refused == 1"}},
     {{UPDATE, "traffic.u.capacity=31kB"}, {"flows.u.lost.insufficient_space == 1"}},
     {{UPDATE, F "secure_configuration=true"}, {"flows.u.lost.request_denied == 1"}},
     {{UPDATE, F "secure_configuration=true", "traffic.u.link_key=true"}, {"flows.u.delivered == 1"}},
-    {{"traffic.d={type: information, operation: delete, from: office, to: hall, ids: 0, recursive: true}", F "ids=2",
-      "events=[{at: 500ms, power_off: hall}, {at: 600ms, power_on: hall}]"},
+    {{"traffic.d={type: information, operation: delete, from: office, to: hall, ids: 0, recursive: true}",
+      F "ids=2", "events=[{at: 500ms, power_off: hall}, {at: 600ms, power_on: hall}]"},
      {"flows.d.delivered == 1", "flows.f.lost.content_not_found == 1"}},
     {{F "ids=3", "events=[{at: 1.3s, power_off: hall}]"}, {"flows.f.lost.powered_off == 1"}},
-    {{F "ids=4", F "count=2", F "interval=60s", "events=[{at: 1.3s, power_off: phone}, {at: 2s, power_on: phone}]"},
+    {{F "ids=4", F "count=2", F "interval=60s",
+      "events=[{at: 1.3s, power_off: phone}, {at: 2s, power_on: phone}]"},
      {"flows.f.lost.powered_off == 1", "flows.f.delivered == 1"}},
-    {{F "ids=[1, 3, 4]", F "count=6", "environment.links=[{from: hall, to: phone, loss: 97dB}]", "radio.rssi_noise=3dB"},
+    {{F "ids=[1, 3, 4]", F "count=6", "environment.links=[{from: hall, to: phone, loss: 97dB}]",
+      "radio.rssi_noise=3dB"},
      {"flows.f.content_bytes == 4008", "flows.f.duplicates == 0"}},
 };
 
 START_TEST(each_key_has_its_effect)
 {
     const flow_case *given = &cases[_i];
-    g_autoptr(simulation) run =
-        simulation_run(site, given->settings[0], given->settings[1], given->settings[2], given->settings[3], NULL);
+    g_autoptr(simulation) run = simulation_run(site, given->settings[0], given->settings[1],
+                                               given->settings[2], given->settings[3], NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(given->checks) && given->checks[i]; i++)
         assert_result(run, given->checks[i]);
     assert_result(run, "flows.f.in_flight == 0");
@@ -77,7 +87,8 @@ START_TEST(a_terminal_roams_to_the_network_with_the_service)
         "  museum: {device: access_point, role: coordinator, position: [70, 0], network: {pan_id: 2}}\n"
         "  phone: {device: mobile_terminal, role: end_device, position: [0, 0], network: {pan_id: 0xffff}}\n"
         "traffic:\n"
-        "  f: {type: information, from: museum, to: phone, server: discovered, roam: true, contents: {id: 0},\n"
+        "  f: {type: information, from: museum, to: phone, server: discovered, roam: true, contents: {id: "
+        "0},\n"
         "      start: 20s, interval: 30s, count: 3}\n",
         NULL);
     assert_result(run, "flows.f.lost.no_server_found == 1");

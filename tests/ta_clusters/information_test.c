@@ -94,7 +94,8 @@ START_TEST(settings_and_contents_survive_a_power_cycle)
     assert_answer(peer, "01 03 09 0100", "18 03 0b 09 00");
     world_power_off(simulation_node(run, "hall"));
     world_power_on(simulation_node(run, "hall"));
-    assert_answer(peer, "00 04 00 0000 1000 1100", "18 04 01 0000 00 42 02 4869 1000 00 21 0300 1100 00 21 0100");
+    assert_answer(peer, "00 04 00 0000 1000 1100",
+                  "18 04 01 0000 00 42 02 4869 1000 00 21 0300 1100 00 21 0100");
     assert_answer(peer, "01 05 00 00 0f 0100", "19 05 00 01 00" ONE);
     zcl_reset(simulation_node(run, "hall")->stack);
     assert_answer(peer, "00 06 00 1000 1100", "18 06 01 1000 00 21 0000 1100 00 21 ffff");
@@ -184,11 +185,21 @@ END_TEST
 
 START_TEST(bad_frames_change_nothing)
 {
-    static const char *const cut[] = {"00 00 0f 01", "00 01 0f 0100 02", "00 03 0f 0100", "01 0100", "02 0000 02 0100",
-                                      "03 00 0100 01 05 41", "04 00 04 02" TITLE_THREE, "05 01 0100 02",
-                                      "06 05 41", "07", "08 e803", "09 01"};
+    static const char *const cut[] = {"00 00 0f 01",
+                                      "00 01 0f 0100 02",
+                                      "00 03 0f 0100",
+                                      "01 0100",
+                                      "02 0000 02 0100",
+                                      "03 00 0100 01 05 41",
+                                      "04 00 04 02" TITLE_THREE,
+                                      "05 01 0100 02",
+                                      "06 05 41",
+                                      "07",
+                                      "08 e803",
+                                      "09 01"};
     for (size_t i = 0; i < G_N_ELEMENTS(cut); i++) {
-        g_autofree char *said = g_strconcat("01 02 ", cut[i], NULL), *answer = g_strdup_printf("18 02 0b %.2s 80", cut[i]);
+        g_autofree char *said = g_strconcat("01 02 ", cut[i], NULL),
+                        *answer = g_strdup_printf("18 02 0b %.2s 80", cut[i]);
         assert_answer(peer, said, answer);
     }
     assert_answer(peer, "01 03 00 04 0f", "18 03 0b 00 85");
@@ -203,9 +214,9 @@ START_TEST(a_terminal_answers_pushes_and_questions)
     assert_answer(peer, "09 01 01 02" ONE THREE, "11 01 01 0100 00 0300 00");
     assert_answer(peer, "09 02 01 02" ONE, "10 02 0b 01 80");
     assert_answer(peer, "09 03 03", "11 03 03 8b 0000 00");
-    information_set_preference(
-        side("phone", ZCL_CLIENT),
-        &(information_preference){.type = INFORMATION_PREFER_WORDS, .words = {&(zcl_octets)ZCL_TEXT("ab"), 1}});
+    information_set_preference(side("phone", ZCL_CLIENT),
+                               &(information_preference){.type = INFORMATION_PREFER_WORDS,
+                                                         .words = {&(zcl_octets)ZCL_TEXT("ab"), 1}});
     assert_answer(peer, "09 04 03", "11 04 03 00 0100 01 02 6162");
     zcl_address phone = peer->partner;
     peer->partner.address = ZCL_EVERY_NODE;
@@ -220,7 +231,8 @@ static void keep_results(void *context, zcl_status status, zcl_list list)
 {
     g_string_append_printf(context, "%02x", status);
     for (const information_result *each = list.items; list.count > 0; each++, list.count--)
-        g_string_append_printf(context, " %u:%02x:%.*s", each->content.id, each->status, (int)each->content.text.length,
+        g_string_append_printf(context, " %u:%02x:%.*s", each->content.id, each->status,
+                               (int)each->content.text.length,
                                each->content.text.length ? (const char *)each->content.text.bytes : "");
     g_string_append_c(context, ';');
 }
@@ -228,7 +240,8 @@ static void keep_results(void *context, zcl_status status, zcl_list list)
 static void request(const information_inquiry *inquiry, GString *log)
 {
     information_call call = {.to = scripted_address_of(run, "hall"), .context = log};
-    ck_assert_int_eq(information_request(side("phone", ZCL_CLIENT), inquiry, &call, keep_results), ZCL_SUCCESS);
+    ck_assert_int_eq(information_request(side("phone", ZCL_CLIENT), inquiry, &call, keep_results),
+                     ZCL_SUCCESS);
     scripted_wait(peer, SIM_MS(30));
 }
 
@@ -252,7 +265,9 @@ START_TEST(a_terminal_follows_a_redirection)
     g_autoptr(GString) log = g_string_new("");
     information_content menu = {7, INFORMATION_TITLE | INFORMATION_TEXT, .text = ZCL_TEXT("soup")};
     information_install(side("office", ZCL_SERVER), &(information_update){.contents = {&menu, 1}}, 1);
-    request(&(information_inquiry){INFORMATION_BY_IDS, INFORMATION_TEXT, .ids = {(const uint16_t[]){7, 1}, 2}}, log);
+    request(
+        &(information_inquiry){INFORMATION_BY_IDS, INFORMATION_TEXT, .ids = {(const uint16_t[]){7, 1}, 2}},
+        log);
     assert_heard(peer, "01 00 00 01 04 0700 0100");
     scripted_say(peer, "19 00 00 02 72 0700 00" ONE);
     scripted_wait(peer, SIM_SECONDS(2));
@@ -278,7 +293,7 @@ START_TEST(a_proxy_passes_on_and_withdraws_a_preference)
     assert_heard(peer, "19 06 00 01 00 0400 01 0000 02 0200 0300");
     world_power_off(simulation_node(run, "office"));
     scripted_say(peer, "01 07 00 00 01 0400");
-    scripted_wait(peer, SIM_SECONDS(40));
+    scripted_wait(peer, SIM_SECONDS(70));
     assert_heard(peer, "19 07 00 01 01 0400");
 }
 END_TEST

@@ -160,7 +160,8 @@ END_TEST
 START_TEST(an_anchor_announces_and_averages)
 {
     assert_answer(peer, "09 01 05", "10 01 0b 05 01");
-    location_become_anchor(side("gateway", ZCL_CLIENT), (location_point){1, 2, 3}, scripted_address_of(run, "tag"), false);
+    location_become_anchor(side("gateway", ZCL_CLIENT), (location_point){1, 2, 3},
+                           scripted_address_of(run, "tag"), false);
     scripted_wait(peer, SIM_SECONDS(3));
     assert_heard(peer, "11 00 06" GATEWAY "0100 0200 0300");
     scripted_say(peer, "19 02 04 02");
@@ -178,7 +179,8 @@ END_TEST
 
 static void run_gateway_round(void)
 {
-    location_target target = {scripted_address_of(run, "tag"), {world_ieee_address(1), 2, 100}, {-4000, 300}, LATERATION_DEFAULTS};
+    location_target target = {
+        scripted_address_of(run, "tag"), {world_ieee_address(1), 2, 100}, {-4000, 300}, LATERATION_DEFAULTS};
     location_locate(side("gateway", ZCL_CLIENT), &target, &(zcl_request){.disable_default_response = true});
     scripted_wait(peer, SIM_MS(30));
     assert_heard(peer, "11 00 05" TAG "02 6400");
@@ -215,9 +217,19 @@ START_TEST(tshark_reads_the_server)
     scripted_say(peer, "01 06 03 00 01" TAG);
     scripted_say(peer, "01 07 02" TAG);
     assert_dissected((const char *const[]){
-        WS "cmd.srv_tx.id == 6 && " WS "no_of_neigh == 2 && " WS "rssi == -70 && " WS "coordinate1 == 200",
-        WS "cmd.srv_tx.id == 1 && " WS "coordinate3 == 30 && " WS "location_method == 4 && " WS "path_loss_exponent == 300",
-        WS "cmd.srv_tx.id == 0 && " WS "calc_period == 200 && " WS "number_rssi_measurements == 2", NULL});
+        WS "cmd.srv_tx.id == 6 && " WS "no_of_neigh == 2 && " WS "rssi == 0xba && " WS "coordinate1 == 200",
+        WS "cmd.srv_tx.id == 1 && " WS "coordinate3 == 30 && " WS "attr_id.location_method == 4 && " WS
+           "path_loss_exponent == 300",
+        WS "cmd.srv_tx.id == 0 && " WS "calc_period == 200 && " WS "number_rssi_meas == 2", NULL});
+}
+END_TEST
+
+START_TEST(tshark_reads_the_client)
+{
+    run_gateway_round();
+    assert_dissected((const char *const[]){
+        WS "cmd.srv_rx.id == 5 && " WS "calc_period == 100 && " WS "number_rssi_meas == 2",
+        WS "cmd.srv_rx.id == 0 && " WS "coordinate1 == 100 && " WS "path_loss_exponent == 300", NULL});
 }
 END_TEST
 
@@ -237,4 +249,7 @@ void rssi_location_test(Suite *suite)
     tcase_add_test(client, an_anchor_announces_and_averages);
     tcase_add_test(client, a_gateway_uses_announcements_and_forgets_a_failed_fix);
     tcase_add_test(judged, tshark_reads_the_server);
+    TCase *judged_client = test_heavy_case(suite, "tshark client");
+    tcase_add_checked_fixture(judged_client, set_up_client, tear_down);
+    tcase_add_test(judged_client, tshark_reads_the_client);
 }
