@@ -14,6 +14,7 @@ static const char site[] =
     "      {id: 6, size: 10, access: billing}, {id: 7, size: 30000}]}\n";
 
 #define F "traffic.f."
+#define BILLING "traffic.b={type: billing, from: phone, to: hall, platform: office, start: 30s}"
 #define UPDATE \
     "traffic.u={type: information, operation: update, from: office, to: hall, contents: {id: 2, size: 300}}"
 
@@ -36,6 +37,8 @@ static const flow_case cases[] = {
     {{F "ids=[9, 5, 6, 2]", F "count=4"},
      {"flows.f.lost.content_not_found == 1", "flows.f.lost.request_denied == 2", "flows.f.delivered == 1"}},
     {{F "ids=5", F "link_key=true"}, {"flows.f.content_bytes == 10"}},
+    {{F "ids=6", F "count=2", F "interval=60s", BILLING},
+     {"flows.f.delivered == 1", "flows.f.lost.request_denied == 1"}},
     {{F "inquiry=depth", F "prefer=Mea"},
      {"flows.f.content_bytes == 24", "flows.f.preferences_accepted == 1"}},
     {{F "inquiry=depth", F "prefer_ids=2", F "ask_preferences=true", F "count=2"},
