@@ -6,4 +6,3 @@ setChartDefaults();
 document.getElementById("report")?.append(
   element("div.grid", ...(reportData.kind === "run" ? runPage(reportData) : sweepPage(reportData))));
 drawNewCharts();
-document.body.dataset.charts = String(Object.keys(Chart.instances).length);

@@ -107,6 +107,19 @@ class NetworkMap {
     this.pen.fillText(text, left, top);
   }
 
+  /** The whole run shows walkers where they ended, so it also shows where they went. */
+  drawTrails() {
+    const latest = [...this.data.start];
+    this.pen.setLineDash([2, 3]);
+    for (const change of this.data.windows.flatMap((window) => window.changes)) {
+      const [index, x, y] = latest[change[0]];
+      if (x !== change[1] || y !== change[2])
+        this.line(this.project(x, y), this.project(change[1], change[2]), MAP_COLOURS.device, 1);
+      latest[index] = change;
+    }
+    this.pen.setLineDash([]);
+  }
+
   /** A flood reaches a node from every side, so a crowded map has only the busiest hop into an end device. */
   hopsToDraw() {
     const { hops } = this.traffic;
@@ -201,6 +214,7 @@ class NetworkMap {
       this.line(this.project(x1, y1), this.project(x2, y2), MAP_COLOURS.wall, 3);
     for (const [index, , , presence, parent] of this.nodes)
       if (parent >= 0 && presence === JOINED) this.line(this.placeOf(index), this.placeOf(parent), MAP_COLOURS.link, 1);
+    if (this.traffic === this.data && this.nodes.length <= MOST_LABELS) this.drawTrails();
     this.drawHops();
     this.drawNodes();
     for (const [x, y] of this.data.wifi) this.label("((Wi-Fi))", ...this.project(x, y), MAP_COLOURS.wifi);

@@ -122,7 +122,7 @@ function latencyCard(data) {
   const flows = data.series?.flows ?? Object.entries(data.results.flows).map(([name, { latency_ms: ms }]) =>
     ({ name, latency: typeof ms?.p50 === "number" ? [[ms.p50, 50], [ms.p95, 95], [ms.p99, 99], [ms.max, 100]] : [] }));
   const datasets = flows.filter((flow) => flow.latency.length > 0).map(({ name, latency }) => ({
-    label: name, borderColor: flowColour(data, name), backgroundColor: flowColour(data, name), borderWidth: 2,
+    label: name, borderColor: flowColour(data, name), backgroundColor: flowColour(data, name), borderWidth: 2, clip: false,
     pointRadius: data.series ? 0 : 3, showLine: Boolean(data.series), data: latency.map(([x, y]) => ({ x, y })),
   }));
   const [least, most] = extent(datasets.flatMap((set) => set.data.map((point) => point.x)));
@@ -180,6 +180,7 @@ function runPage(data) {
   const over = data.series ? timeCards(data, data.series) : null;
   const hasEvents = Object.keys(results.events).length > 0;
   const failed = results.expectations.some((/** @type {any} */ one) => !one.passed);
+  const anyLost = Object.values(results.flows).some((flow) => lostBy(flow) > 0);
   const latency = latencyCard(data);
   const causes = causesCard(data);
   if (!over) for (const one of [latency, causes]) one.className = "";
@@ -191,7 +192,7 @@ function runPage(data) {
     failed && expectationsCard(results.expectations, ""),
     mapCard(data.map, results.duration_s),
     element("div.half.stack", ...(over ? [over.throughput, over.airtime] : [latency, causes])),
-    ...(over ? [latency, causes, over.losses, over.collisions] : []),
+    ...(over ? [latency, over.collisions, ...(anyLost ? [causes, over.losses] : [])] : []),
     Object.keys(results.flows).length > 0 && flowsCard(results.flows),
     !failed && results.expectations.length > 0 && expectationsCard(results.expectations, hasEvents ? "half" : ""),
     hasEvents && eventsCard(results.events),

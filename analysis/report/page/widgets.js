@@ -27,7 +27,7 @@ const extent = (values) =>
 function element(tag, ...children) {
   const [name, ...classes] = tag.split(".");
   const made = document.createElement(name);
-  made.classList.add(...classes.filter(Boolean));
+  if (classes.length > 0) made.className = classes.join(" ");
   made.append(...children.filter((child) => child !== null && child !== false));
   return made;
 }
