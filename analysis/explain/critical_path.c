@@ -33,7 +33,7 @@ const char *delay_description(delay_kind kind)
         [DELAY_APS_TIMEOUT] = "waiting for an APS acknowledgement that never came",
         [DELAY_PARTITION_TIMEOUT] = "waiting for a MultipleACK that never came",
         [DELAY_PROCESSING] = "processing received frames",
-        [DELAY_UPPER_LAYERS] = "pacing and waiting for answers above the MAC",
+        [DELAY_UPPER_LAYERS] = "pacing, buffering and awaiting answers above the MAC",
     };
     return descriptions[kind];
 }

@@ -43,7 +43,7 @@ const parameterTitle = ({ path, unit }) => (unit ? `${path} (${unit})` : path);
  */
 function formatEstimate({ means, margins }, point) {
   const margin = margins[point];
-  return formatNumber(means[point]) + (margin === null ? "" : ` ± ${formatNumber(Number(margin.toPrecision(2)))}`);
+  return formatNumber(means[point]) + (margin === null ? "" : `\u00a0±\u00a0${formatNumber(Number(margin.toPrecision(2)))}`);
 }
 
 /**
@@ -90,10 +90,14 @@ class SweepView {
     return this.searched.filter((point) => goal.metric.means[point] !== null).sort((a, b) => merit(goal, b) - merit(goal, a));
   }
 
+  /** @param {number} point */
+  isInPlane(point) {
+    return this.data.points[point].choices.every((choice, i) => i === this.across || i === this.down || choice === this.held[i]);
+  }
+
   /** The searched points with a value, in the plane of the two axes. */
   slice() {
-    return this.ranked().filter((point) => this.data.points[point].choices.every((choice, i) =>
-      i === this.across || i === this.down || choice === this.held[i]));
+    return this.ranked().filter((point) => this.isInPlane(point));
   }
 
   /**
@@ -165,7 +169,7 @@ class SweepView {
     const [least, most] = extent(slice.map((point) => Number(metric.means[point])));
     const place = (/** @type {number} */ point) => ({ x: points[point].choices[this.across], y: points[point].choices[this.down], point });
     const marked = tuning ? tuning.best : slice[0];
-    const inPlane = typeof marked === "number" && slice.some((point) => `${points[point].choices}` === `${points[marked].choices}`);
+    const inPlane = typeof marked === "number" && this.isInPlane(marked);
     const paintCells = (/** @type {any} */ { ctx: pen, scales: { x, y } }) => {
       const [width, height] = [x.width / parameters[this.across].values.length, y.height / parameters[this.down].values.length];
       const box = (/** @type {number} */ point) =>
@@ -179,7 +183,7 @@ class SweepView {
     };
     const ramp = element("span.ramp");
     ramp.style.background = `linear-gradient(to right, ${RAMP.map((colour) => `rgb(${colour})`)})`;
-    return card("half", "Heat map", `Mean ${metric.path}. The red box is ${tuning ? "the chosen setting; blank cells were not tried" : "the best mean shown"}.`,
+    return card("half", "Heat map", `Mean ${metric.path}. The red box is ${tuning ? "the chosen setting; blank cells were not searched" : "the best mean shown"}.`,
       chart(`Heat map of ${metric.path}`, {
         type: "scatter",
         data: { datasets: [{ data: slice.map(place), pointRadius: 0, pointHoverRadius: 0 }] },
@@ -208,7 +212,9 @@ class SweepView {
     const edge = (/** @type {number} */ side) =>
       ordered.map((point) => ({ x: at(point), y: margins[point] === null ? NaN : Number(means[point]) + side * Number(margins[point]) }));
     const band = { label: "", borderWidth: 0, pointRadius: 3, pointStyle: "line", pointBorderWidth: 1, borderColor: `${colour}80`, backgroundColor: `${colour}2e` };
-    return [{ label, borderColor: colour, backgroundColor: colour, borderWidth: 2, pointRadius: 2.5, data: ordered.map((point) => ({ x: at(point), y: means[point], point })) },
+    const hasGaps = line.length < this.data.parameters[this.across].values.length;
+    return [{ label, borderColor: colour, backgroundColor: colour, borderWidth: hasGaps ? 1 : 2, borderDash: hasGaps ? [3, 3] : [],
+      pointRadius: 2.5, data: ordered.map((point) => ({ x: at(point), y: means[point], point })) },
       { ...band, data: edge(-1) }, { ...band, data: edge(1), fill: "-1" }];
   }
 
@@ -306,7 +312,10 @@ function chosenSetting({ parameters, points, metrics }, tuning, best) {
   const tuned = metrics.filter(({ path }) =>
     tuning.objectives.some((objective) => objective.path === path) || tuning.constraints.some((check) => check.split(/[\s<>=!]/)[0] === path));
   /** @type {[string, string, string][]} */
-  const settings = parameters.map(({ path, values }, i) => [path, values[points[best].choices[i]], "chosen"]);
+  const settings = parameters.map(({ path, values, numbers, unit }, i) => {
+    const choice = points[best].choices[i];
+    return [path, numbers && unit ? `${numbers[choice]} ${unit}` : values[choice], "chosen"];
+  });
   return tiles([...settings, ...tuned.map((metric) => /** @type {[string, string, string]} */ ([metric.path, formatEstimate(metric, best),
     tuning.defaults === null ? "on fresh seeds" : `on fresh seeds; defaults give ${formatEstimate(metric, tuning.defaults)}`]))]);
 }
