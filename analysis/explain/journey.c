@@ -6,6 +6,9 @@
 #include "stack/nwk/nwk.h"
 #include "traces/decoder/frame_output.h"
 
+/* A radio also locks on to frames that are somewhat too weak for it to decode. */
+#define AUDIBLE_MARGIN_DB 6.0
+
 typedef struct {
     journey_frame latest; /* whatever it sent last */
     bool awaits_route;
@@ -125,7 +128,8 @@ static uint32_t node_with_address(const world *running, int64_t address)
 static void find_occupant(const recorder *recording, journey_step *step)
 {
     uint32_t listener = step->record.node;
-    double strongest = recording->travelled->plan->nodes[listener].settings->radio.sensitivity_dbm;
+    double strongest =
+        recording->travelled->plan->nodes[listener].settings->radio.sensitivity_dbm - AUDIBLE_MARGIN_DB;
     uint8_t channel = nwk_channel(world_node_at(recording->world, listener)->stack);
     for (uint32_t node = 0; node < world_node_count(recording->world); node++) {
         const journey_frame *frame = &recording->nodes[node].latest;

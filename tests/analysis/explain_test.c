@@ -14,17 +14,19 @@ static const char pair[] = "version: 1\n"
                            "traffic:\n"
                            "  w: {type: datagram, from: west, to: hub, size: 30, interval: 1s, start: 1s}\n";
 
-#define EAST_SENDS_TOO "--set=traffic.e={type: datagram, from: east, to: hub, size: 30, interval: 1s, start: 1s}"
+#define EAST_SENDS_TOO \
+    "--set=traffic.e={type: datagram, from: east, to: hub, size: 30, interval: 1s, start: 1s}"
 
-static const char chain[] = "version: 1\n"
-                            "duration: 20s\n"
-                            "nodes:\n"
-                            "  hub: {role: coordinator, position: [0, 0]}\n"
-                            "  near: {role: router, position: [70, 0]}\n"
-                            "  far: {role: router, position: [140, 0]}\n"
-                            "  leaf: {role: end_device, position: [200, 0]}\n"
-                            "traffic:\n"
-                            "  f: {type: datagram, from: leaf, to: hub, size: 30, interval: 5s, start: 1s, aps_ack: true}\n";
+static const char chain[] =
+    "version: 1\n"
+    "duration: 20s\n"
+    "nodes:\n"
+    "  hub: {role: coordinator, position: [0, 0]}\n"
+    "  near: {role: router, position: [70, 0]}\n"
+    "  far: {role: router, position: [140, 0]}\n"
+    "  leaf: {role: end_device, position: [200, 0]}\n"
+    "traffic:\n"
+    "  f: {type: datagram, from: leaf, to: hub, size: 30, interval: 5s, start: 1s, aps_ack: true}\n";
 
 static char *output_of(program_result *result)
 {
@@ -34,7 +36,8 @@ static char *output_of(program_result *result)
     return text;
 }
 
-#define explained(folder, yaml, ...) output_of(run_tasim("explain", scratch_write(folder, "s.yaml", yaml), __VA_ARGS__))
+#define explained(folder, yaml, ...) \
+    output_of(run_tasim("explain", scratch_write(folder, "s.yaml", yaml), __VA_ARGS__))
 
 static double number_after(const char *text, const char *lead)
 {
@@ -80,13 +83,14 @@ END_TEST
 START_TEST(the_frames_it_names_are_those_in_the_capture)
 {
     g_autoptr(scratch) folder = scratch_new();
-    g_free(output_of(run_tasim("run", scratch_write(folder, "s.yaml", chain), "--out", scratch_path(folder, "out"))));
+    g_free(output_of(
+        run_tasim("run", scratch_write(folder, "s.yaml", chain), "--out", scratch_path(folder, "out"))));
     g_autofree char *text = output_of(run_tasim("explain", scratch_path(folder, "out"), "--message=2"));
     const char *start = strstr(text, "frame.number in");
     ck_assert_ptr_nonnull(start);
     g_autofree char *filter = g_strndup(start, strcspn(start, "\n"));
-    g_autofree char *types = tshark_output(scratch_path(folder, "out/trace.pcap"), NULL, "-Y", filter, "-T", "fields",
-                                           "-e", "wpan.frame_type", NULL);
+    g_autofree char *types = tshark_output(scratch_path(folder, "out/trace.pcap"), NULL, "-Y", filter, "-T",
+                                           "fields", "-e", "wpan.frame_type", NULL);
     /* Three hops, each acknowledged, and three more for the APS acknowledgement. */
     ck_assert_str_eq(types, "0x0001\n0x0002\n0x0001\n0x0002\n0x0001\n0x0002\n0x0001\n0x0001\n0x0001\n");
 }
@@ -111,8 +115,9 @@ END_TEST
 START_TEST(a_timeout_is_traced_to_the_frame_that_was_missed)
 {
     g_autoptr(scratch) folder = scratch_new();
-    g_autofree char *text = explained(folder, chain, "--message=2",
-                                      "--set=events=[{at: 5s, drop: {hop_from: near, hop_to: hub, from: leaf, count: 1}}]");
+    g_autofree char *text =
+        explained(folder, chain, "--message=2",
+                  "--set=events=[{at: 5s, drop: {hop_from: near, hop_to: hub, from: leaf, count: 1}}]");
     assert_time_went_on(text, "waiting for an APS acknowledgement");
     assert_contains(strstr(text, "What went wrong before that"), "from near: a drop event removed it");
 }
@@ -123,8 +128,8 @@ START_TEST(a_sleepy_receiver_and_a_slow_one_show_in_the_time)
     static const char *const cases[][2] = {{"--set=nodes.west.role=sleepy_end_device", "to poll"},
                                            {"--set=nodes.west.processing_delay=20ms", "processing"}};
     g_autoptr(scratch) folder = scratch_new();
-    g_autofree char *text = explained(folder, pair, cases[_i][0], "--set=traffic.w.from=hub", "--set=traffic.w.to=west",
-                                      "--set=duration=20s", "--slowest");
+    g_autofree char *text = explained(folder, pair, cases[_i][0], "--set=traffic.w.from=hub",
+                                      "--set=traffic.w.to=west", "--set=duration=20s", "--slowest");
     assert_time_went_on(text, cases[_i][1]);
 }
 END_TEST
@@ -161,8 +166,10 @@ static size_t count_lines(const char *text)
 
 START_TEST(a_transfer_is_condensed_unless_asked_for_in_full)
 {
-    g_autofree char *brief = output_of(run_tasim("explain", "scenarios/partition-tuning.yaml", "--flow=photo"));
-    g_autofree char *full = output_of(run_tasim("explain", "scenarios/partition-tuning.yaml", "--flow=photo", "--full"));
+    g_autofree char *brief =
+        output_of(run_tasim("explain", "scenarios/partition-tuning.yaml", "--flow=photo"));
+    g_autofree char *full =
+        output_of(run_tasim("explain", "scenarios/partition-tuning.yaml", "--flow=photo", "--full"));
     ck_assert_uint_lt(count_lines(brief), 130);
     ck_assert_double_gt((double)count_lines(full), number_after(brief, "--full shows all "));
     assert_contains(brief, "Route: phone > edge > relay > card\n");
@@ -180,7 +187,8 @@ START_TEST(a_flood_is_followed_to_one_receiver)
         "  line: {count: 3, role: router, placement: {type: line, from: [70, 0], to: [210, 0]}}\n"
         "  crowd: {count: 20, role: end_device, placement: {type: ring, center: [0, 0], radius: 10m}}\n"
         "traffic:\n"
-        "  f: {type: datagram, from: hub, to: [line, crowd], delivery: broadcast, size: 30, interval: 10s, start: 1s}\n";
+        "  f: {type: datagram, from: hub, to: [line, crowd], delivery: broadcast, size: 30, interval: 10s, "
+        "start: 1s}\n";
     g_autoptr(scratch) folder = scratch_new();
     g_autofree char *text = explained(folder, crowd, "--to=line[2]");
     assert_contains(text, "Receivers: reached 23, lost 0");
@@ -193,7 +201,8 @@ END_TEST
 START_TEST(a_folder_that_no_longer_gives_its_run_is_refused)
 {
     g_autoptr(scratch) folder = scratch_new();
-    g_free(output_of(run_tasim("run", scratch_write(folder, "s.yaml", pair), "--out", scratch_path(folder, "out"))));
+    g_free(output_of(
+        run_tasim("run", scratch_write(folder, "s.yaml", pair), "--out", scratch_path(folder, "out"))));
     g_free(output_of(run_tasim("explain", scratch_path(folder, "out"))));
     g_autoptr(GString) edited = g_string_new(scratch_read(folder, "out/scenario.yaml"));
     ck_assert_uint_eq(g_string_replace(edited, "min_be: 0", "min_be: 3", 1), 1);
@@ -221,7 +230,8 @@ static const char *const refusals[][3] = {
 START_TEST(what_cannot_be_explained_is_refused)
 {
     g_autoptr(scratch) folder = scratch_new();
-    g_autoptr(program_result) result = run_tasim("explain", scratch_write(folder, "s.yaml", pair), refusals[_i][0], refusals[_i][1]);
+    g_autoptr(program_result) result =
+        run_tasim("explain", scratch_write(folder, "s.yaml", pair), refusals[_i][0], refusals[_i][1]);
     assert_exit(result, 2);
     assert_contains(result->err, refusals[_i][2]);
 }

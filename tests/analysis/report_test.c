@@ -8,27 +8,28 @@
 #define HOSTILE_AS_TEXT "&lt;/script&gt;&lt;img src onerror&gt;&lt;!--"
 
 /* The walker loses what it sends while the hub is off. */
-static const char street[] =
-    "version: 1\n"
-    "name: '</script><img src=x onerror=console.log(1)>'\n"
-    "duration: 60s\n"
-    "nodes:\n"
-    "  '" HOSTILE "': {role: coordinator, position: [0, 0]}\n"
-    "  relay: {role: router, position: [70, 0]}\n"
-    "  walker: {role: end_device, position: [140, 0], mobility: {model: waypoints, speed: 0.5m/s, waypoints: [[110, 0]]}}\n"
-    "traffic:\n"
-    "  '" HOSTILE "': {type: datagram, from: walker, to: '" HOSTILE "', size: 30, interval: 100ms, start: 1s}\n"
-    "  photo: {type: partition, from: relay, to: walker, size: 8kB, start: 2s}\n"
-    "events:\n"
-    "  - {at: 50.2s, power_off: '" HOSTILE "'}\n"
-    "expect:\n"
-    "  - flows.photo.delivered == 1\n"
-    "  - network.joined == 3\n";
+static const char street[] = "version: 1\n"
+                             "name: '</script><img src=x onerror=console.log(1)>'\n"
+                             "duration: 60s\n"
+                             "nodes:\n"
+                             "  '" HOSTILE "': {role: coordinator, position: [0, 0]}\n"
+                             "  relay: {role: router, position: [70, 0]}\n"
+                             "  walker: {role: end_device, position: [140, 0], mobility: {model: waypoints, "
+                             "speed: 0.5m/s, waypoints: [[110, 0]]}}\n"
+                             "traffic:\n"
+                             "  '" HOSTILE "': {type: datagram, from: walker, to: '" HOSTILE
+                             "', size: 30, interval: 100ms, start: 1s}\n"
+                             "  photo: {type: partition, from: relay, to: walker, size: 8kB, start: 2s}\n"
+                             "events:\n"
+                             "  - {at: 50.2s, power_off: '" HOSTILE "'}\n"
+                             "expect:\n"
+                             "  - flows.photo.delivered == 1\n"
+                             "  - network.joined == 3\n";
 
 static void run_street(scratch *folder, const char *option)
 {
-    g_autoptr(program_result) run =
-        run_tasim("run", scratch_write(folder, "s.yaml", street), "--out", scratch_path(folder, "out"), option);
+    g_autoptr(program_result) run = run_tasim("run", scratch_write(folder, "s.yaml", street), "--out",
+                                              scratch_path(folder, "out"), option);
     assert_exit(run, 1);
 }
 
@@ -49,7 +50,8 @@ static json_t *at(json_t *value, const char *path)
 {
     g_auto(GStrv) steps = g_strsplit(path, "/", -1);
     for (char **step = steps; *step; step++)
-        value = json_is_array(value) ? json_array_get(value, g_ascii_strtoull(*step, NULL, 10)) : json_object_get(value, *step);
+        value = json_is_array(value) ? json_array_get(value, g_ascii_strtoull(*step, NULL, 10))
+                                     : json_object_get(value, *step);
     return value;
 }
 
@@ -77,12 +79,17 @@ START_TEST(the_charts_add_up_to_the_results)
     double lost = number_at(flow, "offered") - number_at(flow, "delivered") - number_at(flow, "in_flight");
     ck_assert_double_gt(lost, 0);
     ck_assert_double_eq_tol(mean_at(data, "series/flows/0/lostPerSecond") * 60, lost, 1e-3);
-    ck_assert_double_eq_tol(mean_at(data, "series/flows/0/kbps") * 60, number_at(flow, "delivered") * 30 * 8 / 1000, 1e-3);
+    ck_assert_double_eq_tol(mean_at(data, "series/flows/0/kbps") * 60,
+                            number_at(flow, "delivered") * 30 * 8 / 1000, 1e-3);
     ck_assert_double_eq_tol(mean_at(data, "series/flows/1/kbps") * 60, 64, 1e-3);
-    ck_assert_double_eq_tol(number_at(data, "series/flows/1/kbps/6"), number_at(data, "results/flows/photo/goodput_kbps"), 1e-3);
-    ck_assert_double_eq_tol(mean_at(data, "series/airtimePercent"), 100 * number_at(data, "results/radio/airtime_ratio"), 1e-4);
-    ck_assert_double_eq_tol(mean_at(data, "series/collisionsPerSecond") * 60, number_at(data, "results/radio/collisions"), 1e-3);
-    ck_assert_double_eq_tol(number_at(data, "series/flows/0/latency/95/0"), number_at(flow, "latency_ms/p95"), 1e-3);
+    ck_assert_double_eq_tol(number_at(data, "series/flows/1/kbps/6"),
+                            number_at(data, "results/flows/photo/goodput_kbps"), 1e-3);
+    ck_assert_double_eq_tol(mean_at(data, "series/airtimePercent"),
+                            100 * number_at(data, "results/radio/airtime_ratio"), 1e-4);
+    ck_assert_double_eq_tol(mean_at(data, "series/collisionsPerSecond") * 60,
+                            number_at(data, "results/radio/collisions"), 1e-3);
+    ck_assert_double_eq_tol(number_at(data, "series/flows/0/latency/95/0"), number_at(flow, "latency_ms/p95"),
+                            1e-3);
     ck_assert_double_eq(number_at(data, "map/losses/0/2"), lost);
     ck_assert_ptr_null(at(data, "results/network/keys"));
 }
@@ -137,7 +144,8 @@ START_TEST(without_a_faithful_replay_only_the_results_are_shown)
     spoil_scenario(folder, _i);
     g_autoptr(json_t) data = report_on(folder);
     ck_assert_ptr_null(at(data, "series"));
-    assert_contains(json_string_value(at(data, "replayProblem")), _i ? "scenario.yaml:" : "no longer gives the run");
+    assert_contains(json_string_value(at(data, "replayProblem")),
+                    _i ? "scenario.yaml:" : "no longer gives the run");
     ck_assert_double_eq(number_at(data, "map/start/2/1"), 110);
     ck_assert_double_eq(number_at(data, "map/start/2/4"), 1);
 }
@@ -163,13 +171,14 @@ static char *rendered(scratch *folder)
     json_decref(report_on(folder));
     g_autofree char *probe = NULL;
     ck_assert(g_file_get_contents("tests/analysis/report_probe.js", &probe, NULL, NULL));
-    g_autofree char *page = g_strconcat(scratch_read(folder, "out/report.html"), "<script>", probe, "</script>", NULL);
+    g_autofree char *page =
+        g_strconcat(scratch_read(folder, "out/report.html"), "<script>", probe, "</script>", NULL);
     g_autofree char *address = g_filename_to_uri(scratch_write(folder, "probed.html", page), NULL, NULL);
     g_autofree char *profile = g_strconcat("--user-data-dir=", scratch_path(folder, "profile"), NULL);
     g_autoptr(program_result) browser =
         run_program("chromium", "--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
-                    "--disable-background-networking", "--disable-component-update", "--disable-sync", profile,
-                    "--enable-logging=stderr", "--window-size=1320,900", "--dump-dom", address,
+                    "--disable-background-networking", "--disable-component-update", "--disable-sync",
+                    profile, "--enable-logging=stderr", "--window-size=1320,900", "--dump-dom", address,
                     geteuid() == 0 ? "--no-sandbox" : NULL);
     assert_exit(browser, 0);
     /* Script errors, and requests that the page's policy blocked, both go to the console. */
@@ -208,8 +217,9 @@ END_TEST
 START_TEST(a_sweep_renders)
 {
     g_autoptr(scratch) folder = scratch_new();
-    g_autoptr(program_result) sweep = run_tasim("sweep", scratch_write(folder, "s.yaml", street), GRID, "--vary=mac.min_be=3,4",
-                                                "--seeds=2", "--out", scratch_path(folder, "out"));
+    g_autoptr(program_result) sweep =
+        run_tasim("sweep", scratch_write(folder, "s.yaml", street), GRID, "--vary=mac.min_be=3,4",
+                  "--seeds=2", "--out", scratch_path(folder, "out"));
     ck_assert_int_le(sweep->status, 1);
     g_autofree char *page = rendered(folder);
     assert_contains(page, "PROBE; painted 3 of 3;");
@@ -221,9 +231,9 @@ END_TEST
 START_TEST(a_tuning_renders)
 {
     g_autoptr(scratch) folder = scratch_new();
-    g_autoptr(program_result) tune =
-        run_tasim("tune", scratch_write(folder, "s.yaml", street), GRID, "--maximize=flows.photo.goodput_kbps",
-                  "--minimize=radio.collisions", "--budget=60", "--out", scratch_path(folder, "out"));
+    g_autoptr(program_result) tune = run_tasim(
+        "tune", scratch_write(folder, "s.yaml", street), GRID, "--maximize=flows.photo.goodput_kbps",
+        "--minimize=radio.collisions", "--budget=60", "--out", scratch_path(folder, "out"));
     assert_exit(tune, 0);
     g_autofree char *page = rendered(folder);
     assert_contains(page, "PROBE; painted 3 of 3;");
