@@ -50,6 +50,8 @@ static cell_cursor cells_reached(const radio_medium *medium, const transmission 
 void air_add_frame(radio_medium *medium, const transmission *sent)
 {
     const radio_frame *frame = &sent->frame;
+    emission entry = {.start = frame->start, .end = frame->end, .silent_from = frame->end, .number = frame->number,
+                      .source = sent->source, .keys = sent->keys};
     cell_cursor cells = cells_reached(medium, sent);
     for (grid_cell *cell; (cell = grid_next_cell(&cells));) {
         air_log *log = cell_log(cell, frame->channel);
@@ -59,13 +61,8 @@ void air_add_frame(radio_medium *medium, const transmission *sent)
         else if (log->frames.count >= SHORTEST_PRUNED_LOG + LOGGED_FRAMES_PER_RADIO * radios)
             prune(medium, cell, frame->channel, frame->start);
         log->busy_until = MAX(log->busy_until, frame->end);
-        *buffer_add(&log->frames) = (emission){.start = frame->start,
-                                               .end = frame->end,
-                                               .silent_from = frame->end,
-                                               .busy_until = log->busy_until,
-                                               .number = frame->number,
-                                               .source = sent->source,
-                                               .keys = sent->keys};
+        entry.busy_until = log->busy_until;
+        *buffer_add(&log->frames) = entry;
     }
 
     channel_use *use = &medium->channels[frame->channel - RADIO_FIRST_CHANNEL];

@@ -19,15 +19,30 @@ static void compute_for_one(const air_view *view, const emission *frame, float *
     dbm[1] = to_milliwatts(dbm[0]);
 }
 
+/* The spare lanes repeat the last radio. */
+static void lay_out(const air_view *view, sim_time time)
+{
+    radio_medium *medium = view->medium;
+    uint32_t *radios = buffer_reserve(&medium->view_radios, view->lanes);
+    spot *places = buffer_reserve(&medium->places, view->lanes);
+    for (size_t lane = 0; lane < view->lanes; lane++) {
+        bool spare = lane >= view->count;
+        radios[lane] = spare ? radios[lane - 1] : view->radios[lane];
+        places[lane] = spare ? places[lane - 1] : radio_place(air_view_radio(view, lane), time);
+    }
+    medium->view_laid_out = view->number;
+}
+
 static void compute_for_many(const air_view *view, const emission *frame, float *dbm)
 {
-    const propagation *model = &view->medium->propagation;
-    spot *places = buffer_reserve(&view->medium->places, view->count);
-    for (size_t i = 0; i < view->count; i++)
-        places[i] = radio_place(air_view_radio(view, i), frame->start);
-    propagation_means(model, &frame->source, view->radios, places, view->count, dbm);
-    propagation_vary(model, frame->source.radio, frame->keys, view->radios, view->count, dbm);
-    model->kernels->convert_to_milliwatts(dbm + view->count, dbm, view->count);
+    const radio_medium *medium = view->medium;
+    if (medium->view_laid_out != view->number || medium->walker_count > 0)
+        lay_out(view, frame->start);
+    const propagation *model = &medium->propagation;
+    const uint32_t *radios = medium->view_radios.items;
+    propagation_means(model, &frame->source, radios, medium->places.items, view->lanes, dbm);
+    propagation_vary(model, frame->source.radio, frame->keys, radios, view->lanes, dbm);
+    model->kernels->convert_to_milliwatts(dbm + view->lanes, dbm, view->lanes);
 }
 
 /* Stores the powers in dBm, followed by the same in milliwatts. */
@@ -36,12 +51,12 @@ void air_view_compute(const air_view *view, emission *frame, const float *known_
     radio_medium *medium = view->medium;
     frame->viewed_by = view->number;
     frame->powers_at = medium->view_powers.count;
-    medium->view_powers.count += 2 * view->count;
+    medium->view_powers.count += 2 * view->lanes;
     buffer_reserve(&medium->view_powers, medium->view_powers.count);
     float *dbm = medium->view_powers.items + frame->powers_at;
     if (known_dbm) {
         memcpy(dbm, known_dbm, view->count * sizeof *dbm);
-        medium->propagation.kernels->convert_to_milliwatts(dbm + view->count, dbm, view->count);
+        medium->propagation.kernels->convert_to_milliwatts(dbm + view->lanes, dbm, view->count);
     } else if (view->count == 1) {
         compute_for_one(view, frame, dbm);
     } else {

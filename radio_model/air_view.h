@@ -11,6 +11,7 @@ typedef struct {
     uint8_t channel;
     const uint32_t *radios;
     size_t count;
+    size_t lanes; /* `count` rounded up to whole vectors, since a loop's odd end costs more than its body */
     uint64_t number;
 } air_view;
 
@@ -20,7 +21,9 @@ static inline air_view air_view_open(radio_medium *medium, uint8_t channel, cons
 {
     medium->view_powers.count = 0;
     air_log *log = cell_log(medium->radios[radios[0]].cell, channel);
-    return (air_view){medium, log, channel, radios, count, ++medium->views_opened};
+    const size_t vector = 8;
+    size_t lanes = count == 1 ? 1 : (count + vector - 1) / vector * vector;
+    return (air_view){medium, log, channel, radios, count, lanes, ++medium->views_opened};
 }
 
 static inline transceiver *air_view_radio(const air_view *view, size_t listener)
@@ -40,7 +43,7 @@ static inline float air_view_dbm(const air_view *view, emission *frame, size_t l
 
 static inline float air_view_milliwatts(const air_view *view, emission *frame, size_t listener)
 {
-    return air_view_dbm(view, frame, view->count + listener);
+    return air_view_dbm(view, frame, view->lanes + listener);
 }
 
 /* Lists in the medium's `disturbances` all that is on the air in `window`, clipped to it, and returns the sum

@@ -66,6 +66,20 @@ static void judge_unicast(radio_medium *medium, const transmission *sent)
         note(medium, (outcome){RADIO_NOBODY, SILENT_DBM, RADIO_MISS_NO_ADDRESSEE, RADIO_NOBODY});
 }
 
+void delivery_prepare(const radio_medium *medium, const transmission *sent)
+{
+    if (sent->frame.destination.mode != RADIO_TO_SHORT)
+        return;
+    uint32_t first = *address_index_chain(&medium->by_short_address, sent->frame.destination.address);
+    if (first == RADIO_NOBODY)
+        return;
+    __builtin_prefetch(&medium->by_short_address.next[first]);
+    const char *radio = (const char *)&medium->radios[first];
+    const size_t cache_line = 64;
+    for (size_t offset = 0; offset < offsetof(transceiver, position); offset += cache_line)
+        __builtin_prefetch(radio + offset);
+}
+
 static bool is_within_earshot(const radio_medium *medium, const transmission *sent, uint32_t radio)
 {
     float earshot = medium->radios[sent->frame.sender].earshot;
@@ -179,6 +193,8 @@ static void judge_eavesdroppers(radio_medium *medium, const transmission *sent)
 static void tell_receivers(radio_medium *medium, const radio_frame *frame)
 {
     const medium_callbacks callbacks = medium->callbacks;
+    for (size_t i = 0; callbacks.approaching && i < medium->received.count; i++)
+        callbacks.approaching(callbacks.context, medium->received.items[i].radio, frame);
     for (size_t i = 0; i < medium->overheard.count; i++) {
         const outcome *result = &medium->overheard.items[i];
         callbacks.overheard(callbacks.context, result->radio, frame,

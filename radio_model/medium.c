@@ -116,7 +116,7 @@ void medium_free(radio_medium *medium)
                       medium->wifi.items,
                       medium->awaiting_ack.items,
                       medium->promiscuous.items,
-                      medium->view_powers.items,
+                      medium->view_powers.items, medium->view_radios.items,
                       medium->places.items,
                       medium->contenders.items,
                       medium->disturbances.items,

@@ -126,6 +126,8 @@ struct radio_medium {
     /* Working space, kept to save allocations. */
     uint64_t views_opened;
     power_list view_powers;
+    uint64_t view_laid_out; /* the view whose radios fill `view_radios` and `places` */
+    radio_list view_radios;
     BUFFER_OF(spot) places;
     BUFFER_OF(emission *) contenders;
     BUFFER_OF(disturbance) disturbances;

@@ -212,6 +212,7 @@ static void start_frame(void *context)
     transceiver *radio = context;
     radio_medium *medium = radio->medium;
     transmission *sent = radio->sending;
+    delivery_prepare(medium, sent);
     uint64_t bits = random_next(&radio->frame_draws);
     sent->frame.number = medium->totals.frames++;
     sent->source = radio_as_source(radio, sent->frame.start);

@@ -12,6 +12,7 @@ enum {
 enum {
     SOON_US = 16384,
     CHILDREN = 4,
+    CACHED_ENTRIES = 256, /* at the top of a heap, which every event passes through */
     FIRST_CAPACITY = 64
 };
 #define NO_SLOT UINT32_MAX
@@ -90,6 +91,16 @@ static inline void sift_up(scheduler *events, event_heap *heap, uint32_t place, 
     put(events, heap, place, entry);
 }
 
+/* Those of four siblings, one of which is the next step down. */
+static inline __attribute__((always_inline)) void prefetch_children(const event_heap *heap, uint32_t first_sibling)
+{
+    const size_t first = (size_t)first_sibling * CHILDREN + 1;
+    if (first < CACHED_ENTRIES || first + CHILDREN * CHILDREN > heap->count)
+        return;
+    for (size_t child = 0; child < CHILDREN * CHILDREN; child += 2)
+        __builtin_prefetch(&heap->entries[first + child]);
+}
+
 /* Sinks the hole to a leaf, then lets the last entry rise from there, which it seldom does far. */
 static inline void remove_entry(scheduler *events, event_heap *heap, uint32_t place)
 {
@@ -97,6 +108,7 @@ static inline void remove_entry(scheduler *events, event_heap *heap, uint32_t pl
     if (place == count)
         return;
     for (uint32_t first = place * CHILDREN + 1; first < count; first = place * CHILDREN + 1) {
+        prefetch_children(heap, first);
         uint32_t earliest = first;
         uint32_t end = MIN(first + CHILDREN, count);
         for (uint32_t child = first + 1; child < end; child++)
@@ -175,6 +187,14 @@ static inline event_heap *heap_with_next_event(scheduler *events)
     return later->count > 0 && runs_before(later->entries, soon->entries) ? later : soon;
 }
 
+/* What a long-awaited event needs has left the cache, and can return while earlier events run. */
+static inline __attribute__((always_inline)) void prefetch_next_event(const scheduler *events)
+{
+    const event_heap *later = &events->heaps[LATER];
+    if (later->count > 0)
+        __builtin_prefetch(events->slots[later->entries[0].slot].context);
+}
+
 void scheduler_run_until(scheduler *events, sim_time end)
 {
     events->stopped = false;
@@ -189,6 +209,7 @@ void scheduler_run_until(scheduler *events, sim_time end)
         events->run++;
         remove_entry(events, heap, 0);
         release_slot(events, index);
+        prefetch_next_event(events);
         events->slots[index].callback(events->slots[index].context);
     }
 }

@@ -7,6 +7,7 @@
 #include "stack/packet.h"
 #include "stack/zcl/zcl.h"
 #include "stack/zdo/zdo.h"
+#include "stack/prefetch.h"
 
 #include <glib.h>
 
@@ -38,4 +39,21 @@ void stack_destroy(zigbee_stack *stack)
     mac_destroy(stack);
     packet_free_spares(stack);
     g_free(stack);
+}
+
+void stack_prefetch(const zigbee_stack *stack)
+{
+    const void *layers[] = {stack->mac, stack->nwk, stack->aps, stack->zcl};
+    for (size_t i = 0; i < G_N_ELEMENTS(layers); i++)
+        __builtin_prefetch(layers[i]);
+    mac_prefetch(stack);
+    nwk_prefetch(stack);
+    aps_prefetch(stack);
+    zcl_prefetch(stack);
+}
+
+void stack_prefetch_for_broadcast(const zigbee_stack *stack)
+{
+    __builtin_prefetch(stack->mac);
+    nwk_prefetch_for_broadcast(stack);
 }

@@ -4,6 +4,7 @@
 #include "scenarios/world/records.h"
 #include "stack/mac/frame.h"
 #include "stack/mac/mac.h"
+#include "stack/prefetch.h"
 
 radio_destination air_destination(const uint8_t *psdu, uint8_t length)
 {
@@ -77,6 +78,15 @@ static void received(void *context, uint32_t receiver, const radio_frame *frame,
                        &(port_frame){frame->psdu, frame->length, signal.lqi, signal.rssi_dbm, frame->tag});
 }
 
+static void approaching(void *context, uint32_t receiver, const radio_frame *frame)
+{
+    const node_host *host = &((world *)context)->hosts[receiver];
+    if (frame->destination.mode == RADIO_TO_BROADCAST)
+        stack_prefetch_for_broadcast(host->node.stack);
+    else if (frame->destination.mode == RADIO_TO_SHORT)
+        host_prefetch(host);
+}
+
 static void overheard(void *context, uint32_t receiver, const radio_frame *frame, radio_signal signal)
 {
     world *running = context;
@@ -134,7 +144,7 @@ static void measured(void *context, uint32_t radio, radio_signal peak)
 
 medium_callbacks air_callbacks(world *owner)
 {
-    return (medium_callbacks){owner, started, received, overheard, missed, sent, assessed, measured};
+    return (medium_callbacks){owner, started, received, overheard, missed, sent, assessed, measured, world_outgrows_cache(owner) ? approaching : NULL};
 }
 
 void world_add_frame_listener(world *running, void (*listen)(void *context, const air_frame *frame),

@@ -22,6 +22,8 @@ random_stream flow_random(const flow *running, uint32_t node, const char *purpos
 
 stack_tag flow_offer(flow *running, uint32_t sender, node_set receivers, size_t size, uint64_t memo)
 {
+    if (world_outgrows_cache(running->world))
+        host_prefetch(&running->world->hosts[sender]);
     return ledger_open(running->world->books, running->index, sender, receivers, size, memo);
 }
 

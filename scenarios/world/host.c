@@ -3,6 +3,7 @@
 
 #include "scenarios/world/loss_causes.h"
 #include "stack/nwk/frame.h"
+#include "stack/prefetch.h"
 
 #include <math.h>
 #include <string.h>
@@ -234,4 +235,11 @@ void host_stop_timers(node_host *host)
 void host_clear(node_host *host)
 {
     g_clear_pointer(&host->storage, g_hash_table_unref);
+}
+
+void host_prefetch(const node_host *host)
+{
+    prefetch_bytes(host, offsetof(node_host, drops));
+    if (host->node.stack)
+        stack_prefetch(host->node.stack);
 }

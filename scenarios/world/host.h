@@ -60,6 +60,14 @@ struct world {
 void host_init(node_host *host, world *owner, uint32_t index);
 void host_stop_timers(node_host *host);
 void host_clear(node_host *host);
+void host_prefetch(const node_host *host);
+
+/* Whether prefetching a node (stack/prefetch.h) saves more than it costs. */
+static inline bool world_outgrows_cache(const world *running)
+{
+    const uint32_t nodes_that_fit = 400;
+    return running->plan->node_count > nodes_that_fit;
+}
 
 /* What the medium calls, to reach the stacks, the ledger and the listeners. */
 medium_callbacks air_callbacks(world *owner);

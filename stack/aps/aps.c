@@ -1,5 +1,6 @@
 #include "stack/aps/internal.h"
 #include "stack/security/key_services.h"
+#include "stack/prefetch.h"
 
 typedef struct {
     const aps_simple_descriptor *descriptor;
@@ -130,4 +131,13 @@ void aps_deliver(zigbee_stack *stack, const aps_incoming *frame)
         stack_observe(stack, OBSERVED_APS_DELIVERED, carrier->tag, (uint32_t)frame->length);
         entry.receive(entry.context, &indication);
     }
+}
+
+void aps_prefetch(const zigbee_stack *stack)
+{
+    const struct aps *aps = stack->aps;
+    prefetch_bytes(aps, sizeof *aps);
+    aps_counters_prefetch(stack);
+    for (guint i = 0; i < aps->endpoints->len; i++)
+        __builtin_prefetch(g_array_index(aps->endpoints, endpoint_entry, i).descriptor);
 }

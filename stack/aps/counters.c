@@ -2,6 +2,7 @@
  * table's lifetime, so both ends follow one rule: a frame retires the 128 values that come after its own.
  * The receiver forgets retired values, and the sender skips those that a receiver may still remember. */
 #include "stack/aps/internal.h"
+#include "stack/prefetch.h"
 
 enum {
     COUNTER_VALUES = 256,
@@ -120,4 +121,13 @@ void aps_remember_frame(zigbee_stack *stack, const aps_incoming *frame)
     g_array_append_val(table, newest);
     if (table->len > stack->config->aps.duplicate_table_size)
         g_array_remove_index(table, 0);
+}
+
+void aps_counters_prefetch(const zigbee_stack *stack)
+{
+    const guint few_received = 16;
+    const GArray *sent = stack->aps->counters_sent;
+    const GArray *received = stack->aps->counters_received;
+    prefetch_bytes(sent->data, MIN(sent->len, 1) * sizeof(sent_entry));
+    prefetch_bytes(received->data, MIN(received->len, few_received) * sizeof(received_entry));
 }

@@ -56,6 +56,7 @@ void aps_tables_clear(zigbee_stack *stack);
 /* counters.c */
 
 void aps_counters_create(zigbee_stack *stack);
+void aps_counters_prefetch(const zigbee_stack *stack);
 uint8_t aps_take_counter(zigbee_stack *stack, uint16_t destination);
 bool aps_is_duplicate(const zigbee_stack *stack, const aps_incoming *frame);
 /* For a frame whose payload cannot be compared. */

@@ -126,6 +126,8 @@ struct mac {
         uint8_t channel;
         bool listening, acknowledging, measuring;
     } radio;
+    unsigned last_frame_count;
+    mac_last_frame *last_frames;
     mac_transmitter transmitter;
 
     GQueue held; /* indirect frames, oldest first */
@@ -136,8 +138,6 @@ struct mac {
 
     GQueue unprocessed;
     stack_timer processing_timer;
-    mac_last_frame *last_frames;
-    unsigned last_frame_count;
 
     stack_timer beacon_timer;
     bool beacon_due;

@@ -1,4 +1,5 @@
 #include "stack/mac/internal.h"
+#include "stack/prefetch.h"
 
 static void forget_pan(mac_layer *mac)
 {
@@ -168,4 +169,11 @@ mac_status mac_send(zigbee_stack *stack, const mac_data_request *request)
     transaction->counted = true;
     mac_transmit(mac, transaction, MAC_QUEUE_ORDINARY);
     return MAC_SUCCESS;
+}
+
+void mac_prefetch(const zigbee_stack *stack)
+{
+    const mac_layer *mac = stack->mac;
+    prefetch_bytes(mac, offsetof(mac_layer, expiry_timer));
+    prefetch_bytes(mac->last_frames, mac->last_frame_count * sizeof *mac->last_frames);
 }

@@ -14,7 +14,7 @@ enum {
 #define MOST_JITTER STACK_MS(128)
 
 typedef struct {
-    GList link; /* in nwk->discoveries; first, so that a search touches one cache line of each */
+    GList link; /* in nwk->discoveries */
     nwk_route_request request; /* its cost is that of the best path from the originator to here */
     uint64_t originator_ieee;
     uint16_t originator;
@@ -42,18 +42,30 @@ static bool is_awaited_here(const route_discovery *discovery)
            discovery->request.many_to_one == NWK_NOT_MANY_TO_ONE;
 }
 
+static uint64_t key_of(uint16_t originator, uint8_t id)
+{
+    return (uint64_t)originator << 8 | id;
+}
+
+/* The latest, should an originator's numbers have wrapped. */
 static route_discovery *find_discovery(const nwk_layer *nwk, uint16_t originator, uint8_t id)
 {
-    for (GList *link = nwk->discoveries.tail; link; link = link->prev) {
-        route_discovery *discovery = link->data;
-        if (discovery->originator == originator && discovery->request.id == id)
-            return discovery;
-    }
-    return NULL;
+    void **entry = nwk_table_find(&nwk->discovery_index, key_of(originator, id));
+    return entry ? *entry : NULL;
+}
+
+static void index_discovery(route_discovery *discovery)
+{
+    nwk_table *index = &discovery->nwk->discovery_index;
+    uint64_t key = key_of(discovery->originator, discovery->request.id);
+    nwk_table_forget(index, key);
+    *(void **)nwk_table_add(index, key) = discovery;
 }
 
 static void free_discovery(route_discovery *discovery)
 {
+    if (find_discovery(discovery->nwk, discovery->originator, discovery->request.id) == discovery)
+        nwk_table_forget(&discovery->nwk->discovery_index, key_of(discovery->originator, discovery->request.id));
     g_queue_unlink(&discovery->nwk->discoveries, &discovery->link);
     stack_timer_stop(discovery->nwk->stack, &discovery->expiry);
     stack_timer_stop(discovery->nwk->stack, &discovery->repeat);
@@ -64,6 +76,7 @@ void nwk_free_discoveries(nwk_layer *nwk)
 {
     while (nwk->discoveries.head)
         free_discovery(nwk->discoveries.head->data);
+    nwk_table_clear(&nwk->discovery_index);
 }
 
 static bool is_being_discovered(const nwk_layer *nwk, uint16_t destination)
@@ -108,6 +121,7 @@ static route_discovery *add_discovery(nwk_layer *nwk, uint16_t originator, const
                                    .residual_cost = NWK_MAX_PATH_COST};
     discovery->link.data = discovery;
     g_queue_push_tail_link(&nwk->discoveries, &discovery->link);
+    index_discovery(discovery);
     stack_timer_start(nwk->stack, &discovery->expiry, nwk->config->route_discovery_time, expire, discovery);
     return discovery;
 }

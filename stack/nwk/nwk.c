@@ -6,6 +6,7 @@
 #include "stack/nwk/neighbors.h"
 #include "stack/nwk/routes.h"
 #include "stack/nwk/transmit.h"
+#include "stack/prefetch.h"
 
 typedef struct {
     nwk_layer *nwk;
@@ -35,6 +36,7 @@ void nwk_create(zigbee_stack *stack)
     nwk->self = no_identity(stack);
     nwk->neighbors = NWK_TABLE_OF(neighbor_entry);
     nwk->routes = NWK_TABLE_OF(route_entry);
+    nwk->discovery_index = NWK_TABLE_OF(void *);
     uint32_t numbers = stack_random_below(stack, STACK_RANDOM_NWK, UINT16_MAX + 1);
     nwk->sequence = (uint8_t)numbers;
     nwk->route_request_id = (uint8_t)(numbers >> 8);
@@ -283,4 +285,31 @@ uint8_t nwk_capability(const zigbee_stack *stack)
     unsigned awake = NWK_CAPABILITY_RX_ON_WHEN_IDLE | NWK_CAPABILITY_MAINS_POWERED;
     return (uint8_t)(NWK_CAPABILITY_ALLOCATE_ADDRESS | (nwk->is_sleepy ? 0 : awake) |
                      (nwk->is_router ? NWK_CAPABILITY_ROUTER : 0));
+}
+
+/* A search of a longer table reads little of it. */
+static void prefetch_table(const nwk_table *table)
+{
+    const size_t short_table = 32;
+    size_t count = MIN(table->count, short_table);
+    prefetch_bytes(table->keys, count * sizeof *table->keys);
+    prefetch_bytes(table->entries, count * table->entry_size);
+}
+
+void nwk_prefetch(const zigbee_stack *stack)
+{
+    const nwk_layer *nwk = stack->nwk;
+    prefetch_bytes(nwk, offsetof(nwk_layer, link_status));
+    if (nwk->security.active)
+        prefetch_bytes(nwk->security.active, sizeof *nwk->security.active);
+    prefetch_table(&nwk->security.incoming);
+    prefetch_table(&nwk->neighbors);
+}
+
+void nwk_prefetch_for_broadcast(const zigbee_stack *stack)
+{
+    if (stack->config->role <= ROLE_ROUTER)
+        nwk_prefetch(stack);
+    else
+        prefetch_bytes(stack->nwk, offsetof(nwk_layer, routing));
 }

@@ -110,6 +110,7 @@ typedef struct nwk {
     nwk_table neighbors, routes, address_map;
     GArray *broadcasts;
     GQueue frames, pending, discoveries, late_confirms;
+    nwk_table discovery_index; /* of pointers to `discoveries`, by originator and request */
     nwk_security security;
     nwk_end_device end_device;
     nwk_children children;

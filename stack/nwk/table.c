@@ -5,15 +5,13 @@
 
 static size_t position_of(const nwk_table *table, uint64_t key)
 {
-    size_t low = 0, high = table->count;
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-        if (table->keys[middle] < key)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    if (table->count == 0)
+        return 0;
+    /* Halves the range without a branch on the keys, which could not be predicted. */
+    size_t low = 0;
+    for (size_t left = table->count; left > 1; left -= left / 2)
+        low += table->keys[low + left / 2 - 1] < key ? left / 2 : 0;
+    return low + (table->keys[low] < key);
 }
 
 void *nwk_table_find(const nwk_table *table, uint64_t key)

@@ -1,6 +1,7 @@
 /* A node's endpoints, their clusters, and who listens to them. */
 #include "stack/bdb/bdb.h"
 #include "stack/zcl/internal.h"
+#include "stack/prefetch.h"
 
 static void on_signal(void *stack, const bdb_signal *signal)
 {
@@ -234,4 +235,13 @@ void zcl_set_carrier(zcl_endpoint *endpoint, zcl_carrier carrier, void *context)
 {
     endpoint->carrier = carrier;
     endpoint->carrier_context = context;
+}
+
+void zcl_prefetch(const zigbee_stack *stack)
+{
+    const zcl_endpoint *endpoint = stack->zcl->endpoints;
+    if (!endpoint)
+        return;
+    prefetch_bytes(endpoint, sizeof *endpoint);
+    __builtin_prefetch(endpoint->clusters);
 }
