@@ -50,8 +50,12 @@ static cell_cursor cells_reached(const radio_medium *medium, const transmission 
 void air_add_frame(radio_medium *medium, const transmission *sent)
 {
     const radio_frame *frame = &sent->frame;
-    emission entry = {.start = frame->start, .end = frame->end, .silent_from = frame->end, .number = frame->number,
-                      .source = sent->source, .keys = sent->keys};
+    emission entry = {.start = frame->start,
+                      .end = frame->end,
+                      .silent_from = frame->end,
+                      .number = frame->number,
+                      .source = sent->source,
+                      .keys = sent->keys};
     cell_cursor cells = cells_reached(medium, sent);
     for (grid_cell *cell; (cell = grid_next_cell(&cells));) {
         air_log *log = cell_log(cell, frame->channel);

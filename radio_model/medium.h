@@ -96,7 +96,8 @@ typedef struct {
     void (*sent)(void *context, const radio_frame *frame);
     void (*assessed)(void *context, uint32_t radio, bool clear);
     void (*measured)(void *context, uint32_t radio, radio_signal peak);
-    /* For each radio that is about to be told `received`, before any is: a chance to prefetch, and no more. */
+    /* For each radio that is about to be told `received`, before any is: a chance to prefetch, and no more.
+     */
     void (*approaching)(void *context, uint32_t receiver, const radio_frame *frame);
 } medium_callbacks;
 

@@ -92,7 +92,8 @@ static inline void sift_up(scheduler *events, event_heap *heap, uint32_t place, 
 }
 
 /* Those of four siblings, one of which is the next step down. */
-static inline __attribute__((always_inline)) void prefetch_children(const event_heap *heap, uint32_t first_sibling)
+static inline __attribute__((always_inline)) void prefetch_children(const event_heap *heap,
+                                                                    uint32_t first_sibling)
 {
     const size_t first = (size_t)first_sibling * CHILDREN + 1;
     if (first < CACHED_ENTRIES || first + CHILDREN * CHILDREN > heap->count)

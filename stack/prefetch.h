@@ -1,5 +1,6 @@
-/* Hints that bring a node's state into the processor's cache, and change nothing. In a large network a node has
- * left the cache by its next turn; asked for together, its many small pieces arrive in the time of a few. */
+/* Hints that bring a node's state into the processor's cache, and change nothing. In a large network a node
+ * has left the cache by its next turn; asked for together, its many small pieces arrive in the time of a few.
+ */
 #ifndef STACK_PREFETCH_H
 #define STACK_PREFETCH_H
 

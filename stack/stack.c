@@ -5,9 +5,9 @@
 #include "stack/mac/mac.h"
 #include "stack/nwk/nwk.h"
 #include "stack/packet.h"
+#include "stack/prefetch.h"
 #include "stack/zcl/zcl.h"
 #include "stack/zdo/zdo.h"
-#include "stack/prefetch.h"
 
 #include <glib.h>
 

@@ -144,7 +144,9 @@ static void measured(void *context, uint32_t radio, radio_signal peak)
 
 medium_callbacks air_callbacks(world *owner)
 {
-    return (medium_callbacks){owner, started, received, overheard, missed, sent, assessed, measured, world_outgrows_cache(owner) ? approaching : NULL};
+    return (medium_callbacks){owner,     started,  received,
+                              overheard, missed,   sent,
+                              assessed,  measured, world_outgrows_cache(owner) ? approaching : NULL};
 }
 
 void world_add_frame_listener(world *running, void (*listen)(void *context, const air_frame *frame),

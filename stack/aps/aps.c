@@ -1,6 +1,6 @@
 #include "stack/aps/internal.h"
-#include "stack/security/key_services.h"
 #include "stack/prefetch.h"
+#include "stack/security/key_services.h"
 
 typedef struct {
     const aps_simple_descriptor *descriptor;

@@ -14,7 +14,7 @@ enum {
 #define MOST_JITTER STACK_MS(128)
 
 typedef struct {
-    GList link; /* in nwk->discoveries */
+    GList link;                /* in nwk->discoveries */
     nwk_route_request request; /* its cost is that of the best path from the originator to here */
     uint64_t originator_ieee;
     uint16_t originator;
@@ -65,7 +65,8 @@ static void index_discovery(route_discovery *discovery)
 static void free_discovery(route_discovery *discovery)
 {
     if (find_discovery(discovery->nwk, discovery->originator, discovery->request.id) == discovery)
-        nwk_table_forget(&discovery->nwk->discovery_index, key_of(discovery->originator, discovery->request.id));
+        nwk_table_forget(&discovery->nwk->discovery_index,
+                         key_of(discovery->originator, discovery->request.id));
     g_queue_unlink(&discovery->nwk->discoveries, &discovery->link);
     stack_timer_stop(discovery->nwk->stack, &discovery->expiry);
     stack_timer_stop(discovery->nwk->stack, &discovery->repeat);

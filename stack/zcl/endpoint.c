@@ -1,7 +1,7 @@
 /* A node's endpoints, their clusters, and who listens to them. */
 #include "stack/bdb/bdb.h"
-#include "stack/zcl/internal.h"
 #include "stack/prefetch.h"
+#include "stack/zcl/internal.h"
 
 static void on_signal(void *stack, const bdb_signal *signal)
 {

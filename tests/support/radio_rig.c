@@ -82,8 +82,8 @@ static void on_measured(void *context, uint32_t radio G_GNUC_UNUSED, radio_signa
 
 void rig_start(radio_rig *rig)
 {
-    medium_callbacks callbacks = {rig,       on_started, on_received, on_overheard,
-                                  on_missed, on_sent,    on_assessed, on_measured, NULL};
+    medium_callbacks callbacks = {rig,     on_started,  on_received, on_overheard, on_missed,
+                                  on_sent, on_assessed, on_measured, NULL};
     rig->medium = medium_new(&(medium_setup){rig->events, 1, &rig->propagation, &rig->environment,
                                              rig->setups, rig->count, callbacks});
     for (uint32_t i = 0; i < rig->count; i++) {
