@@ -1,13 +1,12 @@
 #include "analysis/explain/journey.h"
 
+#include "radio_model/error_curve.h"
+#include "radio_model/link_formulas.h"
 #include "scenarios/frames/frame_watch.h"
 #include "scenarios/world/host.h"
 #include "scenarios/world/records.h"
 #include "stack/nwk/nwk.h"
 #include "traces/decoder/frame_output.h"
-
-/* A radio also locks on to frames that are somewhat too weak for it to decode. */
-#define AUDIBLE_MARGIN_DB 6.0
 
 typedef struct {
     journey_frame latest; /* whatever it sent last */
@@ -124,12 +123,18 @@ static uint32_t node_with_address(const world *running, int64_t address)
     return NO_NODE;
 }
 
+/* A radio locks on to, and so defers to, frames that are too weak for it to decode. */
+static double faintest_audible(const recorder *recording, uint32_t node)
+{
+    return recording->travelled->plan->nodes[node].settings->radio.sensitivity_dbm - SENSITIVITY_SINR_DB +
+           LOCK_SINR_DB;
+}
+
 /* The strongest audible frame during an assessment. Wi-Fi, or many faint frames, leave nobody to name. */
 static void find_occupant(const recorder *recording, journey_step *step)
 {
     uint32_t listener = step->record.node;
-    double strongest =
-        recording->travelled->plan->nodes[listener].settings->radio.sensitivity_dbm - AUDIBLE_MARGIN_DB;
+    double strongest = faintest_audible(recording, listener);
     uint8_t channel = nwk_channel(world_node_at(recording->world, listener)->stack);
     for (uint32_t node = 0; node < world_node_count(recording->world); node++) {
         const journey_frame *frame = &recording->nodes[node].latest;
@@ -154,8 +159,9 @@ static void explain_miss(const recorder *recording, journey_step *step)
     } else if (reason <= RADIO_MISS_LOCKED && culprit < world_node_count(recording->world)) {
         const journey_frame *latest = &recording->nodes[culprit].latest;
         step->other = culprit;
-        step->power_dbm =
-            culprit == step->frame->sender ? 0 : medium_link_power(medium, culprit, step->frame->sender);
+        step->hidden =
+            culprit != step->frame->sender && medium_link_power(medium, culprit, step->frame->sender) <
+                                                  faintest_audible(recording, step->frame->sender);
         if (latest->start < step->frame->end && latest->end > step->frame->start &&
             culprit != step->frame->sender)
             step->other_frame = latest->number;

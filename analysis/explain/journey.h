@@ -24,7 +24,8 @@ typedef struct {
     const journey_frame *frame; /* of a radio record */
     uint32_t other;             /* the node that a value names, or that was in the way; or NO_NODE */
     uint64_t other_frame;       /* the frame that was in the way, or zero */
-    double power_dbm;           /* of a weak link, or of a colliding node at the sender */
+    double power_dbm;           /* of a weak link */
+    bool hidden;                /* the sender could not hear the node that it collided with */
     const char *cause;          /* of a loss */
 } journey_step;
 

@@ -120,7 +120,7 @@ static void describe_miss(const scenario *plan, const journey_step *step, GStrin
         g_string_append_printf(text, " (%ld dBm on average)", lround(step->power_dbm));
     } else if (reason <= RADIO_MISS_LOCKED) {
         describe_other_frame(plan, step, text);
-        if (step->other != NO_NODE && step->power_dbm < sender->settings->radio.sensitivity_dbm)
+        if (step->hidden)
             g_string_append_printf(text, ", which is hidden from %s", sender->name);
     }
 }
