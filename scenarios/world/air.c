@@ -96,22 +96,15 @@ static void overheard(void *context, uint32_t receiver, const radio_frame *frame
     }
 }
 
-/* An end device takes broadcasts from its parent alone, so missing another router's copy explains nothing. */
-static bool would_have_used(const world *running, uint32_t receiver, const radio_frame *frame)
-{
-    if (frame->destination.mode != RADIO_TO_BROADCAST ||
-        running->hosts[receiver].plan->settings->stack.role < ROLE_END_DEVICE)
-        return true;
-    return world_node_parent(&running->hosts[receiver].node) == &running->hosts[frame->sender].node;
-}
-
 static void missed(void *context, uint32_t receiver, const radio_frame *frame, radio_miss_reason reason,
                    uint32_t culprit)
 {
     world *running = context;
     world_record(running, SIM_SOURCE_RADIO, RECORD_FRAME_MISSED + (uint32_t)reason, receiver, culprit,
                  frame->tag, number_of(frame));
-    if (frame->tag != STACK_NO_TAG && would_have_used(running, receiver, frame))
+    /* A sleepy node gets its copy of a broadcast by polling, so sleeping through one explains nothing. */
+    bool slept_through = reason == RADIO_MISS_ASLEEP && frame->destination.mode == RADIO_TO_BROADCAST;
+    if (frame->tag != STACK_NO_TAG && !slept_through)
         ledger_note_miss(running->books, frame->tag, receiver, loss_cause_of_miss(reason));
 }
 

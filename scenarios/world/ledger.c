@@ -184,10 +184,8 @@ static const char *local_cause(const ledger *books, const message *entry, const 
         return own->cause;
     if (!world_node_is_joined(node))
         return node->stack ? LOSS_NOT_JOINED : LOSS_POWERED_OFF;
-    /* A router also misses faint copies from afar, which were never its way of getting the message. */
-    if (loser->miss &&
-        (loser->miss != loss_cause_of_miss(RADIO_MISS_WEAK_SIGNAL) || !entry->notes ||
-         world_scenario(books->world)->nodes[loser->node].settings->stack.role >= ROLE_END_DEVICE))
+    /* A node also misses faint copies from afar, which were never its way of getting the message. */
+    if (loser->miss && (loser->miss != loss_cause_of_miss(RADIO_MISS_WEAK_SIGNAL) || !entry->notes))
         return loser->miss;
     const world_node *parent = world_node_parent(node);
     const cause_note *above = parent ? note_at(entry, parent->index) : NULL;
