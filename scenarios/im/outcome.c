@@ -228,9 +228,9 @@ void interaction_note_end(void *context, im_status status)
                                                          "end_status", status));
         return;
     }
-    if (status != IM_SUCCESS) /* it outranks the error of a path */
-        json_object_set_new(event->outcome, "status", json_null());
-    if (status != IM_SUCCESS || !json_is_number(json_object_get(event->outcome, "latency_ms")))
+    if (status != IM_SUCCESS) {
+        json_object_set_new(event->outcome, "status", json_null()); /* it outranks the error of a path */
         note_latency(event);
+    }
     note_status(event, status);
 }

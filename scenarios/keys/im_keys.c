@@ -99,7 +99,7 @@ const scenario_key im_keys[] = {
      .help = "How long a transaction waits for the next action, once its own has been conveyed."},
     {"command_timeout", KEY_DURATION, CONFIG(command_timeout), .min = 1e3, .max = 3600e6, .fallback = "8s",
      .help = "How long an invoked command may take to answer before its status is TIMEOUT."},
-    {"keep_alive_lead", KEY_DURATION, CONFIG(keep_alive_lead), .max = 3600e6, .fallback = "2s",
+    {"keep_alive_lead", KEY_DURATION, CONFIG(keep_alive_lead), .max = 3600e6, .fallback = "3s",
      .help =
          "How long before the end of the maximum interval a keep-alive leaves; at most half the interval."},
     {"report_grace", KEY_DURATION, CONFIG(report_grace), .max = 3600e6, .fallback = "0s",

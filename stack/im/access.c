@@ -4,10 +4,6 @@
 #include "stack/zcl/internal.h"
 #include "stack/zdo/zdo.h"
 
-enum {
-    MAX_UNIDENTIFIED = 16
-};
-
 /* A request that waits while its sender's IEEE address is looked up. */
 typedef struct {
     im_layer *layer;
@@ -55,8 +51,7 @@ void im_admit(im_layer *layer, zcl_endpoint *via, const zcl_message *carrier)
 {
     im_peer from = {.via = via, .address = carrier->origin.from, .link_key = carrier->origin.link_key};
     if (nwk_find_ieee_address(layer->stack, from.address.address, &from.ieee_address) ||
-        !identity_matters(layer->config, &carrier->origin.header) ||
-        layer->unidentified.length == MAX_UNIDENTIFIED) {
+        !identity_matters(layer->config, &carrier->origin.header)) {
         pass_on(layer, &from, carrier);
         return;
     }

@@ -112,12 +112,15 @@ static void send_request(void *context)
 {
     im_client *client = context;
     const im_message *request = &client->request;
-    /* An error may still answer a request that asks for no response, but it is not awaited. */
     im_state next = request->action == IM_WRITE_REQUEST    ? IM_AWAITING_WRITE_RESPONSE
                     : request->action == IM_INVOKE_REQUEST ? IM_AWAITING_INVOKE_RESPONSE
                                                            : IM_AWAITING_REPORT;
+    /* An error may still answer a request that asks for no response. Only a timed one is likely to earn it.
+     */
     if (request->suppress_response && next != IM_AWAITING_REPORT)
-        next = !client->exchange->groupcast && may_be_answered(client) ? IM_AWAITING_FOLLOW_UP : IM_CLOSING;
+        next = request->timed_request || (!client->exchange->groupcast && may_be_answered(client))
+                   ? IM_AWAITING_FOLLOW_UP
+                   : IM_CLOSING;
     im_send_commands(client->exchange, request, next);
 }
 

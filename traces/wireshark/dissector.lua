@@ -350,8 +350,8 @@ local function dissect_zcl(tvb, cluster_id, tree)
     local done, failure = pcall(dissect_rows, cursor, root, message.command.rows, values, message)
     if done then
         message.values = values
-        if message.cluster.id == IM.cluster and values.Tlv and not IM.dissect(values.Tlv.range:tvb(), message, tree) then
-            root:add_proto_expert_info(malformed)
+        if message.cluster.id == IM.cluster and values.Tlv then
+            IM.dissect(values.Tlv.range, message, tree)
         end
         if left(cursor) > 0 then
             root:add(surplus_field, take(cursor, left(cursor)))

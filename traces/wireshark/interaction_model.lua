@@ -1,6 +1,9 @@
--- The interaction model. IM.dissect shows the TLV of one action, and returns false if it is malformed.
+-- The interaction model. IM.dissect shows the TLV of one action.
 do
     local protocol = Proto("zbee_im", "Interaction Model (tasim's carriage)")
+    local malformed = ProtoExpert.new("zbee_im.malformed", "Malformed action", expert.group.MALFORMED,
+                                      expert.severity.ERROR)
+    protocol.experts = {malformed}
     local MALFORMED, END_OF_CONTAINER = {}, 0x18
     local TAG_WIDTHS = {[0] = 0, 1, 2, 4, 2, 4, 6, 8}
     local fields, all_fields = {}, {}
@@ -166,20 +169,21 @@ do
         end
     end
 
-    function IM.dissect(tvb, message, tree)
+    function IM.dissect(range, message, tree)
+        local root = tree:add(protocol, range):append_text(", " .. message.command.name)
         local done, failure = pcall(function()
-            local cursor = {tvb = tvb, at = 0}
+            local cursor = {tvb = range:len() > 0 and range:tvb() or error(MALFORMED), at = 0}
             local whole = read_element(cursor, 0)
-            if not whole or cursor.at < tvb:len() then
+            if not whole or cursor.at < range:len() then
                 error(MALFORMED)
             end
-            show_record(tree:add(protocol, tvb:range()):append_text(", " .. message.command.name),
-                        IM.actions[message.id], whole, {to_client = message.to_client})
+            show_record(root, IM.actions[message.id], whole, {to_client = message.to_client})
         end)
-        if not done and failure ~= MALFORMED then
+        if failure == MALFORMED then
+            root:add_proto_expert_info(malformed)
+        elseif not done then
             error(failure)
         end
-        return done
     end
 end
 
