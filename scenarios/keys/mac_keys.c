@@ -21,7 +21,8 @@ const scenario_key mac_keys[] = {
     {"max_frame_retries", KEY_INTEGER, KEY_IN(mac_config, max_frame_retries), .max = 7, .fallback = "3",
      .help = "macMaxFrameRetries: retransmissions of a unicast that is not acknowledged."},
     {"queue_size", KEY_INTEGER, KEY_IN(mac_config, queue_size), .min = 1, .max = 65535, .fallback = "32",
-     .help = "Data frames that may be waiting for the channel, including the one being sent."},
+     .help = "Data frames that may be waiting for the channel, including the one being sent. One more "
+             "place is kept for a link status."},
     {"indirect_queue_size", KEY_INTEGER, KEY_IN(mac_config, indirect_queue_size), .min = 1, .max = 65535,
      .fallback = "32",
      .help = "Frames and association responses that a parent can hold, for all its children together."},

@@ -146,7 +146,8 @@ mac_status mac_send(zigbee_stack *stack, const mac_data_request *request)
     mac_layer *mac = stack->mac;
     bool unicast = request->destination != MAC_BROADCAST;
     bool indirect = unicast && request->indirect;
-    if (!indirect && mac->transmitter.counted_frames >= mac->config->queue_size) {
+    unsigned places = mac->config->queue_size + (request->reserved ? 1U : 0U);
+    if (!indirect && mac->transmitter.counted_frames >= places) {
         stack_drop(stack, DROP_MAC_QUEUE_FULL, request->tag);
         return MAC_TRANSACTION_OVERFLOW;
     }

@@ -49,6 +49,7 @@ void mac_start(zigbee_stack *stack, bool pan_coordinator);
 typedef struct {
     uint16_t destination; /* or MAC_BROADCAST */
     bool indirect;        /* hold it until the destination polls */
+    bool reserved;        /* it may take one place beyond config->queue_size */
     const uint8_t *payload;
     size_t length;
     stack_tag tag;

@@ -33,6 +33,8 @@ static void age_neighbor(nwk_layer *nwk, neighbor_entry *neighbor)
 static void send_frame(nwk_layer *nwk, const nwk_command *command)
 {
     nwk_frame *frame = nwk_command_frame(nwk, NWK_BROADCAST_ROUTERS, 1, command);
+    /* Otherwise a router whose own traffic fills its queue falls silent, and its neighbours disown it. */
+    frame->reserved = true;
     nwk_send_once(frame, MAC_BROADCAST);
 }
 

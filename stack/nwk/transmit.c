@@ -193,6 +193,7 @@ void nwk_transmit(nwk_frame *frame, nwk_frame_step *sent)
     frame->relayed = false;
     mac_data_request request = {.destination = frame->next_hop,
                                 .indirect = frame->indirect,
+                                .reserved = frame->reserved,
                                 .payload = bytes,
                                 .length = writer.length,
                                 .tag = frame->tag,

@@ -22,6 +22,7 @@ struct nwk_frame {
     uint16_t next_hop;
     bool fixed_hop; /* no other neighbour will do */
     bool indirect;  /* the next hop must poll for it */
+    bool reserved;  /* it may take the place that the MAC keeps beyond a full queue */
     bool rerouted;  /* it has had its one try at another way */
     bool relayed;   /* another node's, and not yet counted */
     uint8_t retries;

@@ -298,6 +298,24 @@ START_TEST(stack_profile_1_may_cut_across_the_tree)
 }
 END_TEST
 
+START_TEST(a_router_with_a_full_queue_still_sends_link_status)
+{
+    g_autoptr(simulation) run = simulation_run(
+        "duration: 20s\n"
+        "nwk: {link_status_period: 1s}\n"
+        "nodes:\n"
+        "  hub: {role: coordinator}\n"
+        "  busy: {role: router, position: [5, 0]}\n"
+        "traffic:\n"
+        "  flood: {type: datagram, from: busy, to: hub, size: 82, interval: 1ms}\n",
+        NULL);
+    assert_result(run, "flows.flood.lost.mac_queue_full > 0");
+    ck_assert_uint_ge(nwk_air_count(run, "busy", NWK_LINK_STATUS), 18);
+    assert_result(run, "nodes.busy.nwk.route_discoveries == 0");
+    assert_result(run, "flows.flood.goodput_kbps > 94");
+}
+END_TEST
+
 void nwk_routing_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "routing");
@@ -311,6 +329,7 @@ void nwk_routing_test(Suite *suite)
     tcase_add_test(tests, a_full_routing_table_reuses_only_idle_routes);
     tcase_add_test(tests, a_discovery_keeps_its_entry_for_ten_seconds);
     tcase_add_test(tests, link_status_is_periodic_sorted_and_ages_out);
+    tcase_add_test(tests, a_router_with_a_full_queue_still_sends_link_status);
     tcase_add_test(tests, a_long_neighbor_list_takes_several_frames);
     tcase_add_test(tests, a_one_way_link_is_never_used);
     tcase_add_test(tests, without_link_status_a_restarted_router_still_routes);
