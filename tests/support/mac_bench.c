@@ -78,8 +78,8 @@ static mac_status request(mac_bench *bench, uint16_t destination, size_t length,
 {
     uint8_t payload[MAC_MAX_PSDU];
     memset(payload, 0xAA, sizeof payload);
-    return mac_send(&bench->stack,
-                    &(mac_data_request){destination, indirect, .payload = payload, length, 7, mac_bench_confirm, bench});
+    return mac_send(&bench->stack, &(mac_data_request){destination, indirect, .payload = payload, length, 7,
+                                                       mac_bench_confirm, bench});
 }
 
 mac_status mac_bench_send(mac_bench *bench, uint16_t destination, size_t length)

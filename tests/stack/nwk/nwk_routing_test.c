@@ -300,15 +300,15 @@ END_TEST
 
 START_TEST(a_router_with_a_full_queue_still_sends_link_status)
 {
-    g_autoptr(simulation) run = simulation_run(
-        "duration: 20s\n"
-        "nwk: {link_status_period: 1s}\n"
-        "nodes:\n"
-        "  hub: {role: coordinator}\n"
-        "  busy: {role: router, position: [5, 0]}\n"
-        "traffic:\n"
-        "  flood: {type: datagram, from: busy, to: hub, size: 82, interval: 1ms}\n",
-        NULL);
+    g_autoptr(simulation) run =
+        simulation_run("duration: 20s\n"
+                       "nwk: {link_status_period: 1s}\n"
+                       "nodes:\n"
+                       "  hub: {role: coordinator}\n"
+                       "  busy: {role: router, position: [5, 0]}\n"
+                       "traffic:\n"
+                       "  flood: {type: datagram, from: busy, to: hub, size: 82, interval: 1ms}\n",
+                       NULL);
     assert_result(run, "flows.flood.lost.mac_queue_full > 0");
     ck_assert_uint_ge(nwk_air_count(run, "busy", NWK_LINK_STATUS), 18);
     assert_result(run, "nodes.busy.nwk.route_discoveries == 0");
