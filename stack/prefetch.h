@@ -16,7 +16,8 @@ static inline void prefetch_bytes(const void *start, size_t length)
         __builtin_prefetch((const char *)start + length - 1);
 }
 
-/* What sending or receiving a message reads. */
+/* What sending or receiving a message reads: the layers, and then what they point to. */
+void stack_prefetch_layers(const zigbee_stack *stack);
 void stack_prefetch(const zigbee_stack *stack);
 /* The little that most received broadcasts read. */
 void stack_prefetch_for_broadcast(const zigbee_stack *stack);

@@ -41,11 +41,17 @@ void stack_destroy(zigbee_stack *stack)
     g_free(stack);
 }
 
+void stack_prefetch_layers(const zigbee_stack *stack)
+{
+    const size_t small_head = 128, large_head = 384; /* where each keeps its pointers */
+    prefetch_bytes(stack->mac, small_head);
+    prefetch_bytes(stack->nwk, large_head);
+    prefetch_bytes(stack->aps, small_head);
+    __builtin_prefetch(stack->zcl);
+}
+
 void stack_prefetch(const zigbee_stack *stack)
 {
-    const void *layers[] = {stack->mac, stack->nwk, stack->aps, stack->zcl};
-    for (size_t i = 0; i < G_N_ELEMENTS(layers); i++)
-        __builtin_prefetch(layers[i]);
     mac_prefetch(stack);
     nwk_prefetch(stack);
     aps_prefetch(stack);

@@ -2,6 +2,7 @@
 
 #include "scenarios/world/host.h"
 #include "traces/output_folder.h"
+#include "stack/prefetch.h"
 
 world *flow_world(const flow *running)
 {
@@ -20,10 +21,24 @@ random_stream flow_random(const flow *running, uint32_t node, const char *purpos
     return random_stream_named(random_next(&own), node, purpose);
 }
 
+/* Step by step for both, so that their waits overlap. The sender is about to look up the other's address. */
+static void prefetch_ends(const world *around, uint32_t sender, uint32_t receiver)
+{
+    const zigbee_stack *stacks[] = {around->hosts[sender].node.stack,
+                                    receiver != NO_NODE ? around->hosts[receiver].node.stack : NULL};
+    for (size_t i = 0; i < G_N_ELEMENTS(stacks); i++)
+        if (stacks[i])
+            prefetch_bytes(stacks[i], sizeof *stacks[i]);
+    for (size_t i = 0; i < G_N_ELEMENTS(stacks); i++)
+        if (stacks[i])
+            stack_prefetch_layers(stacks[i]);
+    host_prefetch(&around->hosts[sender]);
+}
+
 stack_tag flow_offer(flow *running, uint32_t sender, node_set receivers, size_t size, uint64_t memo)
 {
-    if (world_outgrows_cache(running->world))
-        host_prefetch(&running->world->hosts[sender]);
+    if (world_outgrows_cache(running->world) && sender != NO_NODE)
+        prefetch_ends(running->world, sender, receivers.count == 1 ? receivers.indices[0] : sender);
     return ledger_open(running->world->books, running->index, sender, receivers, size, memo);
 }
 

@@ -240,6 +240,8 @@ void host_clear(node_host *host)
 void host_prefetch(const node_host *host)
 {
     prefetch_bytes(host, offsetof(node_host, drops));
-    if (host->node.stack)
-        stack_prefetch(host->node.stack);
+    if (!host->node.stack)
+        return;
+    stack_prefetch_layers(host->node.stack);
+    stack_prefetch(host->node.stack);
 }

@@ -47,7 +47,7 @@ def find_tasim(given):
             sys.exit(f"{given} is not a program")
         return given.resolve()
     build = ROOT / "build-bench"
-    build_step("cmake", "-S", ROOT, "-B", build, "-DCMAKE_BUILD_TYPE=Release", "--log-level=WARNING")
+    build_step("cmake", "-S", ROOT, "-B", build, "-G", "Ninja", "-DCMAKE_BUILD_TYPE=Release", "--log-level=WARNING")
     build_step("cmake", "--build", build, "--target", "tasim", "--parallel", os.cpu_count())
     return build / "tasim"
 
