@@ -1,8 +1,8 @@
 #include "scenarios/world/flow.h"
 
 #include "scenarios/world/host.h"
-#include "traces/output_folder.h"
 #include "stack/prefetch.h"
+#include "traces/output_folder.h"
 
 world *flow_world(const flow *running)
 {

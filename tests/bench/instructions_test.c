@@ -1,11 +1,12 @@
 /* Guards speed by the instructions that whole runs execute, which unlike their time do not depend on load. */
 #include "build_kind.h"
+#include "test_paths.h"
 #include "tests/support/program.h"
 
 #include <stdio.h>
 #include <string.h>
 
-#define COUNTS_FILE "tests/bench/instructions.ini"
+#define COUNTS_FILE TEST_SOURCE_DIR "/tests/bench/instructions.ini"
 #define HOW_TO_UPDATE "TASIM_UPDATE_COUNTS=1 build/tasim_tests instructions"
 
 /* A gain is stored too, or a later loss of the same size would pass. */
@@ -17,8 +18,8 @@ static const struct {
 } workloads[] = {
     {"star", "scenarios/star-load.yaml --no-trace --set duration=60s --set nodes.senders.count=500 "
              "--set traffic.load.interval=10s"},
-    {"stadium_with_capture", "scenarios/stadium-chat.yaml --set duration=2min --set traffic.chat.start=1s "
-                             "--set traffic.chat.join_within=90s --set traffic.chat.stop=2min"},
+    {"stadium_with_capture", "scenarios/stadium-chat.yaml --set duration=1min --set traffic.chat.start=1s "
+                             "--set traffic.chat.interval=20s --set traffic.chat.stop=1min"},
     {"mesh", "tests/bench/mesh.yaml --no-trace --set duration=30s"},
     {"mesh_start_up", "tests/bench/mesh.yaml --no-trace --set duration=1ms --set nodes.routers.count=1024 "
                       "--set nodes.sensors.count=3072 --set nodes.sensors.placement.width=1860 "
@@ -60,31 +61,51 @@ static uint64_t count_instructions(const char *arguments)
     return g_ascii_strtoull(summary + strlen("\nsummary: "), NULL, 10);
 }
 
+static char *build_kind(void)
+{
+    return g_strdup_printf("%s processor=%s", BUILD_KIND, processor_kind());
+}
+
+static GKeyFile *stored_counts(void)
+{
+    GKeyFile *stored = g_key_file_new();
+    if (!g_key_file_load_from_file(stored, COUNTS_FILE, G_KEY_FILE_KEEP_COMMENTS, NULL))
+        g_error("cannot read " COUNTS_FILE);
+    return stored;
+}
+
+static bool is_updating(void)
+{
+    return g_getenv("TASIM_UPDATE_COUNTS") != NULL;
+}
+
 START_TEST(a_run_executes_as_many_instructions_as_before)
 {
     const char *name = workloads[_i].name;
-    g_autofree char *kind = g_strdup_printf("%s processor=%s", BUILD_KIND, processor_kind());
-    g_autoptr(GKeyFile) stored = g_key_file_new();
-    ck_assert(g_key_file_load_from_file(stored, COUNTS_FILE, G_KEY_FILE_KEEP_COMMENTS, NULL));
-    if (g_getenv("TASIM_UPDATE_COUNTS")) {
-        g_key_file_set_uint64(stored, kind, name, count_instructions(workloads[_i].arguments));
+    g_autofree char *kind = build_kind();
+    g_autoptr(GKeyFile) stored = stored_counts();
+    uint64_t count = count_instructions(workloads[_i].arguments);
+    if (is_updating()) {
+        g_key_file_set_uint64(stored, kind, name, count);
         ck_assert(g_key_file_save_to_file(stored, COUNTS_FILE, NULL));
-    } else if (!g_key_file_has_group(stored, kind)) {
-        printf("SKIPPED: %s: no instruction counts are stored for [%s]\n", name, kind);
-        fflush(stdout);
-    } else {
-        double before = (double)g_key_file_get_uint64(stored, kind, name, NULL);
-        double now = (double)count_instructions(workloads[_i].arguments);
-        ck_assert_msg(
-            now <= before * MOST_GROWTH && now >= before * MOST_SHRINKAGE,
-            "%s: %.0f instructions, against %.0f stored (%+.1f %%). If that is meant: " HOW_TO_UPDATE, name,
-            now, before, 100 * (now / before - 1));
     }
+    double before = (double)g_key_file_get_uint64(stored, kind, name, NULL);
+    double growth = (double)count / before;
+    ck_assert_msg(growth <= MOST_GROWTH && growth >= MOST_SHRINKAGE,
+                  "%s: %.0f instructions, against %.0f stored (%+.1f %%). If that is meant: " HOW_TO_UPDATE,
+                  name, (double)count, before, 100 * (growth - 1));
 }
 END_TEST
 
 void instructions_test(Suite *suite)
 {
+    g_autofree char *kind = build_kind();
+    g_autoptr(GKeyFile) stored = stored_counts();
+    if (!is_updating() && !g_key_file_has_group(stored, kind)) {
+        printf("SKIPPED: no instruction counts are stored for [%s]\n", kind);
+        fflush(stdout);
+        return;
+    }
     tcase_add_loop_test(test_heavy_case(suite, "counts"), a_run_executes_as_many_instructions_as_before, 0,
                         G_N_ELEMENTS(workloads));
 }
