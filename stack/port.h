@@ -65,7 +65,9 @@ enum {
     STORAGE_BDB = 0x05000000,
     STORAGE_ZCL = 0x06000000,
     STORAGE_IM = 0x07000000,
-    STORAGE_APPLICATION = 0x08000000
+    STORAGE_APPLICATION = 0x08000000,
+    STORAGE_DISCOVERY = 0x09000000,
+    STORAGE_BOOKS = 0x10000000 /* and the bases above it, one per kind of book */
 };
 
 typedef struct stack_port stack_port;

@@ -1,7 +1,6 @@
 #include "ta_clusters/books.h"
 
 enum {
-    STORAGE_BOOKS = 0x10000000, /* above the owners that stack/port.h lists */
     MAX_ROWS = UINT16_MAX,
     CLOCK_ZERO_IN_UNIX_TIME = 1262304000
 };
