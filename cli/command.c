@@ -22,13 +22,35 @@ const cli_command *const *cli_commands(void)
     return commands;
 }
 
-static void print_help(const cli_command *command, const GOptionEntry *options)
+static void list_options(const GOptionEntry *options, GArray *listed)
+{
+    for (const GOptionEntry *option = options; option && option->long_name; option++) {
+        GOptionEntry copy = *option;
+        copy.arg_data = NULL;
+        if (!(option->flags & G_OPTION_FLAG_HIDDEN) && *option->long_name)
+            g_array_append_val(listed, copy);
+    }
+    const GOptionEntry help = {"help", 'h', 0, G_OPTION_ARG_NONE, NULL, "Show this help", NULL};
+    g_array_append_val(listed, help);
+}
+
+GArray *cli_options_of(const cli_command *command)
+{
+    cli_call call = {.command = command,
+                     .argc = 1,
+                     .argv = (char *[]){(char[]){"tasim"}, NULL},
+                     .listed_options = g_array_new(false, false, sizeof(GOptionEntry))};
+    command->run(&call);
+    return call.listed_options;
+}
+
+static void print_help(const cli_command *command)
 {
     printf("Usage: tasim %s %s%s[OPTION]...\n%s\n\nOptions:\n", command->name, command->operands,
            *command->operands ? " " : "", command->summary);
-    for (const GOptionEntry *option = options; option && option->long_name; option++) {
-        if (option->flags & G_OPTION_FLAG_HIDDEN || !*option->long_name)
-            continue;
+    g_autoptr(GArray) options = cli_options_of(command);
+    for (guint i = 0; i < options->len; i++) {
+        const GOptionEntry *option = &g_array_index(options, GOptionEntry, i);
         g_autoptr(GString) form = g_string_new("");
         if (option->short_name)
             g_string_append_printf(form, "-%c, ", option->short_name);
@@ -36,10 +58,41 @@ static void print_help(const cli_command *command, const GOptionEntry *options)
                                option->arg_description ? option->arg_description : "");
         printf("  %-25s %s\n", form->str, option->description);
     }
-    printf("  %-25s %s\n\nExample:\n", "-h, --help", "Show this help");
+    printf("\nExample:\n");
     g_auto(GStrv) lines = g_strsplit(command->example, "\n", -1);
     for (char **line = lines; *line; line++)
         printf("  %s\n", *line);
+}
+
+/* The option with a value that an argument names, as --jobs, -j or -j4 do; or NULL. */
+static const GOptionEntry *option_with_value(const GOptionEntry *options, const char *argument)
+{
+    if (argument[0] != '-' || !argument[1])
+        return NULL;
+    for (const GOptionEntry *option = options; option && option->long_name; option++) {
+        bool named = argument[1] == '-' ? strcmp(argument + 2, option->long_name) == 0
+                                        : argument[1] == option->short_name;
+        if (named && option->arg != G_OPTION_ARG_NONE)
+            return option;
+    }
+    return NULL;
+}
+
+/* GLib takes -j4 for the two options -j and -4, so it gets --jobs=4, whose text `texts` keeps. */
+static void spell_out_attached_values(cli_call *call, const GOptionEntry *options, GPtrArray *texts)
+{
+    for (int i = 1; i < call->argc && strcmp(call->argv[i], "--") != 0; i++) {
+        const char *argument = call->argv[i];
+        const GOptionEntry *option = option_with_value(options, argument);
+        if (!option)
+            continue;
+        if (argument[1] == '-' || !argument[2]) {
+            i++; /* the value, whatever it looks like */
+            continue;
+        }
+        call->argv[i] = g_strdup_printf("--%s=%s", option->long_name, argument + (argument[2] == '=' ? 3 : 2));
+        g_ptr_array_add(texts, call->argv[i]);
+    }
 }
 
 /* GLib leaves "--" in place when an operand after it starts with a dash. */
@@ -62,11 +115,17 @@ static bool parse_options(cli_call *call, const GOptionEntry *options, gboolean 
     g_option_context_add_main_entries(context, help_option, NULL);
     if (options)
         g_option_context_add_main_entries(context, options, NULL);
+    g_autoptr(GPtrArray) texts = g_ptr_array_new_with_free_func(g_free);
+    spell_out_attached_values(call, options, texts);
     return g_option_context_parse(context, &call->argc, &call->argv, error);
 }
 
 bool cli_parse(cli_call *call, const GOptionEntry *options, int min_operands, int max_operands)
 {
+    if (call->listed_options) {
+        list_options(options, call->listed_options);
+        return false;
+    }
     gboolean help = false;
     g_autoptr(GError) error = NULL;
     if (!parse_options(call, options, &help, &error)) {
@@ -74,7 +133,7 @@ bool cli_parse(cli_call *call, const GOptionEntry *options, int min_operands, in
         return false;
     }
     if (help) {
-        print_help(call->command, options);
+        print_help(call->command);
         exit(fflush(stdout) == 0 ? EXIT_DONE : EXIT_OTHER_FAILURE);
     }
     remove_separator(call);

@@ -20,6 +20,7 @@ typedef struct cli_call {
     int argc; /* after cli_parse, argv[1] onward are the operands */
     char **argv;
     const tasim_extension *extension;
+    GArray *listed_options; /* if set, cli_parse only copies the options here, and returns false */
 } cli_call;
 
 typedef struct cli_command {
@@ -27,12 +28,15 @@ typedef struct cli_command {
     const char *operands; /* as in the usage line: "FILE" */
     const char *summary;  /* one line */
     const char *example;  /* one or more command lines */
-    exit_status (*run)(cli_call *call);
+    exit_status (*run)(cli_call *call); /* calls cli_parse before it does anything */
 } cli_command;
 
 /* Handles --help. Prints the error and returns false for bad usage. `max_operands` -1 is no limit. Use
  * G_OPTION_ARG_FILENAME and _FILENAME_ARRAY for all text, which leave its bytes alone in any locale. */
 bool cli_parse(cli_call *call, const GOptionEntry *options, int min_operands, int max_operands);
+
+/* The options that a command's help shows, as GOptionEntry without their `arg_data`. */
+GArray *cli_options_of(const cli_command *command);
 
 /* Prints the error and gives the exit status that its domain calls for. */
 exit_status cli_fail(const GError *error);
