@@ -11,7 +11,8 @@ const scenario_key zcl_keys[] = {
     {"revision_mode", KEY_CHOICE, KEY_IN(zcl_config, revision_mode), .choices = revision_modes,
      .fallback = "legacy",
      .help = "Which ClusterRevision's format commands are sent in: the application's, the local cluster's, "
-             "or the peer's. It is never later than the local cluster's."},
+             "or the peer's. It is never later than the local cluster's. It matters only for clusters added "
+             "through the C API, as the built-in ones have one revision."},
     {"response_timeout", KEY_DURATION, KEY_IN(zcl_config, response_timeout), .min = 1e3, .max = 3600e6,
      .fallback = "10s",
      .help =
