@@ -90,7 +90,8 @@ static void spell_out_attached_values(cli_call *call, const GOptionEntry *option
             i++; /* the value, whatever it looks like */
             continue;
         }
-        call->argv[i] = g_strdup_printf("--%s=%s", option->long_name, argument + (argument[2] == '=' ? 3 : 2));
+        call->argv[i] =
+            g_strdup_printf("--%s=%s", option->long_name, argument + (argument[2] == '=' ? 3 : 2));
         g_ptr_array_add(texts, call->argv[i]);
     }
 }

@@ -25,9 +25,9 @@ typedef struct cli_call {
 
 typedef struct cli_command {
     const char *name;
-    const char *operands; /* as in the usage line: "FILE" */
-    const char *summary;  /* one line */
-    const char *example;  /* one or more command lines */
+    const char *operands;               /* as in the usage line: "FILE" */
+    const char *summary;                /* one line */
+    const char *example;                /* one or more command lines */
     exit_status (*run)(cli_call *call); /* calls cli_parse before it does anything */
 } cli_command;
 

@@ -75,7 +75,8 @@ static void print_zsh(void)
         g_autofree char *summary = g_shell_quote((*command)->summary);
         printf("        %s:%s\n", (*command)->name, summary);
     }
-    puts("    )\n    _describe command subcommands\n    return\nfi\nshift words\n((CURRENT--))\ncase $words[1] in");
+    puts("    )\n    _describe command subcommands\n    return\nfi\nshift words\n((CURRENT--))\ncase "
+         "$words[1] in");
     for (const cli_command *const *command = cli_commands(); *command; command++) {
         printf("%s) _arguments -S '*:file:_files'", (*command)->name);
         g_autoptr(GArray) options = cli_options_of(*command);

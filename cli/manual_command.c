@@ -9,7 +9,11 @@ static void print_escaped(const char *text)
     for (const char *c = text; *c; c++) {
         if (*c == '.' && (c == text || c[-1] == '\n'))
             fputs("\\&", stdout);
-        const char *escape = *c == '\\' ? "\\e" : *c == '-' ? "\\-" : *c == '\'' ? "\\(aq" : *c == '`' ? "\\(ga" : NULL;
+        const char *escape = *c == '\\'   ? "\\e"
+                             : *c == '-'  ? "\\-"
+                             : *c == '\'' ? "\\(aq"
+                             : *c == '`'  ? "\\(ga"
+                                          : NULL;
         if (escape)
             fputs(escape, stdout);
         else

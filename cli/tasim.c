@@ -42,7 +42,8 @@ static exit_status dispatch(int argc, char **argv, const tasim_extension *extens
     }
     for (const cli_command *const *command = cli_commands(); *command; command++)
         if (strcmp((*command)->name, argv[1]) == 0)
-            return (*command)->run(&(cli_call){.command = *command, .argc = argc - 1, .argv = argv + 1, .extension = extension});
+            return (*command)->run(
+                &(cli_call){.command = *command, .argc = argc - 1, .argv = argv + 1, .extension = extension});
     fprintf(stderr, "tasim: there is no command '%s'\n\n", argv[1]);
     print_overview(stderr);
     return EXIT_BAD_INPUT;

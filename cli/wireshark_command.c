@@ -106,7 +106,9 @@ static exit_status launch(const cli_call *call, const char *viewer, const captur
     g_autoptr(GPtrArray) arguments = viewer_arguments(viewer, input, script, extra);
     g_auto(GStrv) environment = g_environ_setenv(g_get_environ(), WIRESHARK_LAUNCH_VARIABLE, "1", TRUE);
     int wait_status = 0;
-    bool ran = g_file_set_contents_full(script, plugin, -1, G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_ONLY_EXISTING, 0600, &error) &&
+    bool ran = g_file_set_contents_full(script, plugin, -1,
+                                        G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_ONLY_EXISTING,
+                                        0600, &error) &&
                g_spawn_sync(NULL, (char **)arguments->pdata, environment, G_SPAWN_CHILD_INHERITS_STDIN,
                             restore_broken_pipe, NULL, NULL, NULL, &wait_status, &error);
     g_unlink(script);

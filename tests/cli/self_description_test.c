@@ -17,7 +17,8 @@ START_TEST(the_man_page_and_completions_have_every_option)
         g_autoptr(GArray) options = cli_options_of(*command);
         ck_assert_uint_gt(options->len, 0);
         for (guint i = 0; i < options->len; i++) {
-            g_autofree char *option = g_strconcat("--", g_array_index(options, GOptionEntry, i).long_name, NULL);
+            g_autofree char *option =
+                g_strconcat("--", g_array_index(options, GOptionEntry, i).long_name, NULL);
             assert_contains(page->str, option);
             assert_contains(bash->out, option);
             assert_contains(zsh->out, option);
@@ -48,8 +49,10 @@ START_TEST(a_short_option_takes_an_attached_value)
     static const struct {
         const char *arguments[3], *jobs, *out;
         int operands;
-    } cases[] = {{{"-j", "4", "a"}, "4", NULL, 1},        {{"-j4", "a", "b"}, "4", NULL, 2},
-                 {{"a", "b", "-j=12"}, "12", NULL, 2},    {{"--out", "-j4", "a"}, NULL, "-j4", 1},
+    } cases[] = {{{"-j", "4", "a"}, "4", NULL, 1},
+                 {{"-j4", "a", "b"}, "4", NULL, 2},
+                 {{"a", "b", "-j=12"}, "12", NULL, 2},
+                 {{"--out", "-j4", "a"}, NULL, "-j4", 1},
                  {{"a", "--", "-j4"}, NULL, NULL, 2}};
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         g_autofree char *jobs = NULL;

@@ -96,7 +96,8 @@ static void add_every_table(survey *all)
         g_autofree char *prefix = g_strconcat("traffic.", flow_type_at(NULL, i)->name, ".", NULL);
         add_keys(all, flow_type_at(NULL, i)->keys, prefix);
         for (const scenario_key *key = flow_keys; key->name; key++)
-            add_keys(all, (const scenario_key[]){*key, {0}}, g_str_equal(key->name, "type") ? "traffic." : prefix);
+            add_keys(all, (const scenario_key[]){*key, {0}},
+                     g_str_equal(key->name, "type") ? "traffic." : prefix);
     }
 }
 
@@ -303,7 +304,8 @@ START_TEST(seeds_decides_how_many_runs_a_test_judges)
     static const char room[] = FOLDER "room.yaml";
     g_autoptr(program_result) one = run_tasim("test", room, "--set", "expect=[seed == 1]");
     assert_exit(one, 0);
-    g_autoptr(program_result) two = run_tasim("test", room, "--set", "expect=[seed == 1]", "--set", "seeds=2");
+    g_autoptr(program_result) two =
+        run_tasim("test", room, "--set", "expect=[seed == 1]", "--set", "seeds=2");
     assert_exit(two, 1);
 }
 END_TEST

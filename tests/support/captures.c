@@ -59,7 +59,8 @@ GByteArray *pcap_file_of(unsigned link_type, const char *const *records)
 const char *pcap_file_save(const GByteArray *file, scratch *folder, const char *name)
 {
     const char *path = scratch_path(folder, name);
-    ck_assert(g_file_set_contents_full(path, (const char *)file->data, file->len, G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_ONLY_EXISTING,
+    ck_assert(g_file_set_contents_full(path, (const char *)file->data, file->len,
+                                       G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_ONLY_EXISTING,
                                        0600, NULL));
     return path;
 }
