@@ -1,5 +1,6 @@
 #include "analysis/results.h"
 
+#include "traces/hex.h"
 #include "analysis/node_results.h"
 #include "scenarios/world/host.h"
 #include "stack/nwk/nwk.h"
@@ -68,9 +69,7 @@ static json_t *flow_results(const flow *running)
 
 static void add_key(json_t *keys, const uint8_t *key)
 {
-    char hex[2 * NWK_KEY_LENGTH + 1];
-    for (size_t i = 0; i < NWK_KEY_LENGTH; i++)
-        g_snprintf(&hex[2 * i], 3, "%02x", key[i]);
+    g_autofree char *hex = hex_text(key, NWK_KEY_LENGTH);
     for (size_t i = 0; i < json_array_size(keys); i++)
         if (strcmp(json_string_value(json_array_get(keys, i)), hex) == 0)
             return;

@@ -1,28 +1,19 @@
 #include "cli/capture_input.h"
 
+#include "traces/hex.h"
 #include "stack/bytes.h"
 #include "stack/security/hash.h"
 
 #include <jansson.h>
 
 /* Keys are copied from many tools, which put colons, spaces or dashes between the bytes. */
-static bool parse_hex(const char *text, byte_writer *bytes)
-{
-    if (g_ascii_strncasecmp(text, "0x", 2) == 0)
-        text += 2;
-    for (; *(text += strspn(text, ": -")); text += 2) {
-        if (!g_ascii_isxdigit(text[0]) || !g_ascii_isxdigit(text[1]))
-            return false;
-        write_u8(bytes, (uint8_t)(g_ascii_xdigit_value(text[0]) << 4 | g_ascii_xdigit_value(text[1])));
-    }
-    return !bytes->failed;
-}
+static const char separators[] = ": -";
 
 static bool add_key(capture_input *input, const char *text)
 {
     capture_key key;
     byte_writer bytes = writer_over(key.bytes, sizeof key.bytes);
-    if (!text || !parse_hex(text, &bytes) || bytes.length != sizeof key.bytes)
+    if (!text || !hex_read(text, separators, &bytes) || bytes.length != sizeof key.bytes)
         return false;
     g_array_append_val(input->keys, key);
     return true;
@@ -33,7 +24,7 @@ static bool add_install_code(capture_input *input, const char *text)
     uint8_t code[SECURITY_MAX_INSTALL_CODE];
     byte_writer bytes = writer_over(code, sizeof code);
     capture_key key;
-    if (!parse_hex(text, &bytes) || !security_install_code_key(code, bytes.length, key.bytes))
+    if (!hex_read(text, separators, &bytes) || !security_install_code_key(code, bytes.length, key.bytes))
         return false;
     g_array_append_val(input->keys, key);
     return true;

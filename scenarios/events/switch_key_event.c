@@ -1,3 +1,4 @@
+#include "traces/hex.h"
 #include "scenarios/events/procedure.h"
 #include "stack/security/key_services.h"
 
@@ -44,10 +45,8 @@ static void fire(world_event *event)
                    event->entry->name);
         return;
     }
-    g_autoptr(GString) hex = g_string_new("");
-    for (size_t i = 0; i < sizeof settings.key; i++)
-        g_string_append_printf(hex, "%02x", settings.key[i]);
-    json_object_set_new(event->outcome, "key", json_string(hex->str));
+    g_autofree char *hex = hex_text(settings.key, sizeof settings.key);
+    json_object_set_new(event->outcome, "key", json_string(hex));
 }
 
 const event_type switch_key_event = {

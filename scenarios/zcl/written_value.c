@@ -1,5 +1,6 @@
 #include "scenarios/zcl/written_value.h"
 
+#include "traces/hex.h"
 #include "scenarios/loader/quantity.h"
 #include "scenarios/zcl/lookup.h"
 #include "stack/zcl/rows.h"
@@ -64,18 +65,14 @@ static bool read_quantity(const value_format *format, const document_node *writt
 static bool read_hexadecimal(const value_format *format, const document_node *written, zcl_arena *arena,
                              zcl_octets *octets, GError **error)
 {
-    uint8_t *bytes = zcl_arena_alloc(arena, strlen(written->text) / 2);
-    const char *digits = written->text + (g_ascii_strncasecmp(written->text, "0x", 2) == 0 ? 2 : 0);
-    *octets = (zcl_octets){bytes, 0};
-    for (; *(digits += strspn(digits, " :\n")); digits += 2) {
-        int high = g_ascii_xdigit_value(digits[0]), low = g_ascii_xdigit_value(digits[1]);
-        if (high < 0 || low < 0)
-            return document_fail(
-                error, written,
+    size_t room = strlen(written->text) / 2;
+    uint8_t *bytes = zcl_arena_alloc(arena, room);
+    byte_writer writer = writer_over(bytes, room);
+    if (!hex_read(written->text, " :\n", &writer))
+        return document_fail(error, written,
                 "%s: '%s' must be hexadecimal, two digits to a byte, or be written {text: ...}", format->name,
                 written->text);
-        bytes[octets->length++] = (uint8_t)(high * 16 + low);
-    }
+    *octets = (zcl_octets){bytes, writer.length};
     return true;
 }
 

@@ -1,5 +1,7 @@
 #include "tests/support/mac_bench.h"
 
+#include "traces/hex.h"
+
 #include <inttypes.h>
 
 mac_bench *mac_bench_factory_new(stack_time processing_delay)
@@ -98,24 +100,16 @@ void mac_bench_hear(mac_bench *bench, stack_time time, const char *hex)
     ck_assert_msg(fake_port_receive(bench->port, hex, 9), "not heard at %" PRId64 ": %s", time, hex);
 }
 
-static char *hex_of(const uint8_t *bytes, size_t length)
-{
-    GString *hex = g_string_new("");
-    for (size_t i = 0; i < length; i++)
-        g_string_append_printf(hex, "%02x", bytes[i]);
-    return g_string_free(hex, false);
-}
-
 static void log_data(mac_bench *bench, const mac_data *data)
 {
-    g_autofree char *hex = hex_of(data->payload, data->length);
+    g_autofree char *hex = hex_text(data->payload, data->length);
     ck_assert(data->lqi == 200 && data->rssi_dbm == -60 && data->tag == 9);
     note(bench, "data %04x>%04x %s", data->source, data->destination, hex);
 }
 
 static void log_beacon(mac_bench *bench, const mac_pan_descriptor *beacon)
 {
-    g_autofree char *hex = hex_of(beacon->payload, beacon->length);
+    g_autofree char *hex = hex_text(beacon->payload, beacon->length);
     note(bench, "beacon %d %04x:%04x%s%s %s", beacon->channel, beacon->pan_id, beacon->source,
          beacon->pan_coordinator ? " coordinator" : "", beacon->association_permit ? " open" : "", hex);
 }

@@ -1,5 +1,7 @@
 #include "traces/decoder/frame_fields.h"
 
+#include "traces/hex.h"
+
 #include <inttypes.h>
 
 json_t *identifier_json(uint64_t value, size_t width, field_audience audience)
@@ -17,25 +19,19 @@ json_t *identifiers_json(const uint16_t *values, size_t count, field_audience au
     return list;
 }
 
-static void write_hex(char *text, uint8_t byte)
-{
-    text[0] = "0123456789abcdef"[byte >> 4];
-    text[1] = "0123456789abcdef"[byte & 0x0f];
-}
-
 json_t *ieee_json(uint64_t address)
 {
+    uint64_t highest_first = GUINT64_TO_BE(address);
+    g_autofree char *digits = hex_text((const uint8_t *)&highest_first, sizeof address);
     char text[] = "..:..:..:..:..:..:..:..";
     for (size_t i = 0; i < sizeof address; i++)
-        write_hex(text + 3 * i, (uint8_t)(address >> (56 - 8 * i)));
+        memcpy(text + 3 * i, digits + 2 * i, 2);
     return json_string(text);
 }
 
 json_t *octets_json(const uint8_t *bytes, size_t length)
 {
-    g_autofree char *text = g_malloc(2 * length + 1);
-    for (size_t i = 0; i < length; i++)
-        write_hex(text + 2 * i, bytes[i]);
+    g_autofree char *text = hex_text(bytes, length);
     return json_stringn_nocheck(text, 2 * length);
 }
 
