@@ -65,7 +65,8 @@ time_text text_of_seconds(sim_time time)
     return result;
 }
 
-const char *explained_node_name(const scenario *plan, uint32_t node)
+/* Also for EVERY_NODE and NO_NODE. */
+static const char *node_name(const scenario *plan, uint32_t node)
 {
     if (node < plan->node_count)
         return plan->nodes[node].name;
@@ -137,7 +138,7 @@ static void describe_radio(const scenario *plan, const journey_step *step, GStri
         g_string_append_printf(text, "acknowledges in frame %llu", number);
     else
         g_string_append_printf(text, "sends frame %llu to %s: %s, %u bytes", number,
-                               explained_node_name(plan, frame->to), frame->title, frame->length);
+                               node_name(plan, frame->to), frame->title, frame->length);
 }
 
 static void describe_observation(const scenario *plan, const journey_step *step, GString *text)
@@ -158,7 +159,7 @@ static void describe_observation(const scenario *plan, const journey_step *step,
         if (*phrase == '#')
             g_string_append_printf(text, "%lld", (long long)step->record.value);
         else if (*phrase == '@')
-            g_string_append(text, explained_node_name(plan, step->other));
+            g_string_append(text, node_name(plan, step->other));
         else
             g_string_append_c(text, *phrase);
     }

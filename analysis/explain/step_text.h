@@ -11,8 +11,6 @@ bool step_is_notable(const journey_step *step);
 /* Appends what the step's node did: "backs off 0.640 ms". */
 void step_describe(const scenario *plan, const journey_step *step, GString *text);
 
-/* Also for EVERY_NODE and NO_NODE. */
-const char *explained_node_name(const scenario *plan, uint32_t node);
 
 typedef struct {
     char text[32];

@@ -109,9 +109,21 @@ static const char *read_number(const char *text, double *number)
     return end;
 }
 
+/* As in "us, ms or s"; NULL if the row takes none. */
+static char *list_units(const scenario_key *key)
+{
+    const unit *units = dimension_of(key)->units;
+    if (!units->symbol)
+        return NULL;
+    GString *list = g_string_new(units->symbol);
+    while ((++units)->symbol)
+        g_string_append_printf(list, "%s%s", units[1].symbol ? ", " : " or ", units->symbol);
+    return g_string_free(list, FALSE);
+}
+
 static bool fail_unit(const scenario_key *key, const char *text, const char *symbol, GError **error)
 {
-    g_autofree char *units = quantity_units(key);
+    g_autofree char *units = list_units(key);
     if (*symbol == ',')
         return document_fail(
             error, NULL, "'%s' has a comma in it; write a decimal point, and no thousands separator", text);
@@ -196,15 +208,4 @@ char *quantity_range(const scenario_key *key)
     if (key->max < key->min)
         return g_strconcat("at least ", least, NULL);
     return g_strconcat(least, " to ", most, NULL);
-}
-
-char *quantity_units(const scenario_key *key)
-{
-    const unit *units = dimension_of(key)->units;
-    if (!units->symbol)
-        return NULL;
-    GString *list = g_string_new(units->symbol);
-    while ((++units)->symbol)
-        g_string_append_printf(list, "%s%s", units[1].symbol ? ", " : " or ", units->symbol);
-    return g_string_free(list, FALSE);
 }

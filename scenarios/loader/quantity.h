@@ -11,7 +11,5 @@ bool quantity_parse(const scenario_key *key, const char *text, double *value, GE
 char *quantity_format(const scenario_key *key, double value);
 /* "0 to 8", "at least 1ms", or NULL if the row states no limits. */
 char *quantity_range(const scenario_key *key);
-/* The units that a row takes, as in "us, ms, s", or NULL if it takes none. */
-char *quantity_units(const scenario_key *key);
 
 #endif

@@ -36,7 +36,7 @@ const zcl_cluster_definition *lookup_cluster_id(const tasim_extension *extension
     return cluster;
 }
 
-const zcl_device_description *lookup_device_at(const tasim_extension *extension, size_t index)
+static const zcl_device_description *device_at(const tasim_extension *extension, size_t index)
 {
     for (size_t i = 0; extension && extension->devices && extension->devices[i]; i++)
         if (index-- == 0)
@@ -127,7 +127,7 @@ const zcl_device_description *lookup_device(const tasim_extension *extension, co
         if (names_match(searching.wanted, aliases[i].alias))
             searching.wanted = aliases[i].name;
     const zcl_device_description *device;
-    for (size_t i = 0; (device = lookup_device_at(extension, i)); i++)
+    for (size_t i = 0; (device = device_at(extension, i)); i++)
         if (is_meant(&searching, device->name, device->id) ||
             (searching.wanted && names_match(name->text, device->name)))
             return device;

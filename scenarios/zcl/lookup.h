@@ -10,7 +10,6 @@
 /* An extension's come first, so that they replace built-in ones. `extension` may be NULL. */
 const zcl_cluster_definition *lookup_cluster_at(const tasim_extension *extension, size_t index);
 const zcl_cluster_definition *lookup_cluster_id(const tasim_extension *extension, uint16_t id);
-const zcl_device_description *lookup_device_at(const tasim_extension *extension, size_t index);
 
 /* By name or by identifier. */
 const zcl_cluster_definition *lookup_cluster(const tasim_extension *extension, const document_node *name,

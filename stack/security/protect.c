@@ -15,7 +15,8 @@ static size_t auxiliary_length(const security_header *header)
     return 5U + (header->extended_nonce ? 8U : 0U) + (header->key_id == SECURITY_KEY_NETWORK ? 1U : 0U);
 }
 
-size_t security_overhead(const security_header *header)
+/* Auxiliary header and MIC together. */
+static size_t security_overhead(const security_header *header)
 {
     return auxiliary_length(header) + SECURITY_MIC_LENGTH;
 }

@@ -27,8 +27,6 @@ typedef struct {
     uint8_t key_sequence; /* with SECURITY_KEY_NETWORK only */
 } security_header;
 
-/* Auxiliary header and MIC together. */
-size_t security_overhead(const security_header *header);
 /* Leaves `source` zero unless it is on the air. A header that is cut short fails the reader. */
 void security_header_read(byte_reader *reader, security_header *header);
 
