@@ -1,9 +1,9 @@
 #include "analysis/results.h"
 
-#include "traces/hex.h"
 #include "analysis/node_results.h"
 #include "scenarios/world/host.h"
 #include "stack/nwk/nwk.h"
+#include "traces/hex.h"
 #include "version.h"
 
 #include <math.h>

@@ -1,8 +1,8 @@
 #include "cli/capture_input.h"
 
-#include "traces/hex.h"
 #include "stack/bytes.h"
 #include "stack/security/hash.h"
+#include "traces/hex.h"
 
 #include <jansson.h>
 

@@ -11,7 +11,6 @@ bool step_is_notable(const journey_step *step);
 /* Appends what the step's node did: "backs off 0.640 ms". */
 void step_describe(const scenario *plan, const journey_step *step, GString *text);
 
-
 typedef struct {
     char text[32];
 } time_text;

@@ -1,6 +1,6 @@
-#include "traces/hex.h"
 #include "scenarios/events/procedure.h"
 #include "stack/security/key_services.h"
+#include "traces/hex.h"
 
 typedef struct {
     uint32_t from;

@@ -53,8 +53,8 @@ const scenario_key radio_keys[] = {
      .help = "Standard deviation of a fixed offset per link, the same both ways."},
     {"rssi_noise", KEY_REAL, KEY_IN(radio_config, propagation.rssi_noise_db), .unit = UNIT_DB, .max = 20,
      .fallback = "0dB", .global = true,
-     .help = "Standard deviation of a fresh offset per frame and receiver, which affects reception as well "
-             "as the reported RSSI."},
+     .help = "How much received power varies from frame to frame (one standard deviation, drawn at each "
+             "receiver). It changes what is received, not only the RSSI."},
     {"fading", KEY_SECTION, KEY_IN(radio_config, propagation.fading), .keys = fading_keys, .global = true,
      .help = "Multipath fading, constant over a frame."},
     {"range_cutoff", KEY_REAL, KEY_IN(radio_config, propagation.range_cutoff_db), .unit = UNIT_DB, .min = 5,

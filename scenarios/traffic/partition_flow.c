@@ -22,7 +22,7 @@ static const scenario_key keys[] = {
     SERIES_KEYS(partition_settings),
     {"InterframeDelay", ATTRIBUTE(PARTITION_INTERFRAME_DELAY), UNIT_MILLISECONDS, 1, UINT8_MAX,
      .if_absent = "the sender's attribute: 50 ms",
-     .help = "From the end of one block's transmission to the hand-over of the next."},
+     .help = "The pause after a block has been sent, before the next goes to the stack."},
     {"NumberOfACKFrame", ATTRIBUTE(PARTITION_WINDOW), UNIT_NONE, 0, UINT8_MAX,
      .if_absent = "the sender's attribute: 100", .help = "Blocks per MultipleACK; 0 sends without any."},
     {"PartitionedFrameSize", ATTRIBUTE(PARTITION_BLOCK_SIZE), UNIT_BYTES, 1, UINT8_MAX,

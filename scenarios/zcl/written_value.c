@@ -1,9 +1,9 @@
 #include "scenarios/zcl/written_value.h"
 
-#include "traces/hex.h"
 #include "scenarios/loader/quantity.h"
 #include "scenarios/zcl/lookup.h"
 #include "stack/zcl/rows.h"
+#include "traces/hex.h"
 
 #include <math.h>
 
@@ -70,8 +70,8 @@ static bool read_hexadecimal(const value_format *format, const document_node *wr
     byte_writer writer = writer_over(bytes, room);
     if (!hex_read(written->text, " :\n", &writer))
         return document_fail(error, written,
-                "%s: '%s' must be hexadecimal, two digits to a byte, or be written {text: ...}", format->name,
-                written->text);
+                             "%s: '%s' must be hexadecimal, two digits to a byte, or be written {text: ...}",
+                             format->name, written->text);
     *octets = (zcl_octets){bytes, writer.length};
     return true;
 }

@@ -1,5 +1,5 @@
-/* The three parts in the Billing cluster (TA A.3). The access point is the server. The user and the billing
- * platform are clients, and any client that is asked answers as a platform. */
+/* The three parts in the Billing cluster (TA A.3). Only the access point has the server side. The client
+ * side serves for both user and platform: any client that is asked answers as a platform. */
 #ifndef TA_CLUSTERS_BILLING_BILLING_H
 #define TA_CLUSTERS_BILLING_BILLING_H
 
