@@ -4,7 +4,7 @@
 #include "analysis/results.h"
 #include "analysis/timing/timing.h"
 #include "scenarios/loader/scenario.h"
-#include "scenarios/world/histogram.h"
+#include "traces/json_values.h"
 
 #include <math.h>
 #include <string.h>

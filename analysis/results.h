@@ -3,14 +3,11 @@
 #define ANALYSIS_RESULTS_H
 
 #include "scenarios/world/world.h"
-
-#include <jansson.h>
+#include "traces/json_values.h"
 
 enum {
     RESULTS_FORMAT = 1
 };
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(json_t, json_decref)
 
 /* As they stand now, without `expectations` and `nodes`. */
 json_t *results_collect(const world *running);

@@ -1,5 +1,6 @@
 #include "analysis/summary.h"
 
+#include "traces/json_values.h"
 #include "scenarios/world/loss_causes.h"
 
 #include <math.h>
@@ -11,8 +12,7 @@ enum {
 
 static double number_at(const json_t *parent, const char *key)
 {
-    const json_t *value = json_object_get(parent, key);
-    return json_is_number(value) ? json_number_value(value) : NAN;
+    return json_measure_value(json_object_get(parent, key));
 }
 
 static const char *text_at(const json_t *parent, const char *key)

@@ -1,6 +1,6 @@
 #include "analysis/report/sweep_data.h"
 
-#include "scenarios/world/histogram.h"
+#include "traces/json_values.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 #include "analysis/sweep/record.h"
 
 #include "analysis/result_path.h"
-#include "analysis/results.h"
+#include "traces/json_values.h"
 #include "analysis/run.h"
 
 #include <math.h>
@@ -106,7 +106,7 @@ run_record *record_parse(const char *line)
     json_object_foreach(values, path, value)
     {
         record->paths[record->count] = g_quark_from_string(path);
-        record->values[record->count++] = json_is_number(value) ? json_number_value(value) : NAN;
+        record->values[record->count++] = json_measure_value(value);
     }
     return record;
 }

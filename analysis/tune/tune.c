@@ -1,6 +1,6 @@
 #include "analysis/tune/tune.h"
 
-#include "analysis/results.h"
+#include "traces/json_values.h"
 #include "analysis/sweep/store.h"
 #include "analysis/sweep/table.h"
 #include "analysis/tune/explorer.h"

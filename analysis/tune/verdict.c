@@ -3,7 +3,7 @@
 #include "analysis/sweep/overview.h"
 #include "analysis/sweep/table.h"
 #include "analysis/tune/snippet.h"
-#include "scenarios/world/histogram.h"
+#include "traces/json_values.h"
 
 #include <math.h>
 #include <string.h>

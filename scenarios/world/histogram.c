@@ -49,11 +49,6 @@ double histogram_percentile(const histogram *values, double percent)
     return (double)values->max;
 }
 
-json_t *json_measure(double value)
-{
-    return isfinite(value) ? json_real(value) : json_null();
-}
-
 json_t *histogram_summary(const histogram *values, double unit)
 {
     double mean = values->count ? values->sum / (double)values->count : NAN;

@@ -3,7 +3,8 @@
 #ifndef SCENARIOS_WORLD_HISTOGRAM_H
 #define SCENARIOS_WORLD_HISTOGRAM_H
 
-#include <jansson.h>
+#include "traces/json_values.h"
+
 #include <stdint.h>
 
 enum {
@@ -23,8 +24,5 @@ double histogram_percentile(const histogram *values, double percent);
 /* {mean, p50, p95, p99, max}, each divided by `unit`, or null if there are no values. */
 json_t *histogram_summary(const histogram *values, double unit);
 void histogram_clear(histogram *values);
-
-/* A JSON number, or null for what is not finite, such as 0.0 / 0.0. */
-json_t *json_measure(double value);
 
 #endif

@@ -1,5 +1,5 @@
 #include "analysis/result_path.h"
-#include "analysis/results.h"
+#include "traces/json_values.h"
 #include "tests/support/suite.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "analysis/results.h"
+#include "traces/json_values.h"
 #include "tests/support/captures.h"
 
 #include <glib/gstdio.h>

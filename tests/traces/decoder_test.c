@@ -1,4 +1,4 @@
-#include "analysis/results.h"
+#include "traces/json_values.h"
 #include "stack/security/hash.h"
 #include "tests/support/unusual_frames.h"
 #include "traces/capture_reader.h"

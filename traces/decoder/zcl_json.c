@@ -1,8 +1,8 @@
 #include "traces/decoder/zcl_json.h"
 
+#include "traces/json_values.h"
 #include "stack/zcl/global.h"
 
-#include <math.h>
 
 typedef struct {
     const decoded_zcl *zcl;
@@ -42,7 +42,7 @@ json_t *zcl_value_json(const zcl_value *value, field_audience audience)
     case ZCL_FORM_SIGNED:
         return json_integer(value->number);
     case ZCL_FORM_REAL:
-        return isfinite(value->real) ? json_real(value->real) : json_null();
+        return json_measure(value->real);
     case ZCL_FORM_TEXT:
         return text_json(value->octets);
     case ZCL_FORM_OCTETS:
