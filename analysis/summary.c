@@ -1,7 +1,7 @@
 #include "analysis/summary.h"
 
-#include "traces/json_values.h"
 #include "scenarios/world/loss_causes.h"
+#include "traces/json_values.h"
 
 #include <math.h>
 #include <string.h>

@@ -43,7 +43,6 @@ struct scheduler {
     event_heap heaps[HEAPS];
     event_slot *slots;
     uint32_t slot_count, slot_capacity, free_slot;
-    bool stopped;
 };
 
 scheduler *scheduler_new(void)
@@ -198,8 +197,7 @@ static inline __attribute__((always_inline)) void prefetch_next_event(const sche
 
 void scheduler_run_until(scheduler *events, sim_time end)
 {
-    events->stopped = false;
-    while (!events->stopped) {
+    for (;;) {
         event_heap *heap = heap_with_next_event(events);
         if (heap->count == 0 || heap->entries[0].time > end) {
             events->now = MAX(events->now, end);
@@ -213,11 +211,6 @@ void scheduler_run_until(scheduler *events, sim_time end)
         prefetch_next_event(events);
         events->slots[index].callback(events->slots[index].context);
     }
-}
-
-void scheduler_stop(scheduler *events)
-{
-    events->stopped = true;
 }
 
 size_t scheduler_pending(const scheduler *events)

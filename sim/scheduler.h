@@ -34,8 +34,6 @@ bool scheduler_cancel(scheduler *events, sim_event event);
 
 /* Runs every event up to and including `end`, then sets the clock to `end`. May be called again to go on. */
 void scheduler_run_until(scheduler *events, sim_time end);
-/* Makes the scheduler_run_until in progress return after the current event, with the clock left there. */
-void scheduler_stop(scheduler *events);
 
 size_t scheduler_pending(const scheduler *events);
 uint64_t scheduler_events_run(const scheduler *events);

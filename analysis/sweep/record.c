@@ -1,8 +1,8 @@
 #include "analysis/sweep/record.h"
 
 #include "analysis/result_path.h"
-#include "traces/json_values.h"
 #include "analysis/run.h"
+#include "traces/json_values.h"
 
 #include <math.h>
 #include <stdlib.h>

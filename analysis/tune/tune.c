@@ -1,11 +1,11 @@
 #include "analysis/tune/tune.h"
 
-#include "traces/json_values.h"
 #include "analysis/sweep/store.h"
 #include "analysis/sweep/table.h"
 #include "analysis/tune/explorer.h"
 #include "analysis/tune/search.h"
 #include "analysis/tune/verdict.h"
+#include "traces/json_values.h"
 
 #include <string.h>
 

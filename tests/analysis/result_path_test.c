@@ -1,6 +1,6 @@
 #include "analysis/result_path.h"
-#include "traces/json_values.h"
 #include "tests/support/suite.h"
+#include "traces/json_values.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
-#include "traces/json_values.h"
 #include "tests/support/captures.h"
+#include "traces/json_values.h"
 
 #include <glib/gstdio.h>
 

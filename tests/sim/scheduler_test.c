@@ -83,24 +83,32 @@ START_TEST(a_stale_name_cancels_nothing)
 }
 END_TEST
 
-static void stop(void *context)
+typedef struct {
+    const scheduler *events;
+    sim_time time;
+} clock_reading;
+
+static void note_time(void *context)
 {
-    scheduler_stop(context);
+    clock_reading *reading = context;
+    reading->time = scheduler_now(reading->events);
 }
 
 START_TEST(the_clock_never_runs_back_or_overflows)
 {
     scheduler *events = scheduler_new();
     int calls = 0;
+    clock_reading overdue = {events, -1};
     scheduler_run_until(events, 100);
-    scheduler_at(events, 50, stop, events);
+    scheduler_at(events, 50, note_time, &overdue);
     scheduler_after(events, SIM_NEVER, count_call, &calls);
     scheduler_after(events, 0, count_call, &calls);
-    scheduler_run_until(events, 200);
+    scheduler_run_until(events, 99);
     ck_assert_int_eq(scheduler_now(events), 100);
     ck_assert_int_eq(calls, 0);
     scheduler_run_until(events, 200);
     scheduler_run_until(events, 150);
+    ck_assert_int_eq(overdue.time, 100);
     ck_assert_int_eq(scheduler_now(events), 200);
     ck_assert_int_eq(calls, 1);
     scheduler_free(events);

@@ -1,10 +1,10 @@
-#include "traces/json_values.h"
 #include "stack/security/hash.h"
 #include "tests/support/unusual_frames.h"
 #include "traces/capture_reader.h"
 #include "traces/capture_stats.h"
 #include "traces/decoder/decoder.h"
 #include "traces/decoder/frame_output.h"
+#include "traces/json_values.h"
 
 #define APS_BASIC(counter) "00 01 0000 0701 01" counter
 #define APS_PARTITION(counter) "00 01 1600 0701 01" counter

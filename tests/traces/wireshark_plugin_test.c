@@ -1,11 +1,11 @@
 /* Encodes every command of every registered cluster in as many variants as it takes to use each of its
  * fields, and looks for each value in what tshark shows with the plug-in. */
-#include "traces/json_values.h"
 #include "stack/zcl/global.h"
 #include "ta_clusters/catalog.h"
 #include "tests/support/captures.h"
 #include "tests/support/command_samples.h"
 #include "traces/decoder/zcl_json.h"
+#include "traces/json_values.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,7 @@
 #include "traces/decoder/zcl_json.h"
 
-#include "traces/json_values.h"
 #include "stack/zcl/global.h"
-
+#include "traces/json_values.h"
 
 typedef struct {
     const decoded_zcl *zcl;
