@@ -1,3 +1,4 @@
+#include "traces/hex.h"
 #include "cli/capture_input.h"
 #include "cli/command.h"
 #include "stack/security/hash.h"
@@ -50,12 +51,9 @@ static char *find_viewer(bool text_only)
 
 static void add_key_option(GPtrArray *arguments, const uint8_t key[SECURITY_KEY_LENGTH])
 {
-    GString *option = g_string_new("uat:zigbee_pc_keys:\"");
-    for (size_t i = 0; i < SECURITY_KEY_LENGTH; i++)
-        g_string_append_printf(option, "%02x", key[i]);
-    g_string_append(option, "\",\"Normal\",\"tasim\"");
+    g_autofree char *hex = hex_text(key, SECURITY_KEY_LENGTH);
     g_ptr_array_add(arguments, g_strdup("-o"));
-    g_ptr_array_add(arguments, g_string_free(option, FALSE));
+    g_ptr_array_add(arguments, g_strdup_printf("uat:zigbee_pc_keys:\"%s\",\"Normal\",\"tasim\"", hex));
 }
 
 static GPtrArray *viewer_arguments(const char *viewer, const capture_input *input, const char *script,
