@@ -67,7 +67,7 @@ static exit_status run(cli_call *call)
          ".SH SYNOPSIS\n.B tasim\n\\fICOMMAND\\fR [\\fIARGUMENT\\fR]...\n.br\n.B tasim \\-\\-version\n"
          ".SH DESCRIPTION\n"
          "tasim runs a scenario, written in YAML, and gives results in JSON and a capture for Wireshark.\n"
-         "The same scenario and seed give the same run.\n"
+         "A scenario and a seed decide the whole run, so it can be repeated exactly.\n"
          "Every command takes \\fB\\-h\\fR or \\fB\\-\\-help\\fR.\nTo begin:\n"
          ".PP\n.RS 4\n.EX\ntasim init first.yaml && tasim run first.yaml\n.EE\n.RE\n"
          ".SH COMMANDS");

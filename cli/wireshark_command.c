@@ -1,8 +1,8 @@
-#include "traces/hex.h"
 #include "cli/capture_input.h"
 #include "cli/command.h"
 #include "stack/security/hash.h"
 #include "traces/capture_reader.h"
+#include "traces/hex.h"
 #include "traces/output_folder.h"
 #include "traces/wireshark/plugin.h"
 

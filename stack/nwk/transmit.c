@@ -33,8 +33,8 @@ nwk_frame *nwk_copy_frame(nwk_layer *nwk, const nwk_header *header, stack_tag ta
     return frame;
 }
 
-nwk_frame *nwk_data_frame(nwk_layer *nwk, uint16_t destination, uint8_t radius, stack_tag tag,
-                          const uint8_t *payload, size_t length)
+static nwk_frame *new_data_frame(nwk_layer *nwk, uint16_t destination, uint8_t radius, stack_tag tag,
+                                 const uint8_t *payload, size_t length)
 {
     nwk_header header = {.type = NWK_FRAME_DATA,
                          .secured = nwk->is_secured,
@@ -56,7 +56,7 @@ bool nwk_frame_set_command(nwk_frame *frame, const nwk_command *command)
 
 nwk_frame *nwk_command_frame(nwk_layer *nwk, uint16_t destination, uint8_t radius, const nwk_command *command)
 {
-    nwk_frame *frame = nwk_data_frame(nwk, destination, radius, STACK_NO_TAG, NULL, 0);
+    nwk_frame *frame = new_data_frame(nwk, destination, radius, STACK_NO_TAG, NULL, 0);
     frame->header.type = NWK_FRAME_COMMAND;
     frame->header.has_source_ieee = true;
     frame->header.source_ieee = nwk->stack->ieee_address;
@@ -249,7 +249,7 @@ void nwk_send(zigbee_stack *stack, const nwk_data_request *request)
         refuse(nwk, request, DROP_NWK_INVALID_FRAME, NWK_INVALID_PARAMETER);
         return;
     }
-    nwk_frame *frame = nwk_data_frame(nwk, request->destination, request->radius, request->tag,
+    nwk_frame *frame = new_data_frame(nwk, request->destination, request->radius, request->tag,
                                       request->payload, request->length);
     frame->header.secured = secured;
     frame->confirm = request->confirm;

@@ -37,8 +37,6 @@ struct nwk_frame {
 };
 
 /* From this node, with the next sequence number, and secured if the network is. */
-nwk_frame *nwk_data_frame(nwk_layer *nwk, uint16_t destination, uint8_t radius, stack_tag tag,
-                          const uint8_t *payload, size_t length);
 nwk_frame *nwk_command_frame(nwk_layer *nwk, uint16_t destination, uint8_t radius,
                              const nwk_command *command);
 /* A copy for the next hop, with one less in its radius. */

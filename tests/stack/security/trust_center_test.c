@@ -1,8 +1,7 @@
 #include "stack/security/key_services.h"
 #include "tests/support/aps_probe.h"
+#include "tests/support/captures.h"
 #include "tests/support/program.h"
-
-#include <stdio.h>
 
 #define DEFAULT_LINK_KEY "5a6967426565416c6c69616e63653039"
 #define CODE "83FED3407A939723A5C639B26916D505C3B5"
@@ -237,11 +236,9 @@ static char *join_sequence(const char *capture, const char *filter)
 
 START_TEST(a_real_join_has_the_steps_that_ours_is_held_to)
 {
-    const char *capture = "../shared/captures/abeille-keyfob-join.pcapng";
-    if (!g_file_test(capture, G_FILE_TEST_EXISTS)) {
-        printf("SKIPPED: no %s\n", capture);
+    g_autofree char *capture = real_capture("abeille-keyfob-join.pcapng");
+    if (!capture)
         return;
-    }
     g_autofree char *steps = join_sequence(capture, "frame.number >= 202");
     assert_contains(steps, REAL_STEPS);
 }
