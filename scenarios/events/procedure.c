@@ -1,7 +1,7 @@
 #include "scenarios/events/procedure.h"
 
+#include "scenarios/zcl/lookup.h"
 #include "scenarios/zcl/node_clusters.h"
-#include "ta_clusters/catalog.h"
 
 static void warn_idle(world_event *event, uint32_t node, const char *reason)
 {
@@ -34,28 +34,24 @@ bool procedure_address(world_event *event, uint32_t node, uint16_t *address)
     return false;
 }
 
+bool procedure_peer_address(world_event *event, uint32_t sender, uint32_t peer, uint16_t *address)
+{
+    return procedure_address(event, peer, address) &&
+           world_peer_address(world_node_at(event->world, sender), world_node_at(event->world, peer),
+                              address);
+}
+
 bool procedure_read_cluster(scenario *plan, const document_node *value, uint16_t *cluster, GError **error)
 {
-    static const scenario_key number = {"cluster", KEY_INTEGER, .size = sizeof(uint16_t),
-                                        .help = "A cluster."};
-    if (value->kind != DOCUMENT_SCALAR || g_ascii_isdigit(value->text[0]))
-        return key_read(plan, &number, value, cluster, error);
-    g_autoptr(GPtrArray) known = g_ptr_array_new();
-    const zcl_cluster_definition *definition;
-    for (size_t i = 0; (definition = catalog_cluster_at(i)); i++)
-        g_ptr_array_add(known, (void *)definition);
-    for (const zcl_cluster_definition *const *added = plan->extension->clusters; added && *added; added++)
-        g_ptr_array_add(known, (void *)*added);
-    g_autofree const char **names = g_new0(const char *, known->len + 1);
-    for (guint i = 0; i < known->len; i++) {
-        definition = known->pdata[i];
-        names[i] = definition->name;
-        if (names_match(value->text, definition->name)) {
-            *cluster = definition->id;
-            return true;
-        }
+    uint64_t number;
+    if (!lookup_number(value, UINT16_MAX, &number)) {
+        const zcl_cluster_definition *definition = lookup_cluster(plan->extension, value, error);
+        if (!definition)
+            return false;
+        number = definition->id;
     }
-    return document_fail_unknown(error, value, "cluster", names);
+    *cluster = (uint16_t)number;
+    return true;
 }
 
 void procedure_expect_responses(world_event *event)
@@ -99,10 +95,10 @@ bool binding_prepare(scenario *plan, scenario_event *entry, GError **error)
 void binding_request(world_event *event, uint16_t request)
 {
     const binding_settings *settings = event->entry->settings;
-    zigbee_stack *stack =
-        procedure_joined_stack(event, settings->by == NO_NODE ? settings->from : settings->by);
+    uint32_t sender = settings->by == NO_NODE ? settings->from : settings->by;
+    zigbee_stack *stack = procedure_joined_stack(event, sender);
     uint16_t address;
-    if (!stack || !procedure_address(event, settings->from, &address))
+    if (!stack || !procedure_peer_address(event, sender, settings->from, &address))
         return;
     zdp_message message = {.cluster = request,
                            .binding = {.source = world_ieee_address(settings->from),

@@ -13,7 +13,10 @@ zigbee_stack *procedure_joined_stack(world_event *event, uint32_t node);
 /* False, with such a warning, if the node has no address. */
 bool procedure_address(world_event *event, uint32_t node, uint16_t *address);
 
-/* A cluster's name or number. */
+/* Likewise for the node that `sender` is about to address, and also if that is on another network. */
+bool procedure_peer_address(world_event *event, uint32_t sender, uint32_t peer, uint16_t *address);
+
+/* A cluster's name, or any number. */
 bool procedure_read_cluster(scenario *plan, const document_node *value, uint16_t *cluster, GError **error);
 
 /* An event's `create`: the outcome has `responses`, and the `status` and `latency_ms` of the last. */

@@ -67,7 +67,8 @@ static const scenario_key keys[] = {
     {"manufacturer", KEY_INTEGER, KEY_IN(send_settings, request.manufacturer),
      .if_absent = "the cluster's own, if it has one", .help = "The manufacturer code of a global command."},
     {"revision", KEY_INTEGER, KEY_IN(send_settings, request.revision), .min = 1, .max = 0xfffe,
-     .if_absent = "the latest", .help = "The ClusterRevision that `fields` is written for."},
+     .if_absent = "the latest",
+     .help = "The ClusterRevision that `fields` is written for. The built-in clusters have only one."},
     {"aps_ack", KEY_BOOL, KEY_IN(send_settings, request.aps_ack), .fallback = "false",
      .help = "Ask for an APS acknowledgement, and retry without one."},
     {"link_key", KEY_BOOL, KEY_IN(send_settings, request.link_key),
@@ -270,7 +271,8 @@ static void send_now(world_event *event)
     request.confirm = note_confirm;
     request.on_response = note_response;
     request.context = event;
-    if (settings->to != NO_NODE && !procedure_address(event, settings->to, &request.to.address))
+    if (settings->to != NO_NODE &&
+        !procedure_peer_address(event, settings->from, settings->to, &request.to.address))
         return;
     zcl_status status =
         settings->command ? send_command(event, endpoint, &request)

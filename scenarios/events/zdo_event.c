@@ -149,7 +149,8 @@ static void fire(world_event *event)
     uint16_t destination =
         message.cluster == ZDP_MGMT_PERMIT_JOINING ? NWK_BROADCAST_ROUTERS : NWK_BROADCAST_RX_ON;
     zigbee_stack *stack = procedure_joined_stack(event, settings->from);
-    if (!stack || (settings->to != NO_NODE && !procedure_address(event, settings->to, &destination)))
+    if (!stack || (settings->to != NO_NODE &&
+                   !procedure_peer_address(event, settings->from, settings->to, &destination)))
         return;
     message.address = destination;
     if (settings->about != NO_NODE && has_field(message.cluster, ZDP_FIELD_ADDRESS) &&

@@ -102,7 +102,8 @@ static void start(world_event *event)
     options.received = interaction_note_message;
     options.ended = interaction_note_end;
     options.context = event;
-    if (settings->to != NO_NODE && !procedure_address(event, settings->to, &options.to.address))
+    if (settings->to != NO_NODE &&
+        !procedure_peer_address(event, settings->from, settings->to, &options.to.address))
         return;
     zcl_arena arena = {0};
     im_message request;

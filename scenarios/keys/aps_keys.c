@@ -4,8 +4,12 @@
 const scenario_key aps_keys[] = {
     {"ack_wait_duration", KEY_DURATION, KEY_IN(aps_config, ack_wait_duration), .min = 1000,
      .max = STACK_SECONDS(600), .fallback = "1.6s",
-     .help = "apscAckWaitDuration: from the end of a frame's first hop to its retry. Raise it for a distant "
-             "destination that sleeps."},
+     .help = "apscAckWaitDuration: from the end of a frame's first hop to its retry."},
+    {"sleepy_ack_wait_duration", KEY_DURATION, KEY_IN(aps_config, sleepy_ack_wait_duration),
+     .max = STACK_SECONDS(3600), .fallback = "9.28s",
+     .help =
+         "The wait, if this is longer, for a destination that sleeps behind another router. The default adds "
+         "the 7.68 s for which a parent holds a frame."},
     {"max_frame_retries", KEY_INTEGER, KEY_IN(aps_config, max_frame_retries), .max = 15, .fallback = "3",
      .help = "apscMaxFrameRetries: retransmissions of a frame or window that is not acknowledged."},
     {"max_transmissions", KEY_INTEGER, KEY_IN(aps_config, max_transmissions), .min = 1, .max = 65535,
@@ -17,7 +21,8 @@ const scenario_key aps_keys[] = {
      .help = "Unicasts remembered, so that their repeats are not delivered. The oldest gives way."},
     {"duplicate_lifetime", KEY_DURATION, KEY_IN(aps_config, duplicate_lifetime), .max = STACK_SECONDS(3600),
      .fallback = "10s",
-     .help = "How long a unicast is remembered. Keep it above the time that a sender spends retrying."},
+     .help = "How long a unicast is remembered. Keep it above the time that a sender spends retrying. A "
+             "sleepy node adds what its senders' longer waits take."},
     {"interframe_delay", KEY_DURATION, KEY_IN(aps_config, interframe_delay), .max = STACK_SECONDS(60),
      .fallback = "50ms",
      .help = "apsInterframeDelay: from the end of one block of a fragmented message to the hand-over of the "

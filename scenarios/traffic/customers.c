@@ -51,7 +51,7 @@ static void begin_visit(void *context)
     who->begun++;
     who->begun_at = world_now(who->node->world);
     who->tag = flow_offer_to(crowd->running, who->provider->index, who->node->index, 0, 0);
-    if (!world_node_is_joined(who->node) || !world_node_address(who->provider, &address)) {
+    if (!world_node_is_joined(who->node) || !world_peer_address(who->node, who->provider, &address)) {
         customer_end(who, who->node->stack ? LOSS_NOT_JOINED : LOSS_POWERED_OFF);
         return;
     }

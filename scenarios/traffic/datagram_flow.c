@@ -55,7 +55,8 @@ static const scenario_key keys[] = {
      .help = "Picks only among the receivers that start this near."},
     {"aps_ack", KEY_BOOL, SETTING(aps_ack), .fallback = "false", .help = "Acknowledge and retry end to end."},
     {"link_key", KEY_BOOL, SETTING(link_key), .fallback = "false",
-     .help = "Also encrypt at the APS layer. Two nodes need a link key, unless one is the trust center."},
+     .help =
+         "Also encrypt at the APS layer. A sender without a link key first asks the trust center for one."},
     {"echo", KEY_BOOL, SETTING(echo), .fallback = "false", .help = "The receiver sends each payload back."},
     {"radius", KEY_INTEGER, SETTING(radius), .if_absent = "the network's", .help = "The most hops."},
     RATE_CLAIM_KEY(datagram_settings, data_rate_control,
@@ -79,6 +80,13 @@ enum {
     REFUSAL_PAUSE_US = 100000
 };
 
+typedef enum {
+    KEY_NOT_ASKED,
+    KEY_AWAITED, /* the next message is held back */
+    KEY_REFUSED,
+    KEY_ASKED_AGAIN /* meanwhile messages are offered, and lost */
+} key_state;
+
 typedef struct datagram_state datagram_state;
 
 /* One node's part in the flow. */
@@ -86,6 +94,7 @@ typedef struct {
     datagram_state *owner;
     world_node *node;
     bool sends, receives, finished, awaits_rate;
+    key_state key;
     uint32_t peer, sent, unconfirmed;
     sim_time last_sent_at;
     random_stream gaps;
@@ -229,7 +238,7 @@ static bool find_address(const station *sender, zcl_address *to)
     if (state->settings->delivery == APS_GROUPCAST)
         *to = (zcl_address){.mode = ZCL_TO_GROUP, .address = state->group};
     return state->settings->delivery != APS_UNICAST ||
-           world_node_address(state->stations[sender->peer].node, &to->address);
+           world_peer_address(sender->node, state->stations[sender->peer].node, &to->address);
 }
 
 /* True if a confirm will follow. */
@@ -287,10 +296,33 @@ static void on_rate(void *context, bool agreed)
         schedule(sender, 0);
 }
 
-/* A sender that needs a rate holds back until it has one, or has been refused. */
+static bool lacks_key(const station *sender)
+{
+    return sender->owner->settings->link_key && sender->client && world_node_is_joined(sender->node) &&
+           !aps_has_link_key(sender->node->stack, world_ieee_address(sender->peer));
+}
+
+static void on_key(void *context, G_GNUC_UNUSED aps_status status)
+{
+    station *sender = context;
+    bool held_back = sender->key == KEY_AWAITED;
+    sender->key = lacks_key(sender) ? KEY_REFUSED : KEY_NOT_ASKED;
+    if (held_back)
+        schedule(sender, 0);
+}
+
+/* A sender that needs a key or a rate holds back until it has one, or has been refused. */
 static void send_next(void *context)
 {
     station *sender = context;
+    /* A receiver that is away would never get its copy of the key. */
+    if (sender->key != KEY_ASKED_AGAIN && lacks_key(sender) &&
+        world_node_is_joined(sender->owner->stations[sender->peer].node)) {
+        sender->key = sender->key == KEY_REFUSED ? KEY_ASKED_AGAIN : KEY_AWAITED;
+        aps_request_link_key(sender->node->stack, world_ieee_address(sender->peer), on_key, sender);
+        if (sender->key == KEY_AWAITED)
+            return;
+    }
     const stack_config *config =
         &world_scenario(sender->node->world)->nodes[sender->node->index].settings->stack;
     if (sender->rate && !sender->rate->link && !rate_claim_was_just_refused(sender->rate))
@@ -400,6 +432,7 @@ static void node_stopped(void *context, world_node *node)
     while (here->unconfirmed > 0)
         confirmed(here, false);
     on_rate(here, false);
+    on_key(here, APS_NOT_JOINED);
 }
 
 static void report(const void *context, json_t *result)

@@ -131,7 +131,8 @@ static void set_up(void *context)
     uint16_t address;
     pair->next_setup = 0;
     pair->has_begun = true;
-    if (!world_node_is_joined(pair->subscriber) || !world_node_address(pair->publisher, &address)) {
+    if (!world_node_is_joined(pair->subscriber) ||
+        !world_peer_address(pair->subscriber, pair->publisher, &address)) {
         following_retry(pair);
         return;
     }

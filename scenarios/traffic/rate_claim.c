@@ -41,7 +41,8 @@ static void on_agreement(void *context)
 bool rate_claim_open(rate_claim *claim, rate_request wanted)
 {
     wanted.peer = (zcl_address){.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
-    if (!world_node_is_joined(claim->from) || !world_node_address(claim->to, &wanted.peer.address))
+    if (!world_node_is_joined(claim->from) ||
+        !world_peer_address(claim->from, claim->to, &wanted.peer.address))
         return false;
     wanted.offered = on_offer;
     wanted.agreed = on_agreement;

@@ -46,7 +46,7 @@ static void begin_exchange(series_pair *pair)
     zcl_address peer = {.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
     if (!world_node_is_joined(beginner(pair)))
         lose(pair, beginner(pair), LOSS_NOT_JOINED);
-    else if (!world_node_address(peer_of(pair), &peer.address))
+    else if (!world_peer_address(beginner(pair), peer_of(pair), &peer.address))
         lose(pair, peer_of(pair), LOSS_NOT_JOINED);
     else
         exchange->begin(exchange->context, pair, peer);

@@ -94,7 +94,7 @@ static void end_leg(void *context)
 static bool find_peer(const voice_leg *leg, zcl_address *peer)
 {
     *peer = (zcl_address){.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
-    return world_node_is_joined(leg->from) && world_node_address(leg->to, &peer->address);
+    return world_node_is_joined(leg->from) && world_peer_address(leg->from, leg->to, &peer->address);
 }
 
 static void warn(const voice_leg *leg, const char *problem)

@@ -3,6 +3,7 @@
 #include "scenarios/world/commissioning.h"
 #include "scenarios/world/host.h"
 #include "scenarios/zcl/node_clusters.h"
+#include "stack/aps/aps.h"
 #include "stack/nwk/nwk.h"
 
 static node_host *host_of_node(const world_node *node)
@@ -283,4 +284,19 @@ bool world_node_address(const world_node *node, uint16_t *address)
     uint16_t present = node->stack ? nwk_address(node->stack) : NWK_NO_ADDRESS;
     *address = present != NWK_NO_ADDRESS ? present : host_of_node(node)->last_address;
     return *address != NWK_NO_ADDRESS;
+}
+
+bool world_peer_address(const world_node *sender, const world_node *peer, uint16_t *address)
+{
+    if (!world_node_address(peer, address))
+        return false;
+    if (world_node_is_joined(sender) && world_node_is_joined(peer) &&
+        nwk_extended_pan_id(sender->stack) != nwk_extended_pan_id(peer->stack)) {
+        world_warn(sender->world, "%s cannot send to %s, which is on another network", sender->name,
+                   peer->name);
+        return false;
+    }
+    if (sender->stack && host_of_node(peer)->plan->settings->stack.role == ROLE_SLEEPY_END_DEVICE)
+        aps_set_sleepy(sender->stack, *address, true);
+    return true;
 }

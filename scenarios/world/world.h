@@ -50,6 +50,10 @@ bool world_node_is_joined(const world_node *node);
 /* The address that a node has or last had, as an installer would have configured it into its peers;
  * false if it has never been on a network. */
 bool world_node_address(const world_node *node, uint16_t *address);
+/* The same for a node that `sender` is about to address. The installer has also told the sender whether it
+ * sleeps. False, with a warning, if the two are on different networks, where the address means another node.
+ */
+bool world_peer_address(const world_node *sender, const world_node *peer, uint16_t *address);
 void world_power_on(world_node *node);
 void world_power_off(world_node *node);
 

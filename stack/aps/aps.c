@@ -28,6 +28,7 @@ void aps_destroy(zigbee_stack *stack)
                         aps->pacing,    aps->counters_sent, aps->counters_received};
     for (size_t i = 0; i < G_N_ELEMENTS(tables); i++)
         g_array_unref(tables[i]);
+    g_clear_pointer(&aps->sleepers, g_array_unref);
     g_free(aps);
     stack->aps = NULL;
 }
@@ -38,6 +39,7 @@ void aps_reset(zigbee_stack *stack)
     aps_reassemblies_clear(stack);
     aps_tables_clear(stack);
     g_array_set_size(stack->aps->pacing, 0);
+    g_clear_pointer(&stack->aps->sleepers, g_array_unref);
     g_array_set_size(stack->aps->counters_received, 0);
 }
 

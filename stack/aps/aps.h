@@ -133,6 +133,10 @@ size_t aps_max_payload(const stack_config *config, aps_delivery delivery, bool e
 /* The same for the route that a frame to `destination` would take now. */
 size_t aps_max_payload_to(zigbee_stack *stack, const aps_destination *destination, bool encrypted);
 
+/* Says whether a device sleeps, and so needs a longer wait for its acknowledgements. A Device_annce says it
+ * too. As many are kept as the address map holds. */
+void aps_set_sleepy(zigbee_stack *stack, uint16_t address, bool sleepy);
+
 /* Replaces apsInterframeDelay between the blocks of fragmented messages to one short address. */
 void aps_set_interframe_delay(zigbee_stack *stack, uint16_t destination, stack_time delay);
 void aps_release_interframe_delay(zigbee_stack *stack, uint16_t destination);

@@ -5,7 +5,7 @@
 #include "stack/port.h"
 
 typedef struct {
-    stack_time ack_wait_duration;
+    stack_time ack_wait_duration, sleepy_ack_wait_duration;
     uint8_t max_frame_retries;
     uint16_t max_transmissions;
     uint16_t duplicate_table_size;

@@ -103,7 +103,7 @@ void aps_remember_frame(zigbee_stack *stack, const aps_incoming *frame)
 {
     GArray *table = stack->aps->counters_received;
     stack_time now = stack_now(stack);
-    received_entry newest = {.expiry = now + stack->config->aps.duplicate_lifetime,
+    received_entry newest = {.expiry = now + aps_duplicate_lifetime(stack),
                              .digest = digest_of(frame),
                              .source = frame->carrier->source,
                              .counter = frame->header.counter};

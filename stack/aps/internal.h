@@ -21,6 +21,7 @@ struct aps {
     GQueue transmissions;
     size_t held_transmissions; /* those that count against max_transmissions */
     GArray *pacing;
+    GArray *sleepers; /* short addresses, oldest first; NULL until there is one */
     GQueue reassemblies;
     uint8_t counter;
     GArray *counters_sent, *counters_received;
@@ -110,6 +111,13 @@ void aps_pacing_create(zigbee_stack *stack);
 stack_time aps_block_sent(zigbee_stack *stack, uint16_t destination);
 /* When the first block of a message may go. */
 stack_time aps_first_block_time(const zigbee_stack *stack, uint16_t destination);
+
+/* sleepers.c */
+
+/* What to add to a wait for this destination's answer, because it must first poll. */
+stack_time aps_poll_allowance(const zigbee_stack *stack, uint16_t address);
+/* How long this node remembers a unicast. Retries to a sleepy one are spread over longer. */
+stack_time aps_duplicate_lifetime(const zigbee_stack *stack);
 
 /* reassembly.c */
 

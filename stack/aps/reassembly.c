@@ -24,6 +24,7 @@ static void reassembly_free(reassembly *collecting)
 {
     zigbee_stack *stack = collecting->stack;
     stack_timer_stop(stack, &collecting->timer);
+    nwk_end_fast_polling(stack);
     g_queue_unlink(&stack->aps->reassemblies, &collecting->link);
     for (size_t i = 0; i < APS_MAX_WINDOW; i++)
         packet_free(stack, collecting->blocks[i]);
@@ -68,6 +69,7 @@ static reassembly *reassembly_new(zigbee_stack *stack, const aps_incoming *block
                                .message = g_byte_array_new(),
                                .tag = block->carrier->tag};
     stack_hold_tag(stack, collecting->tag);
+    nwk_begin_fast_polling(stack);
     g_queue_push_tail_link(&stack->aps->reassemblies, &collecting->link);
     return collecting;
 }
@@ -89,6 +91,8 @@ static void deliver_message(reassembly *collecting, aps_incoming whole)
     zigbee_stack *stack = collecting->stack;
     g_autoptr(GByteArray) message = g_byte_array_ref(collecting->message);
     aps_remember_frame(stack, &whole);
+    /* The sender repeats the last window if its acknowledgement is lost. */
+    nwk_poll_fast_for(stack, 2 * stack->config->aps.ack_wait_duration);
     reassembly_free(collecting);
     whole.payload = message->data;
     whole.length = message->len;
@@ -108,7 +112,6 @@ static void store_block(reassembly *collecting, const aps_incoming *block, unsig
     collecting->blocks[slot] = packet_new(stack, STACK_NO_TAG, block->payload, block->length);
     collecting->received |= (uint8_t)(1U << slot);
     stack_timer_start(stack, &collecting->timer, aps_retry_span(stack), timed_out, collecting);
-    nwk_poll_fast_for(stack, stack->config->aps.ack_wait_duration);
 }
 
 static void collect(reassembly *collecting, const aps_incoming *block, unsigned slot)

@@ -193,6 +193,14 @@ static void send_block(transmission *sending, unsigned block)
         fail(sending, APS_SECURITY_FAIL);
 }
 
+/* A destination that has acknowledged a window polls fast for the rest. */
+static stack_time ack_wait(const transmission *sending)
+{
+    stack_time allowance =
+        sending->window == 0 ? aps_poll_allowance(sending->stack, sending->message.address) : 0;
+    return sending->stack->config->aps.ack_wait_duration + allowance;
+}
+
 static void send_next_block(transmission *sending)
 {
     unsigned slot = sending->next - sending->window;
@@ -200,7 +208,7 @@ static void send_next_block(transmission *sending)
         slot++;
     stack_time pause = sending->next_block_at - stack_now(sending->stack);
     if (slot == APS_MAX_WINDOW)
-        enter_for(sending, AWAITING_ACK, sending->stack->config->aps.ack_wait_duration);
+        enter_for(sending, AWAITING_ACK, ack_wait(sending));
     else if (pause > 0)
         enter_for(sending, PAUSING, pause);
     else
@@ -312,7 +320,8 @@ static void discover_destination(transmission *sending)
         fail(sending, APS_NO_SHORT_ADDRESS);
         return;
     }
-    enter_for(sending, RESOLVING, aps_retry_span(stack) / DISCOVERY_ATTEMPTS);
+    enter_for(sending, RESOLVING,
+              aps_retry_span(stack) / DISCOVERY_ATTEMPTS + aps_poll_allowance(stack, message->address));
     for (GList *link = sending->link.prev; link; link = link->prev)
         if (is_resolving(link->data, message->address, message->ieee_address))
             return;

@@ -48,12 +48,6 @@ void nwk_note_parent_exchange(nwk_layer *nwk, nwk_status status)
     nwk_schedule_poll(nwk);
 }
 
-void nwk_end_device_missed_key(nwk_layer *nwk, uint16_t sender)
-{
-    if (!nwk->is_router && nwk->membership == MEMBERSHIP_JOINED && sender == nwk->self.parent)
-        nwk_lose_parent(nwk);
-}
-
 static bool has_parent_to_poll(const nwk_layer *nwk)
 {
     return nwk->membership == MEMBERSHIP_JOINED || nwk->membership == MEMBERSHIP_AWAITING_KEY ||

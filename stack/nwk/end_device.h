@@ -18,9 +18,8 @@ void nwk_schedule_poll(nwk_layer *nwk);
 
 /* How a frame or poll to the parent ended. */
 void nwk_note_parent_exchange(nwk_layer *nwk, nwk_status status);
+/* Makes the node rejoin; also a router that has missed the network key. */
 void nwk_lose_parent(nwk_layer *nwk);
-/* A frame came under a key that this node lacks. */
-void nwk_end_device_missed_key(nwk_layer *nwk, uint16_t sender);
 void nwk_receive_timeout_response(nwk_layer *nwk, const nwk_received *frame);
 
 #endif

@@ -8,7 +8,9 @@ enum {
     /* Storage is written once per block, and a restart skips what is left of one. */
     COUNTER_BLOCK = 1024,
     /* Counters kept for senders that are neither neighbours nor children. */
-    SPARE_COUNTERS = 16
+    SPARE_COUNTERS = 16,
+    /* Nothing vouches for an unreadable frame, so one is not enough to take a router off the air. */
+    FRAMES_BEFORE_REJOIN = 3
 };
 
 typedef struct {
@@ -82,12 +84,25 @@ void nwk_keys_replace(nwk_layer *nwk, const uint8_t key[NWK_KEY_LENGTH], uint8_t
     store_keys(nwk);
 }
 
+static bool is_newer_key(const nwk_layer *nwk, uint8_t sequence)
+{
+    uint8_t lead = (uint8_t)(sequence - nwk->security.active->sequence);
+    return lead > 0 && lead <= INT8_MAX;
+}
+
 void nwk_install_key(zigbee_stack *stack, const uint8_t key[NWK_KEY_LENGTH], uint8_t sequence)
 {
     nwk_layer *nwk = stack->nwk;
     nwk_security *security = &nwk->security;
-    if (!security->active || nwk->membership == MEMBERSHIP_AWAITING_KEY ||
-        nwk->membership == MEMBERSHIP_NONE) {
+    if (nwk->is_router && nwk->membership == MEMBERSHIP_AWAITING_KEY && security->active &&
+        is_newer_key(nwk, sequence)) {
+        /* Its children may have missed the key too. Their frames stay readable, and the answers tell them. */
+        g_free(security->alternate);
+        security->alternate = key_new(key, sequence);
+        nwk_switch_key(stack, sequence);
+        nwk_complete_join(nwk);
+    } else if (!security->active || nwk->membership == MEMBERSHIP_AWAITING_KEY ||
+               nwk->membership == MEMBERSHIP_NONE) {
         nwk_keys_replace(nwk, key, sequence);
         if (nwk->membership == MEMBERSHIP_AWAITING_KEY)
             nwk_complete_join(nwk);
@@ -178,9 +193,22 @@ static void accept_counter(nwk_layer *nwk, const security_header *header)
         nwk_table_touch(&nwk->security.incoming, header->source, capacity, stack_now(nwk->stack));
     counter->last = header->frame_counter;
     /* A neighbour that uses the newer key has seen a Switch Key command that this node missed. */
-    uint8_t lead = (uint8_t)(header->key_sequence - nwk->security.active->sequence);
-    if (lead > 0 && lead <= INT8_MAX)
+    if (is_newer_key(nwk, header->key_sequence))
         nwk_switch_key(nwk->stack, header->key_sequence);
+}
+
+/* Rejoining fetches the key from the trust center. */
+static void note_missed_key(nwk_layer *nwk, uint16_t sender, uint8_t sequence)
+{
+    if (!nwk->security.active || nwk->membership != MEMBERSHIP_JOINED ||
+        nwk->self.address == NWK_COORDINATOR_ADDRESS)
+        return;
+    if (nwk->is_router
+            ? is_newer_key(nwk, sequence) && ++nwk->security.newer_key_frames == FRAMES_BEFORE_REJOIN
+            : sender == nwk->self.parent) {
+        nwk->security.newer_key_frames = 0;
+        nwk_lose_parent(nwk);
+    }
 }
 
 bool nwk_unprotect(nwk_layer *nwk, nwk_received *frame, uint8_t plain[MAC_MAX_PAYLOAD])
@@ -194,7 +222,7 @@ bool nwk_unprotect(nwk_layer *nwk, nwk_received *frame, uint8_t plain[MAC_MAX_PA
     const network_key *key = find_key(&nwk->security, header.key_sequence);
     if (!key) {
         refuse(nwk, link, OBSERVED_NWK_UNKNOWN_KEY, header.key_sequence);
-        nwk_end_device_missed_key(nwk, link->source);
+        note_missed_key(nwk, link->source, header.key_sequence);
         return false;
     }
     if (!is_fresh(nwk, &header))

@@ -247,7 +247,8 @@ void nwk_indicate_child_joined(zigbee_stack *stack, uint16_t address, uint64_t i
 void nwk_indicate_child_left(zigbee_stack *stack, uint16_t address, uint64_t ieee_address, bool rejoin);
 /* This node has left, of its own accord or on request. With `rejoin` it should call nwk_rejoin. */
 void nwk_indicate_left(zigbee_stack *stack, bool rejoin);
-/* An end device has no parent any more, and should call nwk_rejoin. Its frames wait, for a while. */
+/* An end device has no parent any more, or a router has missed the network key, and should call nwk_rejoin.
+ * An end device's frames wait, for a while. */
 void nwk_indicate_parent_lost(zigbee_stack *stack);
 /* An address conflict gave this node another address, which it should announce. */
 void nwk_indicate_address_changed(zigbee_stack *stack);

@@ -62,6 +62,7 @@ typedef struct {
     network_key *active, *alternate;
     uint32_t counter, counter_limit; /* the limit is what storage holds */
     nwk_table incoming;
+    uint8_t newer_key_frames; /* that a router could not read */
 } nwk_security;
 
 typedef struct {

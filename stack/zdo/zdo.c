@@ -159,6 +159,8 @@ static void announcement_received(zigbee_stack *stack, const zdp_message *announ
     if (announcement->ieee_address == stack->ieee_address || nwk_is_broadcast(announcement->address))
         return;
     nwk_device_announced(stack, announcement->address, announcement->ieee_address);
+    aps_set_sleepy(stack, announcement->address,
+                   !(announcement->capability & NWK_CAPABILITY_RX_ON_WHEN_IDLE));
     aps_address_learned(stack, announcement->address, announcement->ieee_address);
     zdo_indicate_announcement(stack, announcement->address, announcement->ieee_address);
 }

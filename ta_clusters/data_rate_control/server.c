@@ -1,9 +1,12 @@
-/* The destination of a link: offers a rate, and holds the agreed one until the path is deleted. */
+/* The destination of a link: offers a rate, and holds the agreed one until the path is deleted or its
+ * source is gone. */
 #include "stack/nwk/nwk.h"
 #include "ta_clusters/data_rate_control/sides.h"
 
 enum {
-    NOTIFICATION_WAIT_S = 15 /* outlasts every APS retry of the offer and of the notification */
+    NOTIFICATION_WAIT_S = 15, /* outlasts every APS retry of the offer and of the notification */
+    CHECK_PERIOD_S = 60,
+    MOST_SILENT_CHECKS = 2
 };
 
 typedef enum {
@@ -17,7 +20,7 @@ typedef struct {
     path_state state;
     rate_path asked;
     zcl_origin origin;
-    uint8_t hops, share;
+    uint8_t hops, share, agreed_kbps, silent_checks;
     stack_timer expiry;
 } path;
 
@@ -34,10 +37,40 @@ static void delete_path(void *context)
     path *gone = context;
     rate_side *side = zcl_state(gone->server);
     stack_timer_stop(zcl_stack(gone->server), &gone->expiry);
+    zcl_cancel(zcl_stack(gone->server), gone);
     nwk_end_fast_polling(zcl_stack(gone->server));
     rate_reserve(gone->server, &gone->share, 0);
     side->links = g_list_remove(side->links, gone);
     g_free(gone);
+}
+
+static void check_source(void *context);
+
+static void check_later(path *held)
+{
+    stack_timer_start(zcl_stack(held->server), &held->expiry, STACK_SECONDS(CHECK_PERIOD_S), check_source,
+                      held);
+}
+
+static void source_answered(void *context, const zcl_message *response)
+{
+    path *held = context;
+    held->silent_checks = response ? 0 : held->silent_checks + 1;
+    if (response ? zcl_response_status(response) != ZCL_SUCCESS : held->silent_checks == MOST_SILENT_CHECKS)
+        delete_path(held);
+    else
+        check_later(held);
+}
+
+/* A dead source sends no Path Deletion. Repeating the agreed rate changes nothing at a live one, and one that
+ * has restarted answers NOT_FOUND. */
+static void check_source(void *context)
+{
+    path *held = context;
+    zcl_send(held->server, RATE_CONTROL,
+             &(rate_path){held->asked.originator, held->asked.destination, held->agreed_kbps},
+             &(zcl_request){
+                 .to = held->origin.from, .aps_ack = true, .on_response = source_answered, .context = held});
 }
 
 /* Paths that are being negotiated together cannot see each other's reservations, so they go equal shares. */
@@ -101,9 +134,10 @@ zcl_status rate_handle_notification(zcl_cluster *server, const zcl_message *mess
     if (!open)
         return ZCL_NOT_FOUND;
     rate_reserve(server, &open->share, agreed->kbps * (open->hops - 1U));
+    open->agreed_kbps = agreed->kbps;
     if (open->state == PATH_OFFERED) {
         open->state = PATH_RESERVED;
-        stack_timer_stop(zcl_stack(server), &open->expiry);
+        check_later(open);
     }
     return ZCL_SUCCESS;
 }

@@ -62,12 +62,14 @@ static voice_establishment request_for(const voice_call *call)
 {
     const voice_codec_list *codecs = &call->dialling.codecs;
     const voice_codec *codec = codecs->items[call->proposed];
-    voice_establishment request = {.flags = codec->companding ? VOICE_HAS_COMPRESSION : 0,
-                                   .type = (uint8_t)codec->type,
-                                   .sampling = (uint8_t)codec->sampling,
-                                   .rate = (uint8_t)codec->rate,
-                                   .service = (uint8_t)call->dialling.service,
-                                   .companding = (uint8_t)codec->companding};
+    voice_establishment request = {
+        .flags = codec->companding ? VOICE_HAS_COMPRESSION : 0,
+        .type = (uint8_t)codec->type,
+        .sampling = (uint8_t)codec->sampling,
+        .rate = (uint8_t)codec->rate,
+        .service = (uint8_t)call->dialling.service,
+        .companding = (uint8_t)codec->companding,
+        .compression_rate = voice_attribute(zcl_endpoint_of(call->client), VOICE_COMPRESSION_RATE)};
     unsigned named = 1U << codec->type, count = 0;
     for (size_t i = 0; i < codecs->count; i++) {
         voice_codec_type type = codecs->items[i]->type;

@@ -136,6 +136,8 @@ zcl_status voice_handle_establishment(zcl_cluster *server, const zcl_message *me
     voice_answer answer = {codec ? VOICE_ACK : VOICE_NAK,
                            codec ? request->type : suggestion(server, request)};
     zcl_reply(server, &message->origin, VOICE_ESTABLISHMENT_RESPONSE, &answer, NULL);
+    if (codec && request->flags & VOICE_HAS_COMPRESSION)
+        zcl_set_number(server, VOICE_COMPRESSION_RATE, request->compression_rate);
     if (codec)
         open_connection(server, message->origin.from, codec);
     return ZCL_SUCCESS;

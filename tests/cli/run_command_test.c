@@ -205,6 +205,8 @@ START_TEST(tshark_finds_every_frame_with_its_channel_signal_and_checksum)
                      "wpan.fcs_ok && wpan-tap.ch_num == 15 && wpan-tap.rss == 0 && frame.time_epoch < 10"
                      " && !_ws.malformed && !zbee_sec.encrypted_payload"),
         json_integer_value(json_object_get(json_object_get(results, "radio"), "frames")));
+    /* No record comes before the frame that caused it. */
+    ck_assert_uint_eq(tshark_count(scratch_path(folder, "a/trace.pcap"), KEY, "frame.time_delta < 0"), 0);
 }
 END_TEST
 

@@ -112,6 +112,25 @@ START_TEST(a_power_cut_leaves_no_rate_behind)
 }
 END_TEST
 
+/* The source lives, dies, or restarts and has nothing more to send. */
+START_TEST(a_reservation_lasts_as_long_as_its_source_needs_it)
+{
+    static const char *const events[] = {
+        "", "events: [{at: 10s, power_off: source}]",
+        "events: [{at: 10s, power_off: source}, {at: 11s, power_on: source}]"};
+    g_autofree char *text =
+        g_strconcat(BULK("type: partition, size: 90kB, InterframeDelay: 200ms"), events[_i], NULL);
+    g_autoptr(simulation) run = simulation_start(text, "duration=10min", NULL);
+    simulation_advance_to(run, SIM_SECONDS(50));
+    int64_t reserved = bandwidth_of(run, "sink");
+    ck_assert_int_gt(reserved, 0);
+    simulation_advance_to(run, SIM_SECONDS(70));
+    ck_assert_int_eq(bandwidth_of(run, "sink"), _i == 2 ? 0 : reserved);
+    simulation_advance_to(run, SIM_SECONDS(200));
+    ck_assert_int_eq(bandwidth_of(run, "sink"), _i == 0 ? reserved : 0);
+}
+END_TEST
+
 START_TEST(datagrams_of_one_frame_have_nothing_to_pace)
 {
     g_autofree char *message = simulation_refusal(flows[2], "traffic.bulk.size=82", NULL);
@@ -125,6 +144,7 @@ void rate_claim_test(Suite *suite)
     tcase_add_loop_test(bulk, a_flow_keeps_to_the_rate_and_releases_it, 0, G_N_ELEMENTS(flows));
     tcase_add_loop_test(bulk, a_later_flow_has_its_own_pace_again, 0, 2);
     tcase_add_test(bulk, a_given_interframe_delay_is_never_shortened);
+    tcase_add_loop_test(bulk, a_reservation_lasts_as_long_as_its_source_needs_it, 0, 3);
     tcase_add_loop_test(bulk, nothing_is_sent_without_a_rate, 0, G_N_ELEMENTS(flows));
     tcase_add_loop_test(bulk, the_procedure_survives_the_loss_of_each_command, 0, 5);
     tcase_add_loop_test(bulk, a_power_cut_leaves_no_rate_behind, 0, 12);

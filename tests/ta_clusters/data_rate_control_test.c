@@ -122,6 +122,8 @@ START_TEST(the_destination_reads_its_neighbours_and_offers_what_is_left)
     assert_next("19 07 00 PPPP 0000 2e");
     assert_reply("01 08 01 PPPP 0000 20", "18 08 0b 01 00");
     scripted_wait(peer, SIM_MS(60000));
+    assert_next("09 42 00 PPPP 0000 20");
+    assert_reply("10 42 0b 00 00", "");
     assert_reply("01 09 02 PPPP 0000", "18 09 0b 02 00");
     assert_reply("01 0a 02 PPPP 0000", "18 0a 0b 02 8b");
 }

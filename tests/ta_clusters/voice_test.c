@@ -70,6 +70,18 @@ static voice_call *dial(void)
     return call;
 }
 
+START_TEST(the_compression_rate_goes_from_caller_to_server)
+{
+    assert_answer(peer, "01 01 00 08 01 01 01 00 02 07", "19 01 00 01 01");
+    ck_assert_int_eq(zcl_get_number(server, VOICE_COMPRESSION_RATE), 7);
+    voice_dial(client, &(voice_dialling){.peer = scripted_address_of(run, "peer"),
+                                         .codecs = {{&voice_codecs[VOICE_CODEC_G711_MU_LAW]}, 1},
+                                         .notify = on_call_event});
+    scripted_wait(peer, SIM_MS(30));
+    assert_heard(peer, "01 40 00 08 01 01 01 00 02 07");
+}
+END_TEST
+
 START_TEST(the_server_accepts_or_suggests_a_codec)
 {
     zcl_set_number(server, VOICE_CODEC_TYPE_SUB1, VOICE_NO_CODEC);
@@ -238,6 +250,7 @@ void voice_test(Suite *suite)
     TCase *air = test_case(suite, "air");
     tcase_add_checked_fixture(air, set_up, tear_down);
     tcase_add_test(air, the_server_accepts_or_suggests_a_codec);
+    tcase_add_test(air, the_compression_rate_goes_from_caller_to_server);
     tcase_add_test(air, packets_are_played_in_order_and_gaps_concealed);
     tcase_add_test(air, data_that_cannot_be_decoded_earn_an_error);
     tcase_add_test(air, a_source_that_stays_away_is_disconnected);

@@ -78,6 +78,27 @@ START_TEST(an_end_device_that_missed_the_key_rejoins_through_the_trust_center)
 }
 END_TEST
 
+START_TEST(a_router_that_missed_the_key_rejoins_and_so_do_its_children)
+{
+    g_autoptr(simulation) run = simulation_run("duration: 300s\n"
+                                               "nodes:\n"
+                                               "  hub: {role: coordinator}\n"
+                                               "  relay: {position: [80, 0]}\n"
+                                               "  phone: {role: end_device, position: [160, 0]}\n"
+                                               "  tag: {role: sleepy_end_device, position: [160, 10]}\n"
+                                               "traffic:\n"
+                                               "  up: {type: datagram, from: [phone, tag], to: hub, size: "
+                                               "20, interval: 5s, aps_ack: true, start: 200s, stop: 290s}\n"
+                                               "events: [{at: 9s, power_off: relay}, {at: 10s, switch_key: "
+                                               "{from: hub}}, {at: 30s, power_on: relay}]",
+                                               _i ? "nwk.poll_interval=1h" : NULL, NULL);
+    ck_assert(key_sequence_of(run, "relay") == 1 && key_sequence_of(run, "phone") == 1 &&
+              key_sequence_of(run, "tag") == 1);
+    assert_result(run, "nodes.relay.nwk.rejoins == 1");
+    assert_result(run, "flows.up.delivery_ratio >= 0.9");
+}
+END_TEST
+
 static void keep_status(void *context, nwk_status status)
 {
     *(nwk_status *)context = status;
@@ -112,6 +133,7 @@ void nwk_keys_test(Suite *suite)
     tcase_add_test(tests, a_replayed_frame_is_refused_and_counted);
     tcase_add_test(tests, a_wrong_mic_is_refused_and_leaves_the_counter_alone);
     tcase_add_test(tests, an_unsecured_frame_is_refused);
+    tcase_add_loop_test(tests, a_router_that_missed_the_key_rejoins_and_so_do_its_children, 0, 2);
     tcase_add_test(tests, a_node_that_missed_the_switch_follows_its_neighbor);
     tcase_add_test(tests, an_end_device_that_missed_the_key_rejoins_through_the_trust_center);
     tcase_add_test(tests, security_costs_18_bytes_and_a_refusal_is_confirmed_later);
