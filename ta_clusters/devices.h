@@ -5,7 +5,8 @@
 #include "stack/zcl/definition.h"
 
 enum {
-    TA_PROFILE = 0x0107
+    TA_PROFILE = 0x0107,
+    TA_RANGE_EXTENDER = 0x0008 /* which must route (TA 7.3.4) */
 };
 
 /* Ends with a zeroed row. */

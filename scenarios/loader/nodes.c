@@ -5,6 +5,7 @@
 #include "scenarios/loader/sections.h"
 #include "scenarios/loader/settings.h"
 #include "scenarios/zcl/node_clusters.h"
+#include "ta_clusters/devices.h"
 
 #include <string.h>
 
@@ -29,6 +30,9 @@ static bool read_kind(scenario *plan, const node_settings *shared, const documen
     settings->stack.role = document_find(written, "role") ? outline->role : ROLE_ROUTER;
     settings->stack.processing_delay = outline->processing_delay;
     kind->clusters = node_clusters_resolve(plan, outline->device, outline->clusters, error);
+    if (kind->clusters && outline->device && settings->stack.role > ROLE_ROUTER &&
+        node_clusters_device(kind->clusters)->id == TA_RANGE_EXTENDER)
+        scenario_warn(plan, outline->device, "the profile does not let a range_extender be an end device");
     return kind->clusters != NULL;
 }
 

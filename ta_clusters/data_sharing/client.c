@@ -216,8 +216,11 @@ zcl_status data_sharing_handle_write(zcl_cluster *client, const zcl_message *mes
 {
     const data_sharing_write_request *request = message->payload;
     bool records = request->options & DATA_SHARING_WRITE_RECORDS;
-    uint16_t index = shared_files_new_index(zcl_endpoint_of(client));
-    data_sharing_write_response response = {index != SHARED_DIRECTORY ? ZCL_SUCCESS : ZCL_INSUFFICIENT_SPACE,
+    bool locked = data_sharing_is_locked(client);
+    uint16_t index = locked ? SHARED_DIRECTORY : shared_files_new_index(zcl_endpoint_of(client));
+    data_sharing_write_response response = {locked                      ? ZCL_NOT_AUTHORIZED
+                                            : index != SHARED_DIRECTORY ? ZCL_SUCCESS
+                                                                        : ZCL_INSUFFICIENT_SPACE,
                                             index};
     if (response.status == ZCL_SUCCESS)
         agree(client, message,
@@ -234,6 +237,8 @@ static zcl_status find_target(const zcl_cluster *client, const agreement *terms,
                               uint32_t *start)
 {
     *file = (shared_file){.records = terms->records};
+    if (data_sharing_is_locked(client))
+        return ZCL_NOT_AUTHORIZED;
     if (!terms->creates && !shared_files_get(zcl_endpoint_of(client), terms->index, file))
         return ZCL_NOT_FOUND;
     uint32_t size = shared_file_units(*file);

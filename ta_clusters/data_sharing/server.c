@@ -66,7 +66,7 @@ zcl_status data_sharing_handle_read(zcl_cluster *server, const zcl_message *mess
     } else {
         found = shared_files_get(zcl_endpoint_of(server), range->index, &file) && file.records == records;
     }
-    if (!found || range->start > shared_file_units(file)) {
+    if (!found || data_sharing_is_locked(server) || range->start > shared_file_units(file)) {
         reply.options |= DATA_SHARING_FAILED;
         return transmit(server, &message->origin, reply, (shared_file){.records = records}, &options);
     }

@@ -25,6 +25,19 @@ START_TEST(a_long_file_goes_in_pieces_despite_loss)
 }
 END_TEST
 
+START_TEST(a_flash_card_is_locked_while_it_is_on)
+{
+    g_autoptr(simulation) run = simulation_run(
+        SHARE("size: 50, count: 3, interval: 1min") "events: [{at: 30s, send: {from: phone, to: card, "
+                                                    "cluster: on_off, command: 'On'}},\n"
+                                                    "         {at: 90s, send: {from: phone, to: card, "
+                                                    "cluster: on_off, command: 'Off'}}]",
+        operations[_i], _i ? "traffic.book.from=phone" : NULL, "traffic.book.to=card", NULL);
+    assert_result(run, "flows.book.delivered == 2");
+    assert_result(run, "flows.book.lost.refused == 1");
+}
+END_TEST
+
 START_TEST(a_peer_that_dies_is_the_cause)
 {
     g_autoptr(simulation) run =
@@ -117,6 +130,7 @@ void data_sharing_flow_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "operations");
     tcase_add_loop_test(tests, a_long_file_goes_in_pieces_despite_loss, 0, 6);
+    tcase_add_loop_test(tests, a_flash_card_is_locked_while_it_is_on, 0, 3);
     tcase_add_loop_test(tests, a_peer_that_dies_is_the_cause, 0, 6);
     tcase_add_loop_test(tests, a_file_that_partition_refuses_says_so, 0, 3);
     tcase_add_loop_test(tests, impossible_settings_are_refused, 0, (int)G_N_ELEMENTS(refusals));
