@@ -1,7 +1,5 @@
 /* Metered sessions, and an audit of the platform's charges against the access points' meters. */
 #include "scenarios/traffic/customers.h"
-#include "scenarios/traffic/series.h"
-#include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "ta_clusters/billing/billing.h"
 
@@ -42,7 +40,7 @@ enum {
     FIGURES
 };
 
-static const result_field results[FIGURES + 1] = {
+static const result_field results[] = {
     [BILLING_SUBSCRIBED] = {"subscriptions", "Subscriptions that access points opened."},
     [BILLING_UNSUBSCRIBED] = {"unsubscriptions", "Subscriptions that they closed."},
     [BILLING_KEPT_ALIVE] = {"keep_alives", "Session Keep Alive commands that they accepted."},
@@ -57,11 +55,13 @@ static const result_field results[FIGURES + 1] = {
     [SECONDS_CHARGED] = {"seconds_charged", "The durations that the platform charged."},
     [RECORDS_UNSETTLED] = {"records_unsettled", "Bill records not yet charged when the run ended."},
     [DOUBLE_CHARGES] = {"double_charges", "Charges to a user all of whose records had been charged already."},
+    FINDER_RESULTS,
+    {0},
 };
 
 #define LOSS_NO_CREDIT "no_credit"
 #define LOSS_NO_PLATFORM "billing_platform_silent"
-static const char *const loss_causes[] = {LOSS_NO_CREDIT, LOSS_NO_PLATFORM, NULL};
+static const char *const loss_causes[] = {LOSS_NO_CREDIT, LOSS_NO_PLATFORM, LOSS_NO_SERVER, NULL};
 
 typedef struct {
     customer *who;
@@ -171,7 +171,7 @@ static void at_user(void *context, zcl_cluster *client, int event, const void *d
     billed_user *user = context;
     const billing_state *state = user->who->owner->context;
     if (event == BILLING_GRANTED) {
-        flow_deliver(state->crowd.running, user->who->tag, user->who->node->index);
+        flow_deliver(state->crowd.running, user->who->visit->tag, user->who->node->index);
         user->in_session = true;
         user->granted_at = world_now(state->world);
         user->leaving = world_schedule(state->world, state->settings->session, leave, user);
@@ -192,8 +192,8 @@ static void begin_session(void *context, customer *who)
     const billing_settings *settings = ((billing_state *)context)->settings;
     int64_t interval = customer_advertised(who, &billing_cluster, BILLING_SESSION_INTERVAL).number;
     billing_terms terms = {
-        .access_point = who->provider->ieee_address,
-        .endpoint = NODE_ENDPOINT,
+        .access_point = who->peer.ieee_address,
+        .endpoint = who->peer.endpoint,
         .service =
             {{who->user_id, sizeof who->user_id},
              .service = (uint16_t)customer_advertised(who, &billing_cluster, BILLING_SERVICE_ID).number,
@@ -201,7 +201,7 @@ static void begin_session(void *context, customer *who)
                  (uint16_t)customer_advertised(who, &billing_cluster, BILLING_SERVICE_PROVIDER_ID).number},
         .keep_alive = settings->keep_alive ? settings->keep_alive : STACK_SECONDS(interval) / 3,
         .patience = settings->customers.patience,
-        .tag = who->tag};
+        .tag = who->visit->tag};
     billing_open(client_of(who->node), &terms);
 }
 
@@ -210,7 +210,7 @@ static void *create(flow *running)
     billing_state *state = g_new0(billing_state, 1);
     state->settings = flow_entry(running)->settings;
     state->world = flow_world(running);
-    customers_start(&state->crowd, running, begin_session, state);
+    customers_start(&state->crowd, running, BILLING_CLUSTER, begin_session, state);
     state->users = g_new0(billed_user, state->settings->customers.from.count);
     for (size_t i = 0; i < state->settings->customers.from.count; i++)
         state->users[i].who = &state->crowd.members[i];
@@ -240,10 +240,9 @@ static void node_stopped(void *context, world_node *node)
 {
     billing_state *state = context;
     customer *who = state->crowd.by_node[node->index];
-    if (who && who->tag != STACK_NO_TAG) {
+    if (who)
         stop_using(&state->users[who->index]);
-        customer_end(who, LOSS_POWERED_OFF);
-    }
+    series_node_stopped(&state->crowd.visits, node);
 }
 
 static void finish(void *context)
@@ -258,9 +257,10 @@ static void finish(void *context)
 
 static void report(const void *context, json_t *result)
 {
+    const billing_state *state = context;
+    customers_report(&state->crowd, result);
     for (size_t i = 0; i < FIGURES; i++)
-        json_object_set_new(result, results[i].name,
-                            json_integer(((const billing_state *)context)->figures[i]));
+        json_object_set_new(result, results[i].name, json_integer(state->figures[i]));
 }
 
 static void destroy(void *context)
@@ -274,7 +274,7 @@ static void destroy(void *context)
 const flow_type billing_flow = {
     .name = "billing",
     .help = "Sessions metered through the Billing cluster. One is delivered when its user is let in, so "
-            "`latency_ms` is the wait for that.",
+            "`latency_ms` is the wait for that. It has no payload, so `goodput_kbps` is null.",
     .keys = keys,
     .settings_size = sizeof(billing_settings),
     .results = results,

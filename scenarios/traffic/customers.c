@@ -1,7 +1,5 @@
 #include "scenarios/traffic/customers.h"
 
-#include "scenarios/traffic/series.h"
-#include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "stack/nwk/nwk.h"
 
@@ -12,7 +10,7 @@ static uint32_t provider_in(const customer_settings *settings, uint32_t node)
 {
     for (size_t i = 0; i < settings->from.count; i++)
         if (settings->from.indices[i] == node)
-            return settings->providers[i];
+            return settings->series.from.indices[i];
     return NO_NODE;
 }
 
@@ -22,8 +20,10 @@ bool customers_prepare(scenario *plan, scenario_flow *entry, const zcl_cluster_d
     customer_settings *settings = entry->settings;
     const document_node *from = document_place(entry->written, "from");
     const document_node *to = document_place(entry->written, "to");
-    settings->providers =
+    const uint32_t *providers =
         pair_nodes(plan, entry->name, settings->from, settings->to, (pairing){.rule = settings->choice});
+    settings->series.from = (node_set){providers, settings->from.count};
+    settings->series.to = settings->from;
     for (size_t i = 0; i < settings->to.count; i++) {
         uint32_t node = settings->to.indices[i];
         if (series_includes(settings->from, &(world_node){.index = node}))
@@ -34,7 +34,7 @@ bool customers_prepare(scenario *plan, scenario_flow *entry, const zcl_cluster_d
         uint32_t node = settings->from.indices[i];
         for (const scenario_flow *earlier = plan->flows; earlier < entry; earlier++) {
             uint32_t provider = earlier->type == entry->type ? provider_in(earlier->settings, node) : NO_NODE;
-            if (provider != NO_NODE && (!may_share || provider == settings->providers[i]))
+            if (provider != NO_NODE && (!may_share || provider == providers[i]))
                 return document_fail(error, from, "%s already goes to %s in the flow '%s'",
                                      plan->nodes[node].name, plan->nodes[provider].name, earlier->name);
         }
@@ -43,55 +43,63 @@ bool customers_prepare(scenario *plan, scenario_flow *entry, const zcl_cluster_d
     return true;
 }
 
-static void begin_visit(void *context)
+static void begin_visit(void *context, series_pair *visit, zcl_address peer)
 {
-    customer *who = context;
-    customers *crowd = who->owner;
-    uint16_t address;
-    who->begun++;
-    who->begun_at = world_now(who->node->world);
-    who->tag = flow_offer_to(crowd->running, who->provider->index, who->node->index, 0, 0);
-    if (!world_node_is_joined(who->node) || !world_peer_address(who->node, who->provider, &address)) {
-        customer_end(who, who->node->stack ? LOSS_NOT_JOINED : LOSS_POWERED_OFF);
-        return;
+    customers *crowd = context;
+    customer *who = &crowd->members[visit->index];
+    who->peer = peer;
+    if (!crowd->settings->series.discovery) {
+        who->peer.ieee_address = who->provider->ieee_address;
+        nwk_learn_address(who->node->stack, peer.address, who->peer.ieee_address);
     }
-    nwk_learn_address(who->node->stack, address, who->provider->ieee_address);
     crowd->begin(crowd->context, who);
 }
 
-static void schedule_visit(customer *who, sim_time due)
+static sim_time first_delay(void *context, size_t index)
 {
-    sim_time now = world_now(who->node->world);
-    if (MAX(due, now) < flow_entry(who->owner->running)->stop)
-        world_schedule(who->node->world, MAX(due - now, 0), begin_visit, who);
+    const customers *crowd = context;
+    return (sim_time)(random_uniform(&crowd->members[index].chance) * (double)crowd->settings->spread);
 }
 
-void customers_start(customers *crowd, flow *running, void (*begin)(void *context, customer *who),
-                     void *context)
+void customers_start(customers *crowd, flow *running, uint16_t cluster,
+                     void (*begin)(void *context, customer *who), void *context)
 {
     const customer_settings *settings = flow_entry(running)->settings;
     const world *around = flow_world(running);
-    *crowd = (customers){running,
-                         settings,
-                         g_new0(customer, settings->from.count),
-                         g_new0(customer *, world_node_count(around)),
-                         begin,
-                         context};
+    *crowd = (customers){.running = running,
+                         .settings = settings,
+                         .members = g_new0(customer, settings->from.count),
+                         .by_node = g_new0(customer *, world_node_count(around)),
+                         .begin = begin,
+                         .context = context};
     for (size_t i = 0; i < settings->from.count; i++) {
         uint32_t node = settings->from.indices[i];
         customer *who = crowd->by_node[node] = &crowd->members[i];
-        *who =
-            (customer){crowd, i, world_node_at(around, node), world_node_at(around, settings->providers[i]),
-                       .chance = flow_random(running, node, "customer")};
+        *who = (customer){crowd, i, world_node_at(around, node),
+                          world_node_at(around, settings->series.from.indices[i]),
+                          .chance = flow_random(running, node, "customer")};
         uint64_t id = GUINT64_TO_BE(who->node->ieee_address);
         memcpy(who->user_id, &id, sizeof id);
-        double delay = random_uniform(&who->chance) * (double)settings->spread;
-        schedule_visit(who, flow_entry(running)->start + (sim_time)delay);
     }
+    series_start(&crowd->visits, running, &settings->series,
+                 (series_exchange){.receiver_begins = true,
+                                   .begin = begin_visit,
+                                   .first_delay = first_delay,
+                                   .sought = {.cluster = cluster, .side = ZCL_SERVER},
+                                   .context = crowd});
+    for (size_t i = 0; i < settings->from.count; i++)
+        crowd->members[i].visit = &crowd->visits.pairs[i];
+}
+
+void customers_report(const customers *crowd, json_t *result)
+{
+    json_object_set_new(result, "goodput_kbps", json_null());
+    finder_report(&crowd->visits.exchange.sought, result);
 }
 
 void customers_clear(customers *crowd)
 {
+    series_clear(&crowd->visits);
     g_free(crowd->members);
     g_free(crowd->by_node);
 }
@@ -115,11 +123,7 @@ zcl_value customer_advertised(const customer *who, const zcl_cluster_definition 
 
 void customer_end(customer *who, const char *cause)
 {
-    const customers *crowd = who->owner;
-    if (cause || !who->provider->stack)
-        flow_note_loss(crowd->running, who->tag, who->node->index, cause ? cause : LOSS_POWERED_OFF);
-    flow_release(crowd->running, who->tag);
-    who->tag = STACK_NO_TAG;
-    if (crowd->settings->count ? who->begun < crowd->settings->count : crowd->settings->interval > 0)
-        schedule_visit(who, who->begun_at + crowd->settings->interval);
+    if (cause)
+        flow_note_loss(who->owner->running, who->visit->tag, who->node->index, cause);
+    series_end(who->visit);
 }

@@ -4,16 +4,15 @@
 #define SCENARIOS_TRAFFIC_CUSTOMERS_H
 
 #include "scenarios/traffic/pairing.h"
-#include "scenarios/world/flow.h"
+#include "scenarios/traffic/series.h"
 #include "ta_clusters/exchange.h"
 
 typedef struct {
     node_set from, to;
     pairing_rule choice;
-    uint32_t count;
-    sim_time interval, spread;
+    series_settings series; /* from each customer's provider to the customer */
+    sim_time spread;
     exchange_patience patience;
-    const uint32_t *providers; /* one per member of `from` */
 } customer_settings;
 
 extern const char *const customer_choices[];
@@ -23,12 +22,8 @@ extern const char *const customer_choices[];
 #define CUSTOMER_KEYS \
     {"choose", KEY_CHOICE, KEY_IN(customer_settings, choice), .choices = customer_choices, \
      .fallback = "nearest", .help = "Which member of `to` each member of `from` keeps to."}, \
-    {"count", KEY_INTEGER, KEY_IN(customer_settings, count), .min = 1, .max = 1e6, \
-     .if_absent = "one, or with `interval` as many as start before `stop`", \
-     .help = "How many times each member of `from` does it."}, \
-    {"interval", KEY_DURATION, KEY_IN(customer_settings, interval), \
-     .if_absent = "each follows the last at once", \
-     .help = "From one start to the next. A node that is still busy starts as soon as it is done."}, \
+    SERIES_REPEAT_KEYS(customer_settings), \
+    FINDER_KEY(customer_settings, series.discovery, "Each member of `from`"), \
     {"spread", KEY_DURATION, KEY_IN(customer_settings, spread), .fallback = "0s", \
      .help = "Each node first starts at a random time within this long after `start`."}, \
     {"timeout", KEY_DURATION, KEY_IN(customer_settings, patience.timeout), .min = 1000, .max = 3600e6, \
@@ -44,15 +39,15 @@ typedef struct {
     size_t index;
     world_node *node, *provider;
     uint8_t user_id[8]; /* its IEEE address, highest octet first */
-    stack_tag tag;      /* of the visit under way, or STACK_NO_TAG */
-    uint32_t begun;
-    sim_time begun_at;
+    series_pair *visit;
+    zcl_address peer; /* both of the provider's addresses, from the beginning of a visit */
     random_stream chance;
 } customer;
 
 struct customers {
     flow *running;
     const customer_settings *settings;
+    series visits;
     customer *members;
     customer **by_node;
     /* Called when the customer is on a network and knows its provider's addresses. */
@@ -64,9 +59,11 @@ struct customers {
  * earlier flow of the type only with another provider, and only if `may_share`. */
 bool customers_prepare(scenario *plan, scenario_flow *entry, const zcl_cluster_definition *cluster,
                        bool may_share, GError **error);
-void customers_start(customers *crowd, flow *running, void (*begin)(void *context, customer *who),
-                     void *context);
+void customers_start(customers *crowd, flow *running, uint16_t cluster,
+                     void (*begin)(void *context, customer *who), void *context);
 void customers_clear(customers *crowd);
+/* Sets FINDER_RESULTS, and `goodput_kbps` to null: a visit has no payload. */
+void customers_report(const customers *crowd, json_t *result);
 
 /* NULL if it is nobody's in this flow. */
 customer *customer_with_id(const customers *crowd, zcl_octets user_id);

@@ -53,6 +53,7 @@ static const scenario_key keys[] = {
     {"truncate", KEY_BOOL, SETTING(truncate), .fallback = "false",
      .help = "A modified file ends after the new data."},
     SERIES_KEYS(sharing_settings),
+    FINDER_KEY(sharing_settings, series.discovery, "The node that asks"),
     RATE_CLAIM_KEY(sharing_settings, series.data_rate_control, "The rate sets the server's InterframeDelay."),
     {0},
 };
@@ -63,11 +64,12 @@ static const result_field results[] = {
      "operations. `goodput_kbps` is the data moved over this."},
     BLOCK_COUNT_RESULTS,
     RATE_CLAIM_RESULT,
+    FINDER_RESULTS,
     {0},
 };
 
 #define LOSS_REFUSED "refused"
-static const char *const loss_causes[] = {LOSS_REFUSED, LOSS_NO_RATE, NULL};
+static const char *const loss_causes[] = {LOSS_REFUSED, LOSS_NO_RATE, LOSS_NO_SERVER, NULL};
 
 typedef struct sharing_state sharing_state;
 
@@ -358,12 +360,15 @@ static void *create(flow *running)
 {
     sharing_state *state = g_new0(sharing_state, 1);
     const sharing_settings *settings = state->settings = flow_entry(running)->settings;
+    bool reads = settings->operation == OPERATION_READ;
     series_start(&state->operations, running, &settings->series,
-                 (series_exchange){.size = settings->moved,
-                                   .receiver_begins = settings->operation == OPERATION_READ,
-                                   .begin = begin_operation,
-                                   .rate_wanted = rate_wanted,
-                                   .context = state});
+                 (series_exchange){
+                     .size = settings->moved,
+                     .receiver_begins = reads,
+                     .begin = begin_operation,
+                     .rate_wanted = rate_wanted,
+                     .sought = {.cluster = DATA_SHARING_CLUSTER, .side = reads ? ZCL_SERVER : ZCL_CLIENT},
+                     .context = state});
     state->pairs = g_new(sharing_pair, state->operations.pair_count);
     for (size_t i = 0; i < state->operations.pair_count; i++)
         state->pairs[i] = (sharing_pair){.owner = state, .pair = &state->operations.pairs[i]};
@@ -406,6 +411,7 @@ static void report(const void *context, json_t *result)
     const sharing_state *state = context;
     series_report(&state->operations, result);
     block_counts_report(&state->blocks, result);
+    finder_report(&state->operations.exchange.sought, result);
     rate_grants_report(&state->operations.grants, result);
 }
 

@@ -10,7 +10,6 @@
 #define LOSS_DENIED "request_denied"
 #define LOSS_NO_SPACE "insufficient_space"
 #define LOSS_REFUSED "refused"
-#define LOSS_NO_SERVER "no_server_found"
 #define LOSS_LATE "late"
 
 typedef struct info_state info_state;
@@ -24,6 +23,7 @@ typedef struct {
     sim_time chosen_at, period;
     int8_t strength;
     bool preference_sent, has_link;
+    bool update_damaged; /* for an access point: the server did not get what was sent */
     uint16_t link;
     service_discovery search;
 } info_terminal;
@@ -44,8 +44,13 @@ void info_begin_request(info_terminal *terminal);
 void info_hear_advertisement(info_terminal *terminal, const zcl_message *message);
 double info_distance(const world_node *one, const world_node *other);
 
-/* information_flow.c */
+/* information_audit.c */
 void info_note_status(info_state *state, stack_tag tag, const world_node *node, unsigned status);
+/* Whether `got` has just the wanted `types` of `source`, which may be NULL, byte for byte. */
+bool info_is_copy(const information_content *got, const information_content *source, uint8_t types);
+/* Whether the bytes that came from `server` are those of the content with their identifier. */
+bool info_is_intact(const info_state *state, const world_node *server, const information_content *got,
+                    uint8_t types);
 void info_count_content(info_state *state, const information_content *content);
 
 #endif

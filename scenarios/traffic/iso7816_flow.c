@@ -1,47 +1,8 @@
 /* Smart-card sessions: a card is inserted, answers the reader's APDUs, and is extracted. */
-#include "scenarios/traffic/partition_setup.h"
+#include "scenarios/traffic/iso7816_settings.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "ta_clusters/iso7816/iso7816.h"
-
-typedef enum {
-    BY_FRAGMENTATION,
-    BY_PARTITION
-} long_apdus;
-
-typedef struct {
-    series_settings series;
-    uint16_t apdus, attempts;
-    uint8_t command_size, response_size;
-    long_apdus carrier;
-    sim_time card_time, retry_delay, timeout;
-} tunnel_settings;
-
-static const char *const carrier_names[] = {"fragmentation", "partition", NULL};
-
-#define SETTING(member) KEY_IN(tunnel_settings, member)
-static const scenario_key keys[] = {
-    {"from", KEY_NODES, SETTING(series.from), .required = true, .help = "The cards."},
-    {"to", KEY_NODES, SETTING(series.to), .required = true, .help = "The one reader."},
-    {"apdus", KEY_INTEGER, SETTING(apdus), .min = 1, .max = UINT16_MAX, .fallback = "4",
-     .help = "Commands per session, each with its response."},
-    {"command_size", KEY_INTEGER, SETTING(command_size), UNIT_BYTES, 4, ISO7816_MAX_APDU, .fallback = "13",
-     .help = "Each APDU from the reader."},
-    {"response_size", KEY_INTEGER, SETTING(response_size), UNIT_BYTES, 2, ISO7816_MAX_APDU, .fallback = "34",
-     .help = "Each APDU from the card, with its status word."},
-    {"long_apdus", KEY_CHOICE, SETTING(carrier), .fallback = "fragmentation", .choices = carrier_names,
-     .help = "What carries an APDU that does not fit one frame."},
-    {"card_time", KEY_DURATION, SETTING(card_time), .fallback = "0s",
-     .help = "The card's time to work out a response."},
-    {"attempts", KEY_INTEGER, SETTING(attempts), .min = 1, .max = UINT16_MAX, .fallback = "10",
-     .help = "Insertions that a card tries while the reader is busy or silent."},
-    {"retry_delay", KEY_DURATION, SETTING(retry_delay), .fallback = "1s",
-     .help = "Between those attempts, on average; each is drawn from half to one and a half times this."},
-    {"timeout", KEY_DURATION, SETTING(timeout), .min = 1000, .max = 3600e6, .fallback = "30s",
-     .help = "The silence after which a card is extracted, or the reader frees itself."},
-    SERIES_KEYS(tunnel_settings),
-    {0},
-};
 
 static const result_field results[] = {
     {"completion_time_s", "From the first insertion until the reader has the last response; the mean over "
@@ -50,11 +11,12 @@ static const result_field results[] = {
     {"round_trip_ms", "From a command to its response: `mean`, `p50`, `p95`, `p99` and `max`."},
     {"busy_refusals", "Insertions that the reader refused."},
     {"ejections", "Times the reader freed itself of a silent card."},
+    FINDER_RESULTS,
     {0},
 };
 
 #define LOSS_READER_BUSY "reader_busy"
-static const char *const loss_causes[] = {LOSS_READER_BUSY, NULL};
+static const char *const loss_causes[] = {LOSS_READER_BUSY, LOSS_NO_SERVER, NULL};
 
 typedef struct tunnel_state tunnel_state;
 
@@ -85,34 +47,13 @@ struct tunnel_state {
         stack_tag session;
         uint32_t responses;
         sim_time asked_at;
-        uint64_t timer;
+        uint64_t timer, presence_timer;
+        uint16_t card;
+        service_discovery presence;
     } reader;
     histogram round_trips;
     uint64_t busy_refusals, ejections;
 };
-
-static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
-{
-    const tunnel_settings *settings = entry->settings;
-    const document_node *to = document_place(entry->written, "to");
-    if (settings->series.to.count != 1)
-        return document_fail(error, to, "to must name one reader");
-    if (!series_check(entry, &settings->series, error))
-        return false;
-    uint32_t reader = settings->series.to.indices[0];
-    node_add_cluster(plan, reader, &iso7816_cluster, ZCL_SERVER, to);
-    for (size_t i = 0; i < settings->series.from.count; i++) {
-        uint32_t holder = settings->series.from.indices[i];
-        node_add_cluster(plan, holder, &iso7816_cluster, ZCL_CLIENT, document_place(entry->written, "from"));
-        partition_parameters up = partition_node_parameters(plan, holder);
-        partition_parameters down = partition_node_parameters(plan, reader);
-        if (settings->carrier == BY_PARTITION &&
-            (!partition_prepare_pair(plan, entry, holder, reader, &up, error) ||
-             !partition_prepare_pair(plan, entry, reader, holder, &down, error)))
-            return false;
-    }
-    return true;
-}
 
 static void stop_timer(const tunnel_state *state, uint64_t *timer)
 {
@@ -173,19 +114,65 @@ static zcl_request apdu_request(const tunnel_state *state, stack_tag session)
 
 /* The reader */
 
-static void eject(void *context)
+static void close_session(tunnel_state *state)
+{
+    state->reader.session = STACK_NO_TAG;
+    stop_timer(state, &state->reader.timer);
+    stop_timer(state, &state->reader.presence_timer);
+    discovery_stop(&state->reader.presence);
+}
+
+static void eject(tunnel_state *state)
+{
+    close_session(state);
+    state->ejections++;
+    iso7816_eject(state->reader.server);
+}
+
+static void on_silence(void *context)
 {
     tunnel_state *state = context;
     state->reader.timer = 0;
-    state->reader.session = STACK_NO_TAG;
-    state->ejections++;
-    iso7816_eject(state->reader.server);
+    eject(state);
+}
+
+static void watch_card(tunnel_state *state);
+
+static void on_presence(void *context, unsigned matches)
+{
+    if (matches > 0)
+        watch_card(context);
+    else
+        eject(context);
+}
+
+/* TA 5.7.2.3.2. */
+static void check_presence(void *context)
+{
+    tunnel_state *state = context;
+    state->reader.presence_timer = 0;
+    discovery_start(&state->reader.presence, zcl_stack(state->reader.server),
+                    &(service_query){.cluster = ISO7816_CLUSTER,
+                                     .side = ZCL_CLIENT,
+                                     .one_node = true,
+                                     .node = state->reader.card,
+                                     .done = on_presence,
+                                     .context = state});
+}
+
+static void watch_card(tunnel_state *state)
+{
+    discovery_stop(&state->reader.presence);
+    if (state->settings->presence_check)
+        start_timer(state, &state->reader.presence_timer, state->settings->presence_check, check_presence,
+                    state);
 }
 
 static void send_command(void *context)
 {
     tunnel_state *state = context;
-    state->reader.timer = world_schedule(state->world, state->settings->timeout, eject, state);
+    state->reader.timer = world_schedule(state->world, state->settings->timeout, on_silence, state);
+    watch_card(state);
     if (state->reader.responses == state->settings->apdus)
         return;
     uint8_t buffer[ISO7816_MAX_APDU];
@@ -220,11 +207,11 @@ static void at_reader(void *context, zcl_cluster *server, const zcl_message *mes
     if (message->origin.header.global)
         return;
     if (command == ISO7816_EXTRACT) {
-        state->reader.session = STACK_NO_TAG;
-        stop_timer(state, &state->reader.timer);
+        close_session(state);
     } else if (pair && command == ISO7816_INSERT) {
         state->reader.session = message->tag;
         state->reader.responses = 0;
+        state->reader.card = message->origin.from.address;
         start_timer(state, &state->reader.timer, 0, send_command, state); /* after the Default Response */
     } else if (pair && message->tag == state->reader.session) {
         take_response(state, pair, message);
@@ -362,8 +349,12 @@ static void *create(flow *running)
     const tunnel_settings *settings = state->settings = flow_entry(running)->settings;
     state->world = flow_world(running);
     size_t size = (size_t)settings->apdus * (size_t)(settings->command_size + settings->response_size);
-    series_start(&state->sessions, running, &settings->series,
-                 (series_exchange){.size = size, .begin = begin_session, .context = state});
+    series_start(
+        &state->sessions, running, &settings->series,
+        (series_exchange){.size = size,
+                          .begin = begin_session,
+                          .sought = {.cluster = ISO7816_CLUSTER, .side = ZCL_SERVER, .by_device = true},
+                          .context = state});
     state->cards = g_new(card, state->sessions.pair_count);
     for (size_t i = 0; i < state->sessions.pair_count; i++) {
         series_pair *pair = &state->sessions.pairs[i];
@@ -389,10 +380,8 @@ static void node_started(void *context, world_node *node)
 static void node_stopped(void *context, world_node *node)
 {
     tunnel_state *state = context;
-    if (series_includes(state->settings->series.to, node)) {
-        state->reader.session = STACK_NO_TAG;
-        stop_timer(state, &state->reader.timer);
-    }
+    if (series_includes(state->settings->series.to, node))
+        close_session(state);
     for (size_t i = 0; i < state->sessions.pair_count; i++) {
         if (state->cards[i].pair->from == node) {
             state->cards[i].phase = CARD_OUT;
@@ -406,6 +395,7 @@ static void report(const void *context, json_t *result)
 {
     const tunnel_state *state = context;
     series_report(&state->sessions, result);
+    finder_report(&state->sessions.exchange.sought, result);
     json_object_set_new(result, "apdus_answered", json_integer((json_int_t)state->round_trips.count));
     json_object_set_new(result, "round_trip_ms", histogram_summary(&state->round_trips, SIM_MS(1)));
     json_object_set_new(result, "busy_refusals", json_integer((json_int_t)state->busy_refusals));
@@ -426,11 +416,11 @@ const flow_type iso7816_flow = {
     .help =
         "Smart-card sessions through the ISO 7816 tunnel. A session is delivered when the reader has every "
         "response.",
-    .keys = keys,
+    .keys = tunnel_keys,
     .settings_size = sizeof(tunnel_settings),
     .results = results,
     .loss_causes = loss_causes,
-    .prepare = prepare,
+    .prepare = tunnel_prepare,
     .create = create,
     .node_started = node_started,
     .node_stopped = node_stopped,

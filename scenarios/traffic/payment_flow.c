@@ -1,7 +1,5 @@
 /* Purchases, the bank that moves their funds outside the network, and an audit of its books. */
 #include "scenarios/traffic/customers.h"
-#include "scenarios/traffic/series.h"
-#include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "ta_clusters/books.h"
 #include "ta_clusters/payment/payment.h"
@@ -42,13 +40,15 @@ static const result_field results[] = {
     {"paid_not_delivered", "Charges whose purchase was not complete when the run ended."},
     {"repeated_commands", "Orders and confirmations that a seller knew for repeats."},
     {"repeated_transfers", "Requests that the bank knew for repeats, which follow a power cut."},
+    FINDER_RESULTS,
     {0},
 };
 
 #define LOSS_DECLINED "payment_declined"
 #define LOSS_ABORTED "payment_aborted"
 #define LOSS_BANK_TOO_SLOW "bank_too_slow"
-static const char *const loss_causes[] = {LOSS_DECLINED, LOSS_ABORTED, LOSS_BANK_TOO_SLOW, NULL};
+static const char *const loss_causes[] = {LOSS_DECLINED, LOSS_ABORTED, LOSS_BANK_TOO_SLOW, LOSS_NO_SERVER,
+                                          NULL};
 
 typedef struct {
     int64_t spent;
@@ -145,7 +145,7 @@ static void end_purchase(payment_state *state, customer *buyer, payment_outcome 
     if (outcome == PAYMENT_BOUGHT) {
         state->unpaid_goods += account->goods_owed == 0;
         account->goods_owed -= account->goods_owed > 0;
-        flow_deliver(state->buyers.running, buyer->tag, buyer->node->index);
+        flow_deliver(state->buyers.running, buyer->visit->tag, buyer->node->index);
     }
     const char *const causes[] = {[PAYMENT_DECLINED] = LOSS_DECLINED,
                                   [PAYMENT_ABORTED] = LOSS_ABORTED,
@@ -159,11 +159,11 @@ static void at_buyer(void *context, zcl_cluster *client, int event, const void *
     payment_state *state = buyer->owner->context;
     const payment_transfer_request *request = data;
     const payment_result *result = data;
-    if (buyer->tag == STACK_NO_TAG)
+    if (buyer->visit->tag == STACK_NO_TAG)
         return;
-    if (event == PAYMENT_TRANSFER_WANTED && request->tag == buyer->tag)
+    if (event == PAYMENT_TRANSFER_WANTED && request->tag == buyer->visit->tag)
         transfer(state, buyer, client, request);
-    else if (event == PAYMENT_PURCHASE_ENDED && result->tag == buyer->tag)
+    else if (event == PAYMENT_PURCHASE_ENDED && result->tag == buyer->visit->tag)
         end_purchase(state, buyer, result->outcome);
     else if (event == ZCL_EVENT_RESET)
         customer_end(buyer, LOSS_ABORTED);
@@ -186,15 +186,15 @@ static void begin_purchase(void *context, customer *buyer)
 {
     const payment_state *state = context;
     payment_purchase wanted = {
-        .seller = buyer->provider->ieee_address,
-        .endpoint = NODE_ENDPOINT,
+        .seller = buyer->peer.ieee_address,
+        .endpoint = buyer->peer.endpoint,
         .method = state->settings->method,
         .order = {.user = {buyer->user_id, sizeof buyer->user_id},
                   .service =
                       (uint16_t)customer_advertised(buyer, &payment_cluster, PAYMENT_SERVICE_ID).number,
                   .good = customer_advertised(buyer, &payment_cluster, PAYMENT_GOOD_ID).octets},
         .patience = state->settings->customers.patience,
-        .tag = buyer->tag};
+        .tag = buyer->visit->tag};
     uint8_t other_good[] = {wanted.order.good.length ? (uint8_t)~wanted.order.good.bytes[0] : 0, 0};
     if (random_uniform(&buyer->chance) < state->settings->wrong_good)
         wanted.order.good = (zcl_octets){other_good, sizeof other_good};
@@ -209,7 +209,7 @@ static void *create(flow *running)
     state->settings = flow_entry(running)->settings;
     state->world = flow_world(running);
     state->accounts = g_new0(bank_account, state->settings->customers.from.count);
-    customers_start(&state->buyers, running, begin_purchase, state);
+    customers_start(&state->buyers, running, PAYMENT_CLUSTER, begin_purchase, state);
     return state;
 }
 
@@ -230,14 +230,13 @@ static void node_stopped(void *context, world_node *node)
     for (size_t i = 0; i < state->settings->customers.from.count; i++)
         if (state->accounts[i].asker && zcl_stack(state->accounts[i].asker) == node->stack)
             hang_up(state, &state->accounts[i]);
-    customer *who = state->buyers.by_node[node->index];
-    if (who && who->tag != STACK_NO_TAG)
-        customer_end(who, LOSS_POWERED_OFF);
+    series_node_stopped(&state->buyers.visits, node);
 }
 
 static void report(const void *context, json_t *result)
 {
     const payment_state *state = context;
+    customers_report(&state->buyers, result);
     json_int_t owed = 0;
     for (size_t i = 0; i < state->settings->customers.from.count; i++)
         owed += state->accounts[i].goods_owed;
@@ -268,7 +267,8 @@ const flow_type payment_flow = {
     .name = "payment",
     .help =
         "Purchases through the Payment cluster. One is delivered when its buyer has the seller's final word "
-        "that it is paid, so `latency_ms` is the whole transaction.",
+        "that it is paid, so `latency_ms` is the whole transaction. It has no payload, so `goodput_kbps` is "
+        "null.",
     .keys = keys,
     .settings_size = sizeof(payment_settings),
     .results = results,

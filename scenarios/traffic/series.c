@@ -5,7 +5,7 @@
 
 static size_t pair_count(const series_settings *settings)
 {
-    return settings->from.count * settings->to.count;
+    return MAX(settings->from.count, settings->to.count);
 }
 
 static uint32_t member(node_set nodes, size_t pair)
@@ -43,13 +43,13 @@ static void lose(series_pair *pair, const world_node *node, const char *cause)
 static void begin_exchange(series_pair *pair)
 {
     const series_exchange *exchange = &pair->owner->exchange;
-    zcl_address peer = {.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
     if (!world_node_is_joined(beginner(pair)))
         lose(pair, beginner(pair), LOSS_NOT_JOINED);
-    else if (!world_peer_address(beginner(pair), peer_of(pair), &peer.address))
+    else if (!pair->owner->settings->discovery &&
+             !world_peer_address(beginner(pair), peer_of(pair), &pair->peer.address))
         lose(pair, peer_of(pair), LOSS_NOT_JOINED);
     else
-        exchange->begin(exchange->context, pair, peer);
+        exchange->begin(exchange->context, pair, pair->peer);
 }
 
 static void on_rate(void *context, bool agreed)
@@ -64,6 +64,28 @@ static void on_rate(void *context, bool agreed)
         lose(pair, pair->to, LOSS_NO_RATE);
 }
 
+static void claim_rate(series_pair *pair)
+{
+    const series *repeating = pair->owner;
+    if (!repeating->settings->data_rate_control)
+        begin_exchange(pair);
+    else if (rate_claim_open(&pair->rate, repeating->exchange.rate_wanted(repeating->exchange.context, pair)))
+        pair->awaits_rate = true;
+    else
+        lose(pair, world_node_is_joined(pair->from) ? pair->to : pair->from, LOSS_NOT_JOINED);
+}
+
+static void on_peer(void *context, const zcl_address *peer)
+{
+    series_pair *pair = context;
+    if (!peer) {
+        lose(pair, beginner(pair), LOSS_NO_SERVER);
+        return;
+    }
+    pair->peer = *peer;
+    claim_rate(pair);
+}
+
 static void begin(void *context)
 {
     series_pair *pair = context;
@@ -73,12 +95,12 @@ static void begin(void *context)
     uint64_t memo = (uint64_t)pair->begun_at * repeating->pair_count + pair->index;
     pair->tag =
         flow_offer_to(repeating->running, pair->from->index, pair->to->index, repeating->exchange.size, memo);
-    if (!repeating->settings->data_rate_control)
-        begin_exchange(pair);
-    else if (rate_claim_open(&pair->rate, repeating->exchange.rate_wanted(repeating->exchange.context, pair)))
-        pair->awaits_rate = true;
+    if (!repeating->settings->discovery)
+        claim_rate(pair);
+    else if (world_node_is_joined(beginner(pair)))
+        finder_start(&pair->finding, beginner(pair), peer_of(pair));
     else
-        lose(pair, world_node_is_joined(pair->from) ? pair->to : pair->from, LOSS_NOT_JOINED);
+        lose(pair, beginner(pair), LOSS_NOT_JOINED);
 }
 
 static void schedule(series_pair *pair, sim_time due)
@@ -97,6 +119,7 @@ void series_start(series *repeating, flow *running, const series_settings *setti
                           .exchange = exchange,
                           .pairs = g_new(series_pair, count),
                           .pair_count = count};
+    repeating->exchange.sought.mode = settings->discovery;
     sim_time due = flow_entry(running)->start;
     for (size_t i = 0; i < count; i++) {
         repeating->pairs[i] =
@@ -107,7 +130,9 @@ void series_start(series *repeating, flow *running, const series_settings *setti
         series_pair *pair = &repeating->pairs[i];
         pair->rate = (rate_claim){running,  &repeating->grants, pair->from,
                                   pair->to, .settled = on_rate, .context = pair};
-        schedule(pair, due);
+        pair->peer = (zcl_address){.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
+        pair->finding = (finder){&repeating->exchange.sought, .done = on_peer, .context = pair};
+        schedule(pair, due + (exchange.first_delay ? exchange.first_delay(exchange.context, i) : 0));
         due = MIN(due + settings->stagger, flow_entry(running)->stop);
     }
 }
@@ -163,6 +188,7 @@ void series_end(series_pair *pair)
     flow_release(pair->owner->running, pair->tag);
     pair->tag = STACK_NO_TAG;
     pair->awaits_rate = false;
+    finder_stop(&pair->finding);
     rate_claim_close(&pair->rate);
     if (settings->count ? pair->begun < settings->count : settings->interval > 0)
         schedule(pair, pair->begun_at + settings->interval);

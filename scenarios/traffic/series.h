@@ -4,25 +4,29 @@
 #define SCENARIOS_TRAFFIC_SERIES_H
 
 #include "scenarios/loader/scenario.h"
+#include "scenarios/traffic/finder.h"
 #include "scenarios/traffic/rate_claim.h"
 #include "scenarios/world/flow.h"
 #include "stack/zcl/zcl.h"
 
 typedef struct {
-    node_set from, to;
+    node_set from, to; /* if both name several nodes, the first goes with the first, and so on */
     uint32_t count;
     sim_time interval, stagger;
     bool data_rate_control;
+    finder_mode discovery;
 } series_settings;
 
-/* The rows for `count`, `interval` and `stagger`, in settings that have a member `series`. */
+/* The rows for `count` and `interval`, and those with `stagger`, in settings that have a member `series`. */
 // clang-format off
-#define SERIES_KEYS(type) \
+#define SERIES_REPEAT_KEYS(type) \
     {"count", KEY_INTEGER, KEY_IN(type, series.count), .min = 1, .max = 1e6, \
      .if_absent = "one, or with `interval` as many as start before `stop`", \
      .help = "How many times each pair of nodes does it."}, \
     {"interval", KEY_DURATION, KEY_IN(type, series.interval), .if_absent = "each follows the last at once", \
-     .help = "From one start to the next. A pair that is still busy starts as soon as it is done."}, \
+     .help = "From one start to the next. A pair that is still busy starts as soon as it is done."}
+#define SERIES_KEYS(type) \
+    SERIES_REPEAT_KEYS(type), \
     {"stagger", KEY_DURATION, KEY_IN(type, series.stagger), .fallback = "0s", \
      .help = "Between the first starts of successive members of a group."}
 // clang-format on
@@ -36,6 +40,8 @@ typedef struct {
     stack_tag tag; /* of the exchange under way, or STACK_NO_TAG */
     uint32_t begun;
     sim_time begun_at;
+    zcl_address peer;
+    finder finding;
     rate_claim rate;
     bool awaits_rate;
 } series_pair;
@@ -47,6 +53,10 @@ typedef struct {
     void (*begin)(void *context, series_pair *pair, zcl_address peer);
     /* With `data_rate_control`: what the pair's `from` asks for before each exchange. */
     rate_request (*rate_wanted)(void *context, const series_pair *pair);
+    /* From `start` to a pair's first exchange, in place of `stagger`. It may be NULL. */
+    sim_time (*first_delay)(void *context, size_t pair);
+    /* With `discovery`: what the node that begins looks for. */
+    finder_service sought;
     void *context;
 } series_exchange;
 

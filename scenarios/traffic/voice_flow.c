@@ -41,6 +41,7 @@ static const scenario_key keys[] = {
      .help = "Make up the sound of a missing packet, rather than play silence."},
     {"service", KEY_CHOICE, SETTING(service), .fallback = "human_to_human", .choices = service_names,
      .help = "The Service Type of the Establishment Request."},
+    FINDER_KEY(voice_settings, discovery, "A caller"),
     RATE_CLAIM_KEY(voice_settings, data_rate_control, "Only codecs that fit the rate are asked for."),
     {0},
 };
@@ -62,6 +63,7 @@ static const result_field results[] = {
     {"calls_dropped", "Connections that a listener ended or had forgotten."},
     {"turns", "Control commands that told a talker to play."},
     RATE_CLAIM_RESULT,
+    FINDER_RESULTS,
     {0},
 };
 
@@ -194,8 +196,11 @@ static void *create(flow *running)
     const voice_settings *settings = flow_entry(running)->settings;
     size_t calls = call_count(settings), count = settings->mode == MODE_ONE_WAY ? calls : 2 * calls;
     voice_state *state = g_new(voice_state, 1);
-    *state = (voice_state){
-        .running = running, .settings = settings, .legs = g_new(voice_leg, count), .leg_count = count};
+    *state = (voice_state){.running = running,
+                           .settings = settings,
+                           .legs = g_new(voice_leg, count),
+                           .leg_count = count,
+                           .sought = {settings->discovery, VOICE_CLUSTER, ZCL_SERVER, .by_device = true}};
     for (size_t i = 0; i < count; i++) {
         bool answers = i >= calls;
         size_t call = answers ? i - calls : i;
@@ -299,6 +304,7 @@ static void report(const void *context, json_t *result)
     json_object_set_new(result, "calls_established", json_integer((json_int_t)state->established));
     json_object_set_new(result, "calls_dropped", json_integer((json_int_t)state->dropped));
     json_object_set_new(result, "turns", json_integer((json_int_t)state->turns));
+    finder_report(&state->sought, result);
     rate_grants_report(&state->grants, result);
 }
 

@@ -2,6 +2,7 @@
 #ifndef SCENARIOS_TRAFFIC_VOICE_LEGS_H
 #define SCENARIOS_TRAFFIC_VOICE_LEGS_H
 
+#include "scenarios/traffic/finder.h"
 #include "scenarios/traffic/rate_claim.h"
 #include "scenarios/traffic/voice_speech.h"
 #include "scenarios/world/histogram.h"
@@ -29,6 +30,7 @@ typedef struct {
     const char *audio;
     bool loop, vad, concealment, data_rate_control;
     voice_service service;
+    finder_mode discovery;
     /* Worked out while loading. */
     voice_codec_list codecs;
     const GArray *recording;
@@ -45,6 +47,8 @@ typedef struct voice_leg {
 
     /* The talker */
     voice_codec_list codecs; /* those that it may ask for */
+    finder finding;
+    bool must_find; /* before it dials again */
     rate_claim rate;
     voice_call *call;
     uint64_t redial;
@@ -77,6 +81,7 @@ struct voice_state {
     sim_time total_setup, total_mouth_to_ear, total_variation;
     histogram network_delay;
     rate_grants grants;
+    finder_service sought;
 };
 
 /* A packet's memo is the time at which it was sent, and its leg. */

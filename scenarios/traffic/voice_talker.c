@@ -73,6 +73,7 @@ static void dial_after(voice_leg *leg, sim_time delay)
 static void put_down(voice_leg *leg)
 {
     g_clear_pointer(&leg->call, voice_hang_up);
+    finder_stop(&leg->finding);
     rate_claim_close(&leg->rate);
 }
 
@@ -127,13 +128,29 @@ static void dial(void *context)
 {
     voice_leg *leg = context;
     leg->redial = 0;
-    if (leg->over || !leg->from->stack || leg->call || leg->rate.link)
+    if (leg->over || !leg->from->stack || leg->call || leg->rate.link || finder_running(&leg->finding))
         return;
-    if (leg->answers || !leg->owner->settings->data_rate_control)
+    if (leg->must_find && world_node_is_joined(leg->from))
+        finder_start(&leg->finding, leg->from, leg->to);
+    else if (leg->answers || !leg->owner->settings->data_rate_control)
         place_call(leg, true);
     else if (rate_claim_was_just_refused(&leg->rate) ||
              !rate_claim_open(&leg->rate, (rate_request){.kbps = choose_codecs(leg, UINT_MAX)}))
         try_again(leg);
+}
+
+static void on_found(void *context, const zcl_address *peer)
+{
+    voice_leg *leg = context;
+    leg->must_find = !peer;
+    if (!peer)
+        warn(leg, "which discovery did not find");
+    dial_after(leg, peer ? 0 : SIM_MS(REDIAL_PAUSE_MS));
+}
+
+static void forget_peer(voice_leg *leg)
+{
+    leg->must_find = leg->owner->settings->discovery && !leg->answers;
 }
 
 void voice_talker_answer(voice_leg *leg, const voice_codec *codec)
@@ -279,6 +296,7 @@ static void on_call_event(void *context, voice_call_event event)
         break;
     case VOICE_CALL_UNANSWERED:
         warn(leg, "which did not answer");
+        forget_peer(leg);
         break;
     case VOICE_CALL_DISCONNECTED:
         state->dropped++;
@@ -297,6 +315,7 @@ void voice_talker_create(voice_leg *leg)
                         .chance = flow_random(state->running, (uint32_t)(leg - state->legs), "speech")};
     leg->rate = (rate_claim){state->running, &state->grants, leg->from,     leg->to,
                              choose_codecs,  place_call,     .context = leg};
+    leg->finding = (finder){&state->sought, .done = on_found, .context = leg};
     if (!leg->answers)
         leg->codecs = settings->codecs;
     world_schedule(leg->from->world, flow_entry(state->running)->stop, end_leg, leg);
@@ -304,6 +323,7 @@ void voice_talker_create(voice_leg *leg)
 
 void voice_talker_started(voice_leg *leg)
 {
+    forget_peer(leg);
     if (!leg->answers || leg->codecs.count > 0)
         dial_after(leg, MAX(flow_entry(leg->owner->running)->start - world_now(leg->from->world), 0));
 }
@@ -311,5 +331,6 @@ void voice_talker_started(voice_leg *leg)
 void voice_talker_stopped(voice_leg *leg)
 {
     leg->call = NULL;
+    finder_stop(&leg->finding);
     rate_claim_node_stopped(&leg->rate, leg->from);
 }

@@ -51,6 +51,17 @@ START_TEST(the_reader_frees_itself_of_a_dead_card)
 }
 END_TEST
 
+START_TEST(the_presence_check_tells_a_slow_card_from_a_dead_one)
+{
+    g_autoptr(simulation) run = simulation_run(
+        OFFICE "events: [{at: 25s, power_off: 'cards[0]'}]", "traffic.login.card_time=10s",
+        "traffic.login.timeout=1h", "traffic.login.presence_check=1s", "traffic.login.stagger=1min", NULL);
+    assert_result(run, "flows.login.ejections == 1");
+    assert_result(run, "flows.login.apdus_answered == 6");
+    assert_result(run, "flows.login.delivered == 1");
+}
+END_TEST
+
 START_TEST(a_reader_that_restarts_is_free)
 {
     g_autoptr(simulation) run = simulation_run(
@@ -75,6 +86,7 @@ void iso7816_flow_test(Suite *suite)
     tcase_add_test(tests, a_card_gives_up_on_a_busy_reader);
     tcase_add_loop_test(tests, the_longest_apdus_survive_loss_by_either_carrier, 0, 2);
     tcase_add_test(tests, the_reader_frees_itself_of_a_dead_card);
+    tcase_add_test(tests, the_presence_check_tells_a_slow_card_from_a_dead_one);
     tcase_add_test(tests, a_reader_that_restarts_is_free);
     tcase_add_test(tests, a_session_needs_no_default_response);
 }
