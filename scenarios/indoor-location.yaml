@@ -1,5 +1,6 @@
 # Three trolleys move about a 30 m by 20 m warehouse with six anchors on its walls. The gateway locates each one
 # every 10 s, and tells it where it is. Try --set radio.shadowing=4dB, or --set nwk.broadcast_table_size=16.
+# The warning is due: anchors announce themselves to a server, which the profile does not list for a gateway.
 version: 1
 name: indoor-location
 duration: 5min

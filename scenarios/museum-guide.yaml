@@ -1,6 +1,7 @@
 # Eight visitors walk round four halls. Each hall advertises itself, and a visitor's guide browses whichever it
 # hears best. The curator's essay comes from the access point through the hall; the shop redirects to it.
 # Half-way through, the access point changes the notice of every hall under a link key.
+# Long contents go through Partition, which the profile lists only for the visitors: hence the warnings.
 version: 1
 name: museum-guide
 duration: 6min

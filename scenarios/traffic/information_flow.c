@@ -1,5 +1,6 @@
 /* Contents that are requested, pushed, advertised, updated or deleted through the Information cluster. */
 #include "scenarios/traffic/information_state.h"
+#include "scenarios/world/loss_causes.h"
 
 static const result_field results[] = {
     {"completion_time_s",
@@ -18,24 +19,6 @@ static const result_field results[] = {
 
 static const char *const loss_causes[] = {LOSS_NOT_FOUND, LOSS_DENIED, LOSS_NO_SPACE, LOSS_REFUSED,
                                           LOSS_NO_SERVER, LOSS_LATE,   NULL};
-
-/* A timeout leaves the cause to the stack. */
-void info_note_status(info_state *state, stack_tag tag, const world_node *node, unsigned status)
-{
-    const char *cause = status == ZCL_NOT_FOUND                ? LOSS_NOT_FOUND
-                        : status == INFORMATION_REQUEST_DENIED ? LOSS_DENIED
-                        : status == ZCL_INSUFFICIENT_SPACE     ? LOSS_NO_SPACE
-                                                               : LOSS_REFUSED;
-    if (status != ZCL_SUCCESS && status != ZCL_TIMEOUT)
-        flow_note_loss(state->running, tag, node->index, cause);
-}
-
-void info_count_content(info_state *state, const information_content *content)
-{
-    state->contents++;
-    state->bytes +=
-        content->title.length + content->octets.length + content->text.length + content->rss.length;
-}
 
 static zcl_cluster *side_of(const world_node *node, zcl_side side)
 {
@@ -75,9 +58,10 @@ static void on_edited(void *context, const zcl_message *response)
         verdict = ((const information_notification *)outcomes->items)[i].status;
     info_note_status(state, pair->tag, pair->to, verdict);
     if (verdict == ZCL_SUCCESS)
-        series_arrived(pair, pair->tag, true);
-    for (size_t i = 0;
-         verdict == ZCL_SUCCESS && state->settings->operation == INFO_UPDATE && i < outcomes->count; i++) {
+        series_arrived(pair, pair->tag, !editor->update_damaged);
+    for (size_t i = 0; verdict == ZCL_SUCCESS && !editor->update_damaged &&
+                       state->settings->operation == INFO_UPDATE && i < outcomes->count;
+         i++) {
         information_content sent = for_server(state->settings, i);
         info_count_content(state, &sent);
     }
@@ -89,6 +73,7 @@ static zcl_status edit(info_terminal *editor, zcl_address peer)
     const info_settings *settings = editor->owner->settings;
     zcl_cluster *client = side_of(editor->pair->from, ZCL_CLIENT);
     information_call call = {peer, settings->link_key, editor->pair->tag, editor};
+    editor->update_damaged = false;
     if (settings->operation == INFO_DELETE)
         return information_send(client, INFORMATION_DELETE,
                                 &(information_deletion){settings->recursive, ids_of(settings)}, &call,
@@ -102,6 +87,20 @@ static zcl_status edit(info_terminal *editor, zcl_address peer)
         (uint8_t)(first->delivery | (settings->keep_existing ? 0 : INFORMATION_OVERWRITE)),
         {contents, settings->entries.count}};
     return information_send(client, INFORMATION_UPDATE, &update, &call, on_edited);
+}
+
+static void check_update(info_state *state, const zcl_message *message)
+{
+    const series_pair *pair = series_pair_of(&state->exchanges, message->tag);
+    if (!pair || pair->tag != message->tag)
+        return;
+    zcl_list got = ((const information_update *)message->payload)->contents;
+    bool intact = got.count == state->settings->entries.count;
+    for (size_t i = 0; intact && i < got.count; i++) {
+        information_content sent = for_server(state->settings, i);
+        intact = info_is_copy((const information_content *)got.items + i, &sent, INFORMATION_ALL_TYPES);
+    }
+    state->terminals[pair->index].update_damaged = !intact;
 }
 
 /* Pushing and advertising */
@@ -134,7 +133,8 @@ static void advertise(info_state *state, const world_node *server)
         if (settings->within == 0 || info_distance(server, terminal) <= settings->within)
             near[audience.count++] = terminal->index;
     }
-    stack_tag tag = audience.count ? flow_offer(state->running, server->index, audience, 0, 0) : STACK_NO_TAG;
+    stack_tag tag =
+        audience.count ? flow_offer(state->running, server->index, audience, 0, server->index) : STACK_NO_TAG;
     push(state, server,
          &(zcl_request){.to = {ZCL_TO_NODE, ZCL_EVERY_NODE, ZCL_EVERY_ENDPOINT, 0}, .radius = 1, .tag = tag});
     if (tag != STACK_NO_TAG)
@@ -144,12 +144,20 @@ static void advertise(info_state *state, const world_node *server)
 static void receive_push(info_state *state, const world_node *node, const zcl_message *message)
 {
     series_pair *pair = state->exchanges.pair_count ? series_pair_of(&state->exchanges, message->tag) : NULL;
-    uint64_t before = state->exchanges.delivered;
+    const zcl_list *pushed = message->payload;
+    uint64_t before = state->exchanges.delivered, advertiser = 0;
+    flow_owns(state->running, message->tag, &advertiser);
+    const world_node *server = pair ? pair->from : world_node_at(node->world, (uint32_t)advertiser);
+    for (size_t i = 0; i < pushed->count; i++)
+        if (!info_is_intact(state, server, (const information_content *)pushed->items + i,
+                            state->settings->types)) {
+            flow_note_loss(state->running, message->tag, node->index, LOSS_DAMAGED);
+            return;
+        }
     if (pair)
         series_arrived(pair, message->tag, true);
     bool is_new =
         pair ? state->exchanges.delivered > before : flow_deliver(state->running, message->tag, node->index);
-    const zcl_list *pushed = message->payload;
     for (size_t i = 0; is_new && i < pushed->count; i++)
         info_count_content(state, (const information_content *)pushed->items + i);
 }
@@ -198,6 +206,9 @@ static void on_server_received(void *context, G_GNUC_UNUSED zcl_cluster *server,
     info_state *state = context;
     if (!message->origin.header.global && message->origin.header.command == INFORMATION_PUSH_RESPONSE)
         state->push_responses += flow_owns(state->running, message->tag, NULL);
+    if (!message->origin.header.global && message->origin.header.command == INFORMATION_UPDATE &&
+        state->settings->operation == INFO_UPDATE)
+        check_update(state, message);
 }
 
 static void on_server_event(void *context, zcl_cluster *server, int event, const void *data)
@@ -368,7 +379,7 @@ const flow_type information_flow = {
     .name = "information",
     .help =
         "Contents through the Information cluster. A message is one request, push, update or deletion, and "
-        "is delivered if every content in it succeeds.",
+        "is delivered if every content in it succeeds with the right bytes.",
     .keys = info_keys,
     .settings_size = sizeof(info_settings),
     .results = results,

@@ -281,15 +281,13 @@ static bool make_preference(scenario *plan, const scenario_flow *entry, GError *
 
 /* Nodes */
 
-/* TA A.2.1 lets the cluster use Partition, though few device descriptions list it; so that earns no warning.
- */
 static void equip(scenario *plan, const scenario_flow *entry, uint32_t node, zcl_side side, const char *key)
 {
     node_add_cluster(plan, node, &information_cluster, side, document_place(entry->written, key));
     if (((const info_settings *)entry->settings)->fragment)
         return;
-    node_add_cluster(plan, node, &partition_cluster, ZCL_SERVER, NULL);
-    node_add_cluster(plan, node, &partition_cluster, ZCL_CLIENT, NULL);
+    node_add_cluster(plan, node, &partition_cluster, ZCL_SERVER, document_place(entry->written, key));
+    node_add_cluster(plan, node, &partition_cluster, ZCL_CLIENT, document_place(entry->written, key));
 }
 
 static void preset(scenario *plan, uint32_t node, uint16_t attribute, zcl_type type, int64_t number)

@@ -46,8 +46,12 @@ static void on_results(void *context, zcl_status status, zcl_list list)
             verdict = results[i].status;
     info_note_status(state, pair->tag, pair->from, verdict);
     terminal->has_link = false;
-    if (verdict == ZCL_SUCCESS) {
-        series_arrived(pair, pair->tag, true);
+    bool intact = verdict == ZCL_SUCCESS;
+    for (size_t i = 0; intact && i < list.count; i++)
+        intact = info_is_intact(state, pair->from, &results[i].content, state->settings->types);
+    if (verdict == ZCL_SUCCESS)
+        series_arrived(pair, pair->tag, intact);
+    if (intact) {
         for (size_t i = 0; i < list.count; i++)
             info_count_content(state, &results[i].content);
         if (state->settings->browse)

@@ -217,7 +217,8 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
     node_add_cluster(plan, settings->gateway, &rssi_location_cluster, ZCL_CLIENT,
                      document_place(entry->written, "gateway"));
     /* The profile gives a gateway no server, yet sends Anchor Node Announce to one. */
-    node_add_cluster(plan, settings->gateway, &rssi_location_cluster, ZCL_SERVER, NULL);
+    node_add_cluster(plan, settings->gateway, &rssi_location_cluster, ZCL_SERVER,
+                     document_place(entry->written, "gateway"));
     return true;
 }
 

@@ -10,7 +10,7 @@ void rate_claim_prepare(scenario *plan, const scenario_flow *entry, uint32_t sen
 {
     const document_node *key = document_place(entry->written, "data_rate_control");
     node_add_cluster(plan, sender, &data_rate_control_cluster, ZCL_CLIENT, key);
-    node_add_cluster(plan, sender, &data_rate_control_cluster, ZCL_SERVER, NULL);
+    node_add_cluster(plan, sender, &data_rate_control_cluster, ZCL_SERVER, key);
     node_add_cluster(plan, receiver, &data_rate_control_cluster, ZCL_SERVER, key);
 }
 

@@ -25,6 +25,8 @@ typedef struct {
 information_policy *information_policy_of(zcl_cluster *server);
 /* As Updates that need no authority, for what the device leaves the factory with. */
 void information_install(zcl_cluster *server, const information_update *updates, size_t count);
+/* NULL if the server has no such content. It lasts until the next change. */
+const information_content *information_held(const zcl_cluster *server, uint16_t id);
 
 /* Pushes those of the contents that the receiver may have. NOT_FOUND if there are none, and REQUEST_DENIED
  * while delivery is off. */

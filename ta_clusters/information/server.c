@@ -36,6 +36,12 @@ static const information_store *store_of(const zcl_cluster *server)
     return &((const information_server *)zcl_state(server))->store;
 }
 
+const information_content *information_held(const zcl_cluster *server, uint16_t id)
+{
+    const information_entry *entry = information_store_find(store_of(server), id);
+    return entry ? &entry->content : NULL;
+}
+
 static zcl_cluster *client_beside(const zcl_cluster *server)
 {
     return zcl_find_cluster(zcl_endpoint_of(server), INFORMATION_CLUSTER, ZCL_CLIENT);

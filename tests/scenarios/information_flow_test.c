@@ -1,3 +1,5 @@
+#include "scenarios/loader/scenario.h"
+#include "ta_clusters/information/information.h"
 #include "tests/support/simulation.h"
 
 static const char site[] =
@@ -81,6 +83,52 @@ START_TEST(each_key_has_its_effect)
 }
 END_TEST
 
+/* Changes a byte of the first body that passes, as a faulty codec would. */
+static bool spoil(G_GNUC_UNUSED void *context, G_GNUC_UNUSED zcl_cluster *cluster, const zcl_message *message,
+                  G_GNUC_UNUSED zcl_status *status)
+{
+    const uint8_t *body = memchr(message->bytes.bytes, 'x', message->bytes.length);
+    if (!body)
+        return false;
+    uint8_t command = message->origin.header.command;
+    const zcl_list *list = message->payload;
+    const information_content *content =
+        command == INFORMATION_UPDATE ? ((const information_update *)message->payload)->contents.items
+        : command == INFORMATION_PUSH ? list->items
+                                      : &((const information_result *)list->items)->content;
+    uint8_t *text;
+    memcpy((void *)&text, (const void *)&content->text.bytes, sizeof text);
+    text[5] ^= 1;
+    return false;
+}
+
+START_TEST(a_wrong_byte_is_no_delivery)
+{
+    static const zcl_listener listener = {.intercept = spoil};
+    static const char *const operations[] = {F "operation=request", F "operation=push", UPDATE};
+    bool updates = _i == 2;
+    g_autoptr(simulation) run = simulation_start(site, F "ids=1", operations[_i], NULL);
+    zcl_listen(zcl_find_cluster(simulation_node(run, updates ? "hall" : "phone")->endpoint,
+                                INFORMATION_CLUSTER, updates ? ZCL_SERVER : ZCL_CLIENT),
+               &listener, NULL);
+    simulation_advance_to(run, SIM_SECONDS(60));
+    assert_result(run, updates ? "flows.u.lost.damaged == 1" : "flows.f.lost.damaged == 1");
+    assert_result(run, updates ? "flows.u.content_bytes == 0" : "flows.f.content_bytes == 0");
+}
+END_TEST
+
+START_TEST(clusters_that_the_profile_does_not_list_earn_warnings)
+{
+    g_autoptr(simulation) partitioned = simulation_start(site, NULL);
+    assert_contains(partitioned->plan->warnings->pdata[0],
+                    "partition server for the device information_node");
+    g_autoptr(simulation) fragmented = simulation_start(site, F "fragment=true", NULL);
+    ck_assert_uint_eq(fragmented->plan->warnings->len, 0);
+    g_autoptr(simulation) located = simulation_start("scenarios/indoor-location.yaml", NULL);
+    assert_contains(located->plan->warnings->pdata[0], "server for the device rssi_location_gateway");
+}
+END_TEST
+
 START_TEST(a_terminal_roams_to_the_network_with_the_service)
 {
     g_autoptr(simulation) run = simulation_run(
@@ -120,6 +168,8 @@ void information_flow_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "information");
     tcase_add_loop_test(tests, each_key_has_its_effect, 0, G_N_ELEMENTS(cases));
+    tcase_add_loop_test(tests, a_wrong_byte_is_no_delivery, 0, 3);
+    tcase_add_test(tests, clusters_that_the_profile_does_not_list_earn_warnings);
     tcase_add_test(tests, a_terminal_roams_to_the_network_with_the_service);
     tcase_add_test(tests, what_cannot_work_is_refused);
 }
