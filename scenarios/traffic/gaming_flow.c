@@ -1,67 +1,9 @@
 /* One game: players find its host, press Start, send actions at random, and make the scripted moves. */
-#include "scenarios/traffic/series.h"
+#include "scenarios/traffic/gaming_settings.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/zcl/node_clusters.h"
-#include "ta_clusters/gaming/gaming.h"
 
 #include <gsl/gsl_randist.h>
-
-typedef enum {
-    BY_ANNOUNCEMENT,
-    BY_SEARCH
-} game_discovery;
-
-typedef struct {
-    sim_time at;
-    uint32_t player;
-    unsigned button; /* counted from Pause Game */
-} game_move;
-
-typedef struct {
-    uint32_t host;
-    node_set players;
-    game_discovery discovery;
-    gaming_options options;
-    sim_time lobby, action_interval;
-    key_list moves;
-} gaming_settings;
-
-static const char *const discoveries[] = {"announce", "search", NULL};
-static const char *const buttons[] = {"pause", "resume", "quit", "end", "start_over", NULL};
-
-static const scenario_key move_keys[] = {
-    {"at", KEY_DURATION, KEY_IN(game_move, at), .required = true, .help = "When, from the start of the run."},
-    {"player", KEY_NODE, KEY_IN(game_move, player), .required = true,
-     .help = "The host or one of the players."},
-    {"press", KEY_CHOICE, KEY_IN(game_move, button), .choices = buttons, .required = true,
-     .help = "The button."},
-    {0},
-};
-static const scenario_key move_key = {.type = KEY_SECTION, .size = sizeof(game_move), .keys = move_keys};
-
-#define SETTING(member) KEY_IN(gaming_settings, member)
-static const scenario_key keys[] = {
-    {"host", KEY_NODE, SETTING(host), .required = true,
-     .help = "The node that offers the game. Its Gaming attributes describe it."},
-    {"players", KEY_NODES, SETTING(players), .required = true, .help = "The others that want to play."},
-    {"discovery", KEY_CHOICE, SETTING(discovery), .choices = discoveries, .fallback = "announce",
-     .help = "Whether the host broadcasts Game Announcement, or the players Search Game."},
-    {"radius", KEY_INTEGER, SETTING(options.radius), .min = 1, .max = 30, .fallback = "2",
-     .help = "The hops that those broadcasts travel. From one end device to another takes two."},
-    {"lobby", KEY_DURATION, SETTING(lobby), .fallback = "20s",
-     .help = "How long after `start` the master waits for everyone. Then MinNbOfPlayers will do."},
-    {"action_interval", KEY_DURATION, SETTING(action_interval), .min = 1000, .max = 3600e6,
-     .fallback = "500ms", .help = "The mean time between one player's actions, which are a Poisson process."},
-    {"aps_ack", KEY_BOOL, SETTING(options.acknowledge_actions), .fallback = "false",
-     .help = "Send actions with APS acknowledgements and retries."},
-    {"moves", KEY_LIST, SETTING(moves), .item = &move_key, .if_absent = "the master ends the game at `stop`",
-     .help = "Buttons that players press."},
-    {"timeout", KEY_DURATION, SETTING(options.patience.timeout), .min = 1000, .max = 3600e6, .fallback = "1s",
-     .help = "The wait for a General Response before a control is repeated, plus up to a quarter."},
-    {"attempts", KEY_INTEGER, SETTING(options.patience.attempts), .min = 1, .max = UINT16_MAX,
-     .fallback = "6", .help = "How often a control is sent to a player before that is given up."},
-    {0},
-};
 
 /* The cluster's events come first, under their own numbers. */
 enum {
@@ -76,6 +18,9 @@ static const result_field results[] = {
     [GAMING_GAVE_UP] = {"players_given_up",
                         "Times one player dropped another that was silent or denied playing."},
     [GAMING_RESTARTED] = {"restarts", "Times a player started over."},
+    [GAMING_DETAILS_READ] = {"details_read", "Times a player read the game's details."},
+    [GAMING_DOWNLOADED] = {"downloads", "Downloads of the game that were completed."},
+    [GAMING_DOWNLOAD_REFUSED] = {"downloads_refused", "Players that gave up because it is not Downloadable."},
     [GAMING_OVER] = {"players_finished", "Players for which the game ended, or that quit it."},
     [PLAYERS_STARTED] = {"players_started", "Players for which play began."},
     [MOVES_REFUSED] = {"moves_refused", "Scripted moves that their player could not make at that time."},
@@ -111,90 +56,6 @@ struct gaming_state {
     json_int_t counts[COUNTS];
     sim_time last_began_at;
 };
-
-static uint32_t node_of(const gaming_settings *settings, size_t index)
-{
-    return index == 0 ? settings->host : settings->players.indices[index - 1];
-}
-
-static bool takes_part(const gaming_settings *settings, uint32_t node)
-{
-    return node == settings->host || series_includes(settings->players, &(world_node){.index = node});
-}
-
-static const zcl_value *preset_of(const scenario *plan, uint32_t node, uint16_t attribute)
-{
-    return node_clusters_preset(plan->nodes[node].clusters, GAMING_CLUSTER, ZCL_SERVER, attribute);
-}
-
-static void suggest(scenario *plan, uint32_t node, uint16_t attribute, zcl_value value)
-{
-    if (!preset_of(plan, node, attribute))
-        node_preset_attribute(plan, node, &gaming_cluster, ZCL_SERVER, (zcl_preset){attribute, value}, NULL);
-}
-
-static zcl_value text_value(const char *text)
-{
-    return (zcl_value){ZCL_STRING, .octets = {(const uint8_t *)text, MIN(strlen(text), UINT8_MAX - 1U)}};
-}
-
-/* What the scenario leaves open: the host's game differs from other flows', and the players take it over. */
-static void describe_game(scenario *plan, const gaming_settings *settings, int64_t game, uint32_t node)
-{
-    static const uint16_t shared[] = {GAMING_GAME_ID, GAMING_NAME_OF_GAME, GAMING_MAX_NB_OF_PLAYERS,
-                                      GAMING_MIN_NB_OF_PLAYERS};
-    for (size_t i = 0; i < G_N_ELEMENTS(shared); i++) {
-        const zcl_value *hosts = preset_of(plan, settings->host, shared[i]);
-        if (hosts)
-            suggest(plan, node, shared[i], *hosts);
-    }
-    size_t most = MIN(settings->players.count + 1, GAMING_MAX_PLAYERS);
-    suggest(plan, node, GAMING_MAX_NB_OF_PLAYERS, (zcl_value){ZCL_UINT8, .number = (int64_t)most});
-    suggest(plan, node, GAMING_GAME_ID, (zcl_value){ZCL_UINT16, .number = game});
-    g_autofree char *list = g_strdup_printf("%d.", (int)preset_of(plan, node, GAMING_GAME_ID)->number);
-    suggest(plan, node, GAMING_LIST_OF_GAMES, text_value(scenario_strdup(plan, list)));
-    suggest(plan, node, GAMING_PLAYER_NAME, text_value(plan->nodes[node].name));
-}
-
-static bool check_limits(const scenario *plan, const scenario_flow *entry, GError **error)
-{
-    const gaming_settings *settings = entry->settings;
-    const zcl_value *fewest = preset_of(plan, settings->host, GAMING_MIN_NB_OF_PLAYERS);
-    int64_t most = preset_of(plan, settings->host, GAMING_MAX_NB_OF_PLAYERS)->number;
-    if (most > GAMING_MAX_PLAYERS || most < MAX(fewest ? fewest->number : 2, 2))
-        return document_fail(error, document_place(entry->written, "host"),
-                             "MaxNbOfPlayers is %d; it must be from 2 to %d, and no less than MinNbOfPlayers",
-                             (int)most, GAMING_MAX_PLAYERS);
-    const game_move *moves = settings->moves.items;
-    for (size_t i = 0; i < settings->moves.count; i++)
-        if (!takes_part(settings, moves[i].player))
-            return document_fail(error, document_place(entry->written, "moves"), "%s is not in this game",
-                                 plan->nodes[moves[i].player].name);
-    return true;
-}
-
-static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
-{
-    const gaming_settings *settings = entry->settings;
-    if (series_includes(settings->players, &(world_node){.index = settings->host}))
-        return document_fail(error, document_place(entry->written, "players"),
-                             "the host cannot also be in players");
-    for (size_t i = 0; i <= settings->players.count; i++) {
-        const document_node *where = document_place(entry->written, i == 0 ? "host" : "players");
-        uint32_t node = node_of(settings, i);
-        int64_t games = 0;
-        for (const scenario_flow *earlier = plan->flows; earlier < entry; earlier++) {
-            games += earlier->type == entry->type;
-            if (earlier->type == entry->type && takes_part(earlier->settings, node))
-                return document_fail(error, where, "%s already plays in the flow '%s'",
-                                     plan->nodes[node].name, earlier->name);
-        }
-        node_add_cluster(plan, node, &gaming_cluster, ZCL_SERVER, where);
-        node_add_cluster(plan, node, &gaming_cluster, ZCL_CLIENT, where);
-        describe_game(plan, settings, games % GAMING_LAST_GAME_ID + 1, node);
-    }
-    return check_limits(plan, entry, error);
-}
 
 static bool is_open(const gaming_state *state)
 {
@@ -305,6 +166,7 @@ static void begin(void *context)
     gaming_options options = settings->options;
     options.announcing = settings->discovery == BY_ANNOUNCEMENT;
     options.searching = settings->discovery == BY_SEARCH;
+    options.browsing = settings->discovery == BY_INFORMATION;
     (self->node->index == settings->host ? gaming_host : gaming_seek)(self->server, &options);
 }
 
@@ -348,8 +210,8 @@ static void *create(flow *running)
                             .moves = g_new(scheduled_move, settings->moves.count)};
     for (size_t i = 0; i < state->count; i++) {
         player *self = &state->players[i];
-        *self = (player){state, world_node_at(state->world, node_of(settings, i)),
-                         .chance = flow_random(running, node_of(settings, i), "actions")};
+        *self = (player){state, world_node_at(state->world, gaming_node(settings, i)),
+                         .chance = flow_random(running, gaming_node(settings, i), "actions")};
         world_schedule(state->world, entry->start + settings->lobby, consider_start, self);
         if (entry->stop < world_scenario(state->world)->duration)
             world_schedule(state->world, entry->stop, close_down, self);
@@ -372,6 +234,9 @@ static void node_started(void *context, world_node *node)
         return;
     self->server = zcl_find_cluster(node->endpoint, GAMING_CLUSTER, ZCL_SERVER);
     zcl_listen(self->server, &listener, self);
+    const char *description = state->settings->description ? state->settings->description : "";
+    if (node->index == state->settings->host && gaming_has_details(state->settings))
+        gaming_publish_details(self->server, (zcl_octets){(const uint8_t *)description, strlen(description)});
     world_schedule(state->world, MAX(flow_entry(state->running)->start - world_now(state->world), 0), begin,
                    self);
 }
@@ -410,10 +275,10 @@ const flow_type gaming_flow = {
     .name = "gaming",
     .help = "One game through the Gaming cluster. Its messages are the actions, once per other player, so "
             "`latency_ms` is the action latency.",
-    .keys = keys,
+    .keys = gaming_keys,
     .settings_size = sizeof(gaming_settings),
     .results = results,
-    .prepare = prepare,
+    .prepare = gaming_prepare,
     .create = create,
     .node_started = node_started,
     .node_stopped = node_stopped,

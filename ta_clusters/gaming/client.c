@@ -3,7 +3,7 @@
 #include "stack/zcl/global.h"
 #include "ta_clusters/gaming/sides.h"
 
-static zcl_cluster *client_of(const game *match)
+zcl_cluster *game_client(const game *match)
 {
     return zcl_find_cluster(zcl_endpoint_of(match->server), GAMING_CLUSTER, ZCL_CLIENT);
 }
@@ -53,7 +53,7 @@ static void send_next(game_peer *peer)
     if (peer->asking.running || g_queue_is_empty(&peer->outbox))
         return;
     exchange_start(&peer->asking,
-                   &(exchange_request){.cluster = client_of(match),
+                   &(exchange_request){.cluster = game_client(match),
                                        .peer = peer->address,
                                        .command = (uint8_t)GPOINTER_TO_UINT(g_queue_peek_head(&peer->outbox)),
                                        .sequence = zcl_next_sequence(zcl_stack(match->server)),
@@ -124,7 +124,7 @@ void game_read_players(game *match)
     static const uint16_t attribute = GAMING_LIST_OF_CURRENT_PLAYERS;
     static const zcl_list wanted = {&attribute, 1};
     exchange_start(&match->reading,
-                   &(exchange_request){.cluster = client_of(match),
+                   &(exchange_request){.cluster = game_client(match),
                                        .peer = match->master->address,
                                        .global = true,
                                        .command = ZCL_READ_ATTRIBUTES,
@@ -155,8 +155,10 @@ void game_repeat(game *match)
                           .radius = match->options.radius,
                           .disable_default_response = true};
     gaming_announcement offer = game_announcement(match);
-    if (match->options.searching && match->phase == GAME_SEEKING)
-        zcl_send(client_of(match), GAMING_SEARCH_GAME, &(gaming_search){true, offer.game}, &nearby);
+    if (match->options.browsing && match->phase == GAME_SEEKING)
+        game_browse(match);
+    else if (match->options.searching && match->phase == GAME_SEEKING)
+        zcl_send(game_client(match), GAMING_SEARCH_GAME, &(gaming_search){true, offer.game}, &nearby);
     else if (match->options.announcing && game_has_room(match))
         zcl_send(match->server, GAMING_GAME_ANNOUNCEMENT, &offer, &nearby);
     else
@@ -171,7 +173,7 @@ bool gaming_act(zcl_cluster *server, uint32_t actions, stack_tag tag)
     for (guint i = 0; i < match->peers->len; i++) {
         const game_peer *peer = match->peers->pdata[i];
         if (peer->playing)
-            zcl_send(client_of(match), GAMING_ACTION_CONTROL, &(gaming_action){actions},
+            zcl_send(game_client(match), GAMING_ACTION_CONTROL, &(gaming_action){actions},
                      &(zcl_request){.to = peer->address,
                                     .tag = tag,
                                     .aps_ack = match->options.acknowledge_actions,
@@ -188,10 +190,7 @@ zcl_status gaming_handle_announcement(zcl_cluster *client, const zcl_message *me
         offer->game != zcl_get_number(match->server, GAMING_GAME_ID) ||
         !(offer->master || zcl_get_number(match->server, GAMING_GAME_MASTER)))
         return ZCL_SUCCESS;
-    game_prepare_join(match, !offer->master);
-    match->master = game_admit(match, message->origin.from);
-    game_enter(match, GAME_JOINING);
-    game_tell(match->master, GAMING_JOIN_GAME);
+    game_approach(match, message->origin.from, offer->master);
     return ZCL_SUCCESS;
 }
 

@@ -15,6 +15,7 @@ void game_create(zcl_cluster *server)
     game *match = zcl_state(server);
     match->server = server;
     match->peers = g_ptr_array_new_with_free_func(free_peer);
+    zcl_listen_to_endpoint(zcl_endpoint_of(server), &game_stranger_listener, server);
 }
 
 void game_destroy(zcl_cluster *server)
@@ -167,6 +168,8 @@ void game_enter(game *match, game_phase phase)
     game_phase before = match->phase;
     match->phase = phase;
     exchange_cancel(&match->reading);
+    if (phase != GAME_SEEKING)
+        game_stop_errand(match);
     if (phase <= GAME_SEEKING) {
         for (guint i = 0; i < match->peers->len; i++)
             game_dismiss(match, match->peers->pdata[i]);

@@ -17,6 +17,21 @@ static zcl_status respond(zcl_cluster *server, const zcl_message *message, const
     return refusal ? ZCL_FAILURE : ZCL_SUCCESS;
 }
 
+static bool answer_stranger(void *server, zcl_cluster *cluster, const zcl_message *message,
+                            zcl_status *status)
+{
+    const zcl_header *header = &message->origin.header;
+    if (cluster != server || header->global || header->manufacturer_specific ||
+        header->command <= GAMING_DOWNLOAD_GAME || !message->origin.unicast)
+        return false;
+    zcl_reply(cluster, &message->origin, GAMING_GENERAL_RESPONSE,
+              &(gaming_response){.command = header->command, .status = GAMING_NOT_RECOGNIZED}, NULL);
+    *status = ZCL_UNSUP_CLUSTER_COMMAND;
+    return true;
+}
+
+const zcl_listener game_stranger_listener = {.intercept = answer_stranger};
+
 gaming_announcement game_announcement(const game *match)
 {
     return (gaming_announcement){(uint16_t)zcl_get_number(match->server, GAMING_GAME_ID),

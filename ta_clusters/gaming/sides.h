@@ -3,6 +3,7 @@
 #ifndef TA_CLUSTERS_GAMING_SIDES_H
 #define TA_CLUSTERS_GAMING_SIDES_H
 
+#include "ta_clusters/discovery.h"
 #include "ta_clusters/gaming/gaming.h"
 
 #include <glib.h>
@@ -31,6 +32,23 @@ typedef struct {
     exchange asking;
 } game_peer;
 
+enum {
+    GAME_MOST_LEADS = 16
+};
+
+/* What a seeker does before it joins. */
+typedef struct {
+    bool asking_details, downloading;
+    bool has_details, has_game;
+    zcl_address host;
+    bool host_is_master;
+    zcl_address leads[GAME_MOST_LEADS]; /* Information nodes that it has yet to ask */
+    size_t lead_count;
+    service_discovery search;
+    exchange asking;
+    stack_timer download;
+} game_errand;
+
 struct game {
     zcl_cluster *server;
     game_phase phase;
@@ -42,6 +60,7 @@ struct game {
     uint8_t name[UINT8_MAX]; /* that `join` points to */
     exchange reading;
     stack_timer timer;
+    game_errand errand;
 };
 
 /* game.c */
@@ -60,11 +79,10 @@ game_peer *game_find_peer(const game *match, zcl_address address);
 /* Makes it a player that is neither ready nor paused, unless it is a player already. */
 game_peer *game_admit(game *match, zcl_address address);
 void game_dismiss(game *match, game_peer *peer);
-/* Reads a list such as "3;7." Gives how many numbers it stored. */
-size_t game_parse_list(zcl_octets text, uint16_t *numbers, size_t capacity);
 
 /* client.c */
 
+zcl_cluster *game_client(const game *match);
 /* Queues a command for one player, or for all. */
 void game_tell(game_peer *peer, uint8_t command);
 void game_tell_all(game *match, uint8_t command);
@@ -75,9 +93,24 @@ void game_repeat(game *match);
 zcl_status gaming_handle_announcement(zcl_cluster *client, const zcl_message *message);
 zcl_status gaming_handle_response(zcl_cluster *client, const zcl_message *message);
 
+/* details.c */
+
+/* The game's name in an answer about its details; NULL if the answer is not about such a game. */
+const zcl_octets *game_name_in(zcl_list results);
+
+/* errand.c */
+
+/* Joins that host, after reading the game's details and downloading it if the options say so. */
+void game_approach(game *match, zcl_address host, bool host_is_master);
+/* Asks the network's Information nodes for the game, and one that has it for an announcement. */
+void game_browse(game *match);
+void game_stop_errand(game *match);
+
 /* server.c */
 
 gaming_announcement game_announcement(const game *match);
+/* For the endpoint, with the server as its context: it answers commands that the cluster lacks. */
+extern const zcl_listener game_stranger_listener;
 zcl_status gaming_handle_search(zcl_cluster *server, const zcl_message *message);
 zcl_status gaming_handle_join(zcl_cluster *server, const zcl_message *message);
 zcl_status gaming_handle_control(zcl_cluster *server, const zcl_message *message);

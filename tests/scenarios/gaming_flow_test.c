@@ -1,4 +1,6 @@
 /* Whole games through the gaming flow. */
+#include "ta_clusters/gaming/gaming.h"
+#include "ta_clusters/information/information.h"
 #include "tests/support/simulation.h"
 
 #define TABLE                                                                                           \
@@ -78,6 +80,59 @@ START_TEST(a_player_that_restarts_is_out)
 }
 END_TEST
 
+START_TEST(players_learn_the_name_from_the_details)
+{
+    g_autoptr(simulation) run =
+        simulation_start(TABLE "events: [{at: 0s, drop: {cluster: gaming, probability: 5%}}]",
+                         _i ? "traffic.game.discovery=information" : "traffic.game.read_details=true", NULL);
+    simulation_advance_to(run, SIM_MS(500));
+    zcl_cluster *guest =
+        zcl_find_cluster(simulation_node(run, "guests[1]")->endpoint, GAMING_CLUSTER, ZCL_SERVER);
+    zcl_cluster *host = zcl_find_cluster(simulation_node(run, "host")->endpoint, GAMING_CLUSTER, ZCL_SERVER);
+    zcl_set(host, GAMING_NAME_OF_GAME, (zcl_value){.octets = ZCL_TEXT("Go")});
+    gaming_publish_details(host, (zcl_octets){0});
+    simulation_advance_to(run, SIM_SECONDS(29));
+    assert_result(run, "flows.game.details_read >= 3");
+    assert_result(run, "flows.game.players_started == 4");
+    zcl_octets name = zcl_get(guest, GAMING_NAME_OF_GAME).octets;
+    assert_hex(name.bytes, name.length, "476f");
+}
+END_TEST
+
+START_TEST(several_games_hang_from_one_root)
+{
+    g_autoptr(simulation) run =
+        simulation_start(TABLE, "traffic.game.read_details=true", "traffic.game.description=Fun",
+                         "nodes.host.clusters.gaming={GameID: 7, ListOfGames: '3;7.'}", NULL);
+    const zcl_cluster *shelf =
+        zcl_find_cluster(simulation_node(run, "host")->endpoint, INFORMATION_CLUSTER, ZCL_SERVER);
+    ck_assert_int_eq(zcl_get_number(shelf, INFORMATION_ROOT_ID), 0);
+    ck_assert_int_eq(zcl_get_number(zcl_find_cluster(zcl_endpoint_of(shelf), GAMING_CLUSTER, ZCL_SERVER),
+                                    GAMING_NB_OF_GAMES),
+                     2);
+    const information_content *root = information_held(shelf, 0), *game = information_held(shelf, 7);
+    ck_assert_mem_eq(root->title.bytes, "MultipleGames", 13);
+    ck_assert_uint_eq(root->children.count, 2);
+    ck_assert_mem_eq(game->title.bytes, "GameID", 6);
+    ck_assert_uint_eq(game->children.count, 9);
+    ck_assert_mem_eq(information_held(shelf, 0x0704)->text.bytes, "Fun", 3);
+    ck_assert_uint_eq(information_held(shelf, 0x0705)->octets.bytes[0], 4);
+}
+END_TEST
+
+START_TEST(players_download_the_game_before_they_join)
+{
+    g_autoptr(simulation) run = simulation_run(TABLE, "traffic.game.download=6s", NULL);
+    assert_result(run, "flows.game.downloads == 3");
+    assert_result(run, "flows.game.players_started == 4");
+    assert_result(run, "flows.game.time_to_play_s > 6");
+    g_autoptr(simulation) refused = simulation_run(TABLE, "traffic.game.download=6s",
+                                                   "nodes.host.clusters.gaming.Downloadable=false", NULL);
+    assert_result(refused, "flows.game.downloads_refused == 3");
+    assert_result(refused, "flows.game.joins == 0");
+}
+END_TEST
+
 START_TEST(impossible_games_are_refused)
 {
     g_autofree char *crowd = simulation_refusal(TABLE, "nodes.host.clusters.gaming.MaxNbOfPlayers=9", NULL);
@@ -96,5 +151,8 @@ void gaming_flow_test(Suite *suite)
     tcase_add_test(tests, a_joiner_takes_charge_for_a_host_that_will_not);
     tcase_add_test(tests, a_player_that_dies_in_its_pause_is_dropped);
     tcase_add_test(tests, a_player_that_restarts_is_out);
+    tcase_add_loop_test(tests, players_learn_the_name_from_the_details, 0, 2);
+    tcase_add_test(tests, several_games_hang_from_one_root);
+    tcase_add_test(tests, players_download_the_game_before_they_join);
     tcase_add_test(tests, impossible_games_are_refused);
 }

@@ -94,7 +94,7 @@ START_TEST(invalid_frames_admit_nobody)
     assert_answer(first, "01 03 00 02", "18 03 0b 00 85");
     assert_answer(first, "01 04 01 0700 00 02 47", "18 04 0b 01 80");
     assert_answer(first, "01 05 08 010000", "18 05 0b 08 80");
-    assert_answer(first, "01 06 0a", "18 06 0b 0a 81");
+    assert_answer(first, "01 06 0a", "19 06 01 0a 04 00");
     assert_answer(first, "09 07 00 0700 01", "10 07 0b 00 80");
     assert_answer(first, "09 08 01 01 01", "10 08 0b 01 80");
     assert_answer(first, "01 09 01 0700 01 00", "19 09 01 01 02 0c 6861732061206d6173746572");
