@@ -294,7 +294,8 @@ bool world_peer_address(const world_node *sender, const world_node *peer, uint16
         nwk_extended_pan_id(sender->stack) != nwk_extended_pan_id(peer->stack)) {
         world_warn(sender->world, "%s cannot send to %s, which is on another network", sender->name,
                    peer->name);
-        return false;
+        /* One that takes any PAN may be about to search for the peer's. */
+        return host_of_node(sender)->plan->settings->stack.network.pan_id == NETWORK_ANY_PAN;
     }
     if (sender->stack && host_of_node(peer)->plan->settings->stack.role == ROLE_SLEEPY_END_DEVICE)
         aps_set_sleepy(sender->stack, *address, true);
