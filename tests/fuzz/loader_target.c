@@ -52,8 +52,9 @@ static void use(const scenario *plan)
         return;
     }
     g_autofree char *resolved = scenario_resolved_yaml(plan);
-    g_autoptr(scenario) again = scenario_load_text(resolved, LABEL, NULL, &error);
+    scenario *again = scenario_load_text(resolved, LABEL, NULL, &error);
     g_assert_no_error(error);
+    scenario_free(again);
     if (plan->node_count > MOST_NODES_RUN)
         return;
     world *running = world_create(plan, NULL);

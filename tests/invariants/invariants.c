@@ -1,0 +1,159 @@
+#include "tests/invariants/invariants.h"
+
+#include "analysis/results.h"
+#include "scenarios/world/host.h"
+#include "stack/aps/internal.h"
+
+enum {
+    SETTLING_STEP = 30000000
+};
+
+typedef struct {
+    world *running;
+    GString *faults;
+    /* By node: it has had to forget a frame that it might see again. */
+    bool *forgot;
+    uint32_t last_receiver;
+    uint64_t *duplicates; /* by flow, as last seen */
+} watch;
+
+static const flow_account *account_of(const world *running, size_t flow_index)
+{
+    return ledger_account(running->books, flow_index);
+}
+
+static bool is_settled(const world *running)
+{
+    for (size_t i = 0; i < running->plan->flow_count; i++) {
+        const flow_account *account = account_of(running, i);
+        if (account->offered != account->delivered + account->lost)
+            return false;
+    }
+    return true;
+}
+
+static void check_duplicates(watch *watching)
+{
+    const world *running = watching->running;
+    for (size_t i = 0; i < running->plan->flow_count; i++) {
+        if (account_of(running, i)->duplicates == watching->duplicates[i])
+            continue;
+        watching->duplicates[i] = account_of(running, i)->duplicates;
+        if (!watching->forgot[watching->last_receiver])
+            g_string_append_printf(watching->faults, "%s (%s): duplicate delivery at %s by %" G_GINT64_FORMAT " us\n",
+                                   running->plan->flows[i].name, running->plan->flows[i].type->name,
+                                   running->plan->nodes[watching->last_receiver].name, world_now(running));
+    }
+}
+
+static void observe(void *context, const sim_record *record)
+{
+    watch *watching = context;
+    check_duplicates(watching);
+    if (record->source != SIM_SOURCE_STACK || record->kind != OBSERVED_APS_DELIVERED)
+        return;
+    const zigbee_stack *stack = world_node_at(watching->running, record->node)->stack;
+    watching->last_receiver = record->node;
+    watching->forgot[record->node] |= stack->aps->counters_received->len >= stack->config->aps.duplicate_table_size;
+}
+
+static void note_power_cycles(watch *watching)
+{
+    const scenario *plan = watching->running->plan;
+    for (size_t i = 0; i < plan->event_count; i++) {
+        if (strcmp(plan->events[i].type->key.name, "power_off") != 0)
+            continue;
+        const node_set *nodes = plan->events[i].settings;
+        for (size_t n = 0; n < nodes->count; n++)
+            watching->forgot[nodes->indices[n]] = true;
+    }
+}
+
+static json_t *run_until_settled(world *running, sim_time busy, GString **text)
+{
+    sim_time until = busy;
+    do {
+        until = MIN(until + SETTLING_STEP, running->plan->duration);
+        world_run_until(running, until);
+    } while (until < running->plan->duration && !is_settled(running));
+    world_finish(running);
+    json_t *results = results_collect(running);
+    *text = results_text(results, running);
+    return results;
+}
+
+static json_int_t count_at(const json_t *object, const char *key)
+{
+    return json_integer_value(json_object_get(object, key));
+}
+
+static void expect_none(const json_t *object, const char *place, const char *const *keys, GString *faults)
+{
+    for (; *keys; keys++)
+        if (count_at(object, *keys) != 0)
+            g_string_append_printf(faults, "%s: %s is %" JSON_INTEGER_FORMAT "\n", place, *keys,
+                                   count_at(object, *keys));
+}
+
+static bool sends_broadcasts(const scenario_flow *entry)
+{
+    static const char *const types[] = {"chat", "gaming", "information", NULL};
+    return g_strv_contains(types, entry->type->name) || document_find(entry->written, "delivery");
+}
+
+static void check_flow(const scenario_flow *entry, json_t *result, GString *faults)
+{
+    static const char *const counts[] = {"in_flight", "double_charges", "unpaid_goods", NULL};
+    static const char *const causes[] = {"damaged", "zcl_malformed", "aps_malformed", "zcl_refused", "nwk_replayed",
+                                         "aps_replay", "aps_bad_mic", "zcl_unsendable", "nwk_invalid_frame",
+                                         "mac_frame_too_long", NULL};
+    static const char *const unicast_causes[] = {"not_reached", NULL};
+    g_autofree char *place = g_strdup_printf("%s (%s)", entry->name, entry->type->name);
+    json_t *lost = json_object_get(result, "lost"), *count;
+    json_int_t accounted = count_at(result, "delivered") + count_at(result, "in_flight");
+    const char *cause;
+    json_object_foreach(lost, cause, count) accounted += json_integer_value(count);
+    if (accounted != count_at(result, "offered"))
+        g_string_append_printf(faults, "%s: offered is not delivered + lost + in_flight\n", place);
+    if (count_at(result, "seconds_charged") > count_at(result, "seconds_metered"))
+        g_string_append_printf(faults, "%s: more seconds were charged than metered\n", place);
+    expect_none(result, place, counts, faults);
+    expect_none(lost, place, causes, faults);
+    if (!sends_broadcasts(entry))
+        expect_none(lost, place, unicast_causes, faults);
+}
+
+static void check_network(const json_t *network, GString *faults)
+{
+    static const char *const nwk[] = {"malformed", "mic_failures", "replays_rejected", NULL};
+    static const char *const security[] = {"aps_mic_failures", "aps_replays", NULL};
+    static const char *const drops[] = {"aps_malformed", "zcl_malformed", "mac_frame_too_long", NULL};
+    expect_none(json_object_get(network, "nwk"), "network.nwk", nwk, faults);
+    expect_none(json_object_get(network, "security"), "network.security", security, faults);
+    expect_none(json_object_get(network, "drops"), "network.drops", drops, faults);
+}
+
+json_t *invariants_check(const scenario *plan, sim_time busy, GString *faults)
+{
+    g_autofree bool *forgot = g_new0(bool, plan->node_count);
+    g_autofree uint64_t *duplicates = g_new0(uint64_t, plan->flow_count);
+    watch watching = {.running = world_create(plan, NULL), .faults = faults, .forgot = forgot, .duplicates = duplicates};
+    note_power_cycles(&watching);
+    world_add_observer(watching.running, (sim_observer){observe, &watching});
+    g_autoptr(GString) text = NULL;
+    json_t *results = run_until_settled(watching.running, busy, &text);
+    check_duplicates(&watching);
+    world_destroy(watching.running);
+
+    for (size_t i = 0; i < plan->flow_count; i++)
+        check_flow(&plan->flows[i], json_object_get(json_object_get(results, "flows"), plan->flows[i].name), faults);
+    check_network(json_object_get(results, "network"), faults);
+
+    world *rerun = world_create(plan, NULL);
+    g_autoptr(GString) text_again = NULL;
+    json_decref(run_until_settled(rerun, busy, &text_again));
+    world_destroy(rerun);
+    if (!g_string_equal(text, text_again))
+        g_string_append(faults, "a rerun gives other results\n");
+    return results;
+}
