@@ -72,6 +72,16 @@ void flow_note_loss(flow *running, stack_tag tag, uint32_t node, const char *cau
     ledger_note_cause(running->world->books, tag, node, cause, CAUSE_IN_APPLICATION);
 }
 
+void flow_forget_causes(flow *running, stack_tag tag)
+{
+    ledger_forget_causes(running->world->books, tag);
+}
+
+void flow_note_timeout(flow *running, stack_tag tag, uint32_t node, const char *otherwise)
+{
+    ledger_settle_cause(running->world->books, tag, node, otherwise);
+}
+
 void flow_add_file(flow *running, const char *name, GBytes *contents)
 {
     g_autofree char *full = g_strconcat(running->entry->name, "-", name, NULL);

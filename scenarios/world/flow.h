@@ -30,6 +30,12 @@ bool flow_deliver(flow *running, stack_tag tag, uint32_t receiver);
  * one of the type's loss_causes, or one of loss_causes.h. */
 void flow_note_loss(flow *running, stack_tag tag, uint32_t node, const char *cause);
 
+/* The exchange has got past a stage, so what it met there will not explain its loss. */
+void flow_forget_causes(flow *running, stack_tag tag);
+/* An application has given up waiting. The cause so far stands, whatever the stack sees later; if there is
+ * none, it is `otherwise`. */
+void flow_note_timeout(flow *running, stack_tag tag, uint32_t node, const char *otherwise);
+
 /* A file for the output folder, such as received audio; takes a reference. It is written as FLOW-NAME,
  * with any character that is unsafe in a file name replaced. */
 void flow_add_file(flow *running, const char *name, GBytes *contents);

@@ -192,16 +192,19 @@ static const char *local_cause(const ledger *books, const message *entry, const 
     return above ? above->cause : NULL;
 }
 
-static const char *cause_for(const ledger *books, const message *entry, const recipient *loser)
+static const char *best_cause(const message *entry, const char *otherwise)
 {
-    const char *local = entry->recipient_count > 1 ? local_cause(books, entry, loser) : NULL;
-    if (local)
-        return local;
     if (entry->best.rank > CAUSE_SYMPTOM)
         return entry->best.cause;
     if (entry->last_miss)
         return entry->last_miss;
-    return entry->best.cause ? entry->best.cause : LOSS_NOT_REACHED;
+    return entry->best.cause ? entry->best.cause : otherwise;
+}
+
+static const char *cause_for(const ledger *books, const message *entry, const recipient *loser)
+{
+    const char *local = entry->recipient_count > 1 ? local_cause(books, entry, loser) : NULL;
+    return local ? local : best_cause(entry, LOSS_NOT_REACHED);
 }
 
 static guint count_loss(flow_account *account, const char *cause)
@@ -312,4 +315,20 @@ void ledger_confirm_miss(ledger *books, stack_tag tag, uint32_t node)
     const message *entry = open_message(books, tag);
     if (entry && entry->last_miss)
         ledger_note_cause(books, tag, node, entry->last_miss, CAUSE_IN_STACK);
+}
+
+void ledger_forget_causes(ledger *books, stack_tag tag)
+{
+    message *entry = open_message(books, tag);
+    if (!entry)
+        return;
+    entry->best = (cause_note){0};
+    entry->last_miss = NULL;
+}
+
+void ledger_settle_cause(ledger *books, stack_tag tag, uint32_t node, const char *otherwise)
+{
+    const message *entry = open_message(books, tag);
+    if (entry)
+        ledger_note_cause(books, tag, node, best_cause(entry, otherwise), CAUSE_IN_APPLICATION);
 }

@@ -50,5 +50,10 @@ void ledger_note_cause(ledger *books, stack_tag tag, uint32_t node, const char *
 void ledger_note_miss(ledger *books, stack_tag tag, uint32_t node, const char *cause);
 /* The retries ran out: the last miss, if there was one, becomes a true cause. */
 void ledger_confirm_miss(ledger *books, stack_tag tag, uint32_t node);
+/* The message starts afresh, so what it has met so far will not explain its loss. */
+void ledger_forget_causes(ledger *books, stack_tag tag);
+/* The message is doomed, so what the stack sees from now on is a consequence. The cause so far stands, or
+ * `otherwise` if there is none. */
+void ledger_settle_cause(ledger *books, stack_tag tag, uint32_t node, const char *otherwise);
 
 #endif

@@ -1,11 +1,13 @@
 /* The APS counter and duplicate rejection. A fast sender wraps the 8-bit counter well within the duplicate
- * table's lifetime, so both ends follow one rule: a frame retires the 128 values that come after its own.
- * The receiver forgets retired values, and the sender skips those that a receiver may still remember. */
+ * table's lifetime, so both ends follow one rule: a frame retires 128 values well ahead of its own.
+ * The receiver forgets retired values, and the sender skips those that a receiver may still remember. The
+ * values just ahead are spared, since frames that overtook this one have them. */
 #include "stack/aps/internal.h"
 #include "stack/prefetch.h"
 
 enum {
     COUNTER_VALUES = 256,
+    SPARED_SPAN = 48,
     RETIRED_SPAN = 128
 };
 
@@ -59,7 +61,7 @@ uint8_t aps_take_counter(zigbee_stack *stack, uint16_t destination)
     for (int tried = 0; tried < COUNTER_VALUES; tried++, aps->counter++)
         if (!entry->live[aps->counter] && !aps_counter_is_awaited(stack, destination, aps->counter))
             break;
-    size_t after = aps->counter + 1U;
+    size_t after = (aps->counter + 1U + SPARED_SPAN) % COUNTER_VALUES;
     size_t before_wrap = MIN(RETIRED_SPAN, COUNTER_VALUES - after);
     memset(entry->live + after, 0, before_wrap);
     memset(entry->live, 0, RETIRED_SPAN - before_wrap);
@@ -99,6 +101,12 @@ bool aps_is_duplicate(const zigbee_stack *stack, const aps_incoming *frame)
     return entry && entry->digest == digest_of(frame);
 }
 
+static bool is_retired_by(uint8_t remembered, uint8_t arriving)
+{
+    uint8_t lead = (uint8_t)(remembered - arriving);
+    return lead == 0 || (lead > SPARED_SPAN && lead <= SPARED_SPAN + RETIRED_SPAN);
+}
+
 void aps_remember_frame(zigbee_stack *stack, const aps_incoming *frame)
 {
     GArray *table = stack->aps->counters_received;
@@ -109,8 +117,7 @@ void aps_remember_frame(zigbee_stack *stack, const aps_incoming *frame)
                              .counter = frame->header.counter};
     const received_entry *entries = (const received_entry *)table->data;
     for (guint i = table->len; i-- > 0;)
-        if (entries[i].source == newest.source &&
-            (uint8_t)(entries[i].counter - newest.counter) <= RETIRED_SPAN)
+        if (entries[i].source == newest.source && is_retired_by(entries[i].counter, newest.counter))
             g_array_remove_index(table, i);
     /* The table is in order of expiry. */
     guint expired = 0;

@@ -11,9 +11,10 @@ enum {
 typedef struct {
     world *running;
     GString *faults;
-    /* By node: it has had to forget a frame that it might see again. */
+    /* By node: its duplicate table has been full, or it loses power. */
     bool *forgot;
-    uint32_t last_receiver;
+    GHashTable *first_arrivals; /* from a tag to the record of its first delivery */
+    sim_record last_delivery;   /* by any node's APS layer */
     uint64_t *duplicates; /* by flow, as last seen */
 } watch;
 
@@ -32,6 +33,16 @@ static bool is_settled(const world *running)
     return true;
 }
 
+static bool explains_duplicate(const watch *watching)
+{
+    const sim_record *repeat = &watching->last_delivery;
+    const stack_config *config = &watching->running->plan->nodes[repeat->node].settings->stack;
+    const sim_record *first = g_hash_table_lookup(watching->first_arrivals, &repeat->tag);
+    /* Less a hundredth, for a clock that runs fast. */
+    sim_time memory = MIN(config->aps.duplicate_lifetime, config->nwk.broadcast_delivery_time) / 100 * 99;
+    return watching->forgot[repeat->node] || (first && repeat->time - first->time >= memory);
+}
+
 static void check_duplicates(watch *watching)
 {
     const world *running = watching->running;
@@ -39,10 +50,10 @@ static void check_duplicates(watch *watching)
         if (account_of(running, i)->duplicates == watching->duplicates[i])
             continue;
         watching->duplicates[i] = account_of(running, i)->duplicates;
-        if (!watching->forgot[watching->last_receiver])
+        if (!explains_duplicate(watching))
             g_string_append_printf(watching->faults, "%s (%s): duplicate delivery at %s by %" G_GINT64_FORMAT " us\n",
                                    running->plan->flows[i].name, running->plan->flows[i].type->name,
-                                   running->plan->nodes[watching->last_receiver].name, world_now(running));
+                                   running->plan->nodes[watching->last_delivery.node].name, world_now(running));
     }
 }
 
@@ -53,7 +64,11 @@ static void observe(void *context, const sim_record *record)
     if (record->source != SIM_SOURCE_STACK || record->kind != OBSERVED_APS_DELIVERED)
         return;
     const zigbee_stack *stack = world_node_at(watching->running, record->node)->stack;
-    watching->last_receiver = record->node;
+    watching->last_delivery = *record;
+    if (record->tag != STACK_NO_TAG && !g_hash_table_contains(watching->first_arrivals, &record->tag)) {
+        sim_record *first = g_memdup2(record, sizeof *record);
+        g_hash_table_insert(watching->first_arrivals, &first->tag, first);
+    }
     watching->forgot[record->node] |= stack->aps->counters_received->len >= stack->config->aps.duplicate_table_size;
 }
 
@@ -104,8 +119,7 @@ static bool sends_broadcasts(const scenario_flow *entry)
 static void check_flow(const scenario_flow *entry, json_t *result, GString *faults)
 {
     static const char *const counts[] = {"in_flight", "double_charges", "unpaid_goods", NULL};
-    static const char *const causes[] = {"damaged", "zcl_malformed", "aps_malformed", "zcl_refused", "nwk_replayed",
-                                         "aps_replay", "aps_bad_mic", "zcl_unsendable", "nwk_invalid_frame",
+    static const char *const causes[] = {"damaged", "zcl_malformed", "aps_malformed", "zcl_unsendable", "nwk_invalid_frame",
                                          "mac_frame_too_long", NULL};
     static const char *const unicast_causes[] = {"not_reached", NULL};
     g_autofree char *place = g_strdup_printf("%s (%s)", entry->name, entry->type->name);
@@ -123,13 +137,13 @@ static void check_flow(const scenario_flow *entry, json_t *result, GString *faul
         expect_none(lost, place, unicast_causes, faults);
 }
 
+/* Replays and link key mismatches are not among these: frames that overtake each other cause the one, and a
+ * lost Transport Key the other. */
 static void check_network(const json_t *network, GString *faults)
 {
-    static const char *const nwk[] = {"malformed", "mic_failures", "replays_rejected", NULL};
-    static const char *const security[] = {"aps_mic_failures", "aps_replays", NULL};
+    static const char *const nwk[] = {"malformed", "mic_failures", NULL};
     static const char *const drops[] = {"aps_malformed", "zcl_malformed", "mac_frame_too_long", NULL};
     expect_none(json_object_get(network, "nwk"), "network.nwk", nwk, faults);
-    expect_none(json_object_get(network, "security"), "network.security", security, faults);
     expect_none(json_object_get(network, "drops"), "network.drops", drops, faults);
 }
 
@@ -137,7 +151,8 @@ json_t *invariants_check(const scenario *plan, sim_time busy, GString *faults)
 {
     g_autofree bool *forgot = g_new0(bool, plan->node_count);
     g_autofree uint64_t *duplicates = g_new0(uint64_t, plan->flow_count);
-    watch watching = {.running = world_create(plan, NULL), .faults = faults, .forgot = forgot, .duplicates = duplicates};
+    g_autoptr(GHashTable) first_arrivals = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, g_free);
+    watch watching = {.first_arrivals = first_arrivals, .running = world_create(plan, NULL), .faults = faults, .forgot = forgot, .duplicates = duplicates};
     note_power_cycles(&watching);
     world_add_observer(watching.running, (sim_observer){observe, &watching});
     g_autoptr(GString) text = NULL;

@@ -75,7 +75,7 @@ static const char *const flows[] = {
     "information, from: $a, to: [$m], operation: (push" SERIES "|update" SERIES "|advertise, interval: <2-9>s), "
     "contents: {id: <3-9>, title: c, size: <1-300>}",
     "location, targets: n1, gateway: n0, anchors: [n2, n3(|, n4|, n4, n5)], pings: <1-5>"
-    "(|, tell_targets: true)(|, discovery: true)(||, method: $l)" SERIES,
+    "(|, tell_targets: true)(|, discovery: true)(||, method: (lateration|signposting))" SERIES,
 };
 
 static const char *const events[] = {
@@ -211,7 +211,7 @@ char *random_scenario(uint32_t number, uint32_t draw)
 {
     drafting draft = {.patterns.random = random_stream_named(number, draw, "scenario"),
                       .text = g_string_new("")};
-    g_string_append_printf(draft.text, "name: random-%u\nseed: %u\nduration: 1h\n", number, number);
+    g_string_append_printf(draft.text, "name: random-%u\nseed: %u\nduration: 1d\n", number, number);
     for (size_t i = 0; i < G_N_ELEMENTS(sections); i++)
         add(&draft, sections[i]);
     add_nodes(&draft);
