@@ -211,8 +211,9 @@ static void on_progress(void *context, zcl_cluster *client, int event, const voi
     partition_state *state = context;
     const partition_progress *progress = data;
     block_counts_add(&state->blocks, &state->transfers, event, progress);
-    series_pair *pair = series_pair_of(&state->transfers, progress->tag);
-    if (pair && event == PARTITION_TRANSFER_ENDED) {
+    series_pair *pair =
+        event == PARTITION_TRANSFER_ENDED ? series_pair_of(&state->transfers, progress->tag) : NULL;
+    if (pair) {
         state->outcomes[progress->outcome]++;
         series_end(pair);
     }

@@ -279,6 +279,8 @@ void im_on_report_data(im_exchange *exchange, const im_incoming *incoming)
     im_message report = incoming->message;
     im_client *client = reader_of(exchange, &report);
     if (!client) {
+        if (incoming->carrier->tag != STACK_NO_TAG)
+            stack_drop(exchange->layer->stack, DROP_IM_NOT_SUBSCRIBED, incoming->carrier->tag);
         im_exchange_conclude(exchange,
                              report.subscription.given ? IM_INVALID_SUBSCRIPTION : IM_INVALID_ACTION);
         return;

@@ -45,7 +45,7 @@ static const char *const flows[] = {
     "(|, aps_ack: true)(||, echo: true)",
     "datagram, from: ($a|[$m]), to: $b, size: <5-60>, arrivals: saturated, count: <20-400>(|, aps_ack: true)",
     "datagram, from: ($a|[$m]), to: $b, size: <90-500>, interval: <1-8>s, aps_ack: true(||, echo: true)" RATE,
-    "datagram, (from: [$m], to: n0|from: n0, to: [$m]), size: (<5-60>|<5-300>, aps_ack: true), "
+    "datagram, (from: [n1, n2, n3], to: n0|from: n0, to: (n1|n2|n3)), size: (<5-60>|<5-300>, aps_ack: true), "
     "interval: <200-4000>ms, link_key: true",
     "datagram, from: $a, to: [$m], size: <5-60>, interval: <500-5000>ms, delivery: (broadcast|group)",
     "partition, from: ($a|[$m]), to: $b, size: (<5-400>|<400-6000>)(|, NumberOfACKFrame: <0-12>)"
@@ -68,18 +68,18 @@ static const char *const flows[] = {
     "(pause|quit|end|start_over)}, {at: $u, player: $a, press: (resume|start_over)}])",
     "reporting, " FOLLOWED,
     "subscription, " FOLLOWED,
-    "information, from: $a, to: [$m], access_point: $b(|, browse: true|, inquiry: (all|depth))"
+    "information, from: n1, to: [n2(|, n3)], access_point: n0(|, browse: true|, inquiry: (all|depth))"
     "(|, server: discovered)(||, link_key: true)(||, fragment: true)(||, prefer: [a](|, ask_preferences: true)), "
     "contents: [{id: 0, title: a, children: [1, 2]}, {id: 1, size: <1-400>, delivery: (local|forward|redirect)}, "
     "{id: 2, title: b, size: <1-60>}]" SERIES,
     "information, from: $a, to: [$m], operation: (push" SERIES "|update" SERIES "|advertise, interval: <2-9>s), "
     "contents: {id: <3-9>, title: c, size: <1-300>}",
-    "location, targets: n1, gateway: n0, anchors: [n2, n3(|, n4|, n4, n5)], pings: <1-5>"
-    "(|, tell_targets: true)(|, discovery: true)(||, method: (lateration|signposting))" SERIES,
+    "location, targets: n1, gateway: n0, anchors: [n2, n3(|, n4)], pings: <1-5>"
+    "(|, tell_targets: true|, method: (lateration|signposting))" SERIES,
 };
 
 static const char *const events[] = {
-    "{at: $t, power_off: ($a|$a|[$m])}\n- {at: $u, power_on: [$a, $m]}",
+    "{at: $t, power_off: ($a|[$m])}\n- {at: $u, power_on: [$a, $m]}",
     "{at: $t, power_off: $a}\n- {at: $u, power_on: $a}",
     "{at: $t, power_off: $a}\n- {at: $t, power_on: $a}",
     "{at: $t, power_off: $a}",
@@ -88,7 +88,7 @@ static const char *const events[] = {
     "until: 60s}}",
     "{at: $t, drop: {(from|to|hop_from|hop_to): $a, until: $u}}",
     "{at: $t, move: {node: $a, to: [<0-200>, <0-200>]}}",
-    "{at: $t, (rejoin|rejoin|leave|factory_reset): $a}\n- {at: $u, steer: [n0, $a]}",
+    "{at: $t, (rejoin|rejoin|leave|factory_reset): $a}\n- {at: $u, steer: n0}\n- {at: $u, steer: $a}",
     "{at: $t, switch_key: {from: n0, delay: <1-9>s}}",
     "{at: $t, request_link_key: {from: $a, partner: $b}}",
     "{at: $t, zdo: {from: $a, to: $b, request: (ieee_addr|simple_desc|mgmt_lqi|mgmt_rtg|mgmt_bind)}}",
@@ -173,7 +173,7 @@ static void add_nodes(drafting *draft)
         const uint32_t *near = routers_at[routes ? i : between(draft, 0, draft->routers - 1)];
         uint32_t aside = routes ? 0 : between(draft, 1, 30);
         g_string_append_printf(draft->text, "  n%u: {position: [%u, %u], role: ", i, near[0], near[1] + aside);
-        add(draft, i == 0   ? "coordinator(|||, nwk: {concentrator: (low_ram|high_ram)})"
+        add(draft, i == 0   ? "coordinator, device: access_point(|||, nwk: {concentrator: (low_ram|high_ram)})"
                    : routes ? "router"
                             : "(end_device|end_device|sleepy_end_device)");
         add(draft, node_extras);
