@@ -45,7 +45,6 @@ static scenario *first_accepted(uint32_t number, tally *totals)
         g_autoptr(scenario) plan = scenario_load_text(text, "random.yaml", NULL, &error);
         if (plan && run_check(plan, &error))
             return g_steal_pointer(&plan);
-        if (g_getenv("REFUSALS")) fprintf(stderr, "REFUSED %s\n", error->message);
         if (error->domain != INPUT_ERROR || totals->draw == MOST_DRAWS)
             g_error("%s", error->message);
     }
