@@ -59,9 +59,10 @@ static const result_field results[] = {
     {0},
 };
 
+#define LOSS_UNANSWERED "billing_unanswered"
 #define LOSS_NO_CREDIT "no_credit"
 #define LOSS_NO_PLATFORM "billing_platform_silent"
-static const char *const loss_causes[] = {LOSS_NO_CREDIT, LOSS_NO_PLATFORM, LOSS_NO_SERVER, NULL};
+static const char *const loss_causes[] = {LOSS_NO_CREDIT, LOSS_NO_PLATFORM, LOSS_NO_SERVER, LOSS_UNANSWERED, NULL};
 
 typedef struct {
     customer *who;
@@ -181,6 +182,9 @@ static void at_user(void *context, zcl_cluster *client, int event, const void *d
             why == ZCL_FAILURE ||
             (why == ZCL_TIMEOUT && !world_node_at(state->world, state->settings->platform)->stack);
         stop_using(user);
+        /* Default Responses carry no tag, so a lost answer leaves no cause of its own. */
+        if (why == ZCL_TIMEOUT)
+            flow_note_timeout(state->crowd.running, user->who->visit->tag, user->who->node->index, LOSS_UNANSWERED);
         customer_end(user->who, why == ZCL_NOT_AUTHORIZED ? LOSS_NO_CREDIT
                                 : no_platform             ? LOSS_NO_PLATFORM
                                                           : NULL);

@@ -68,8 +68,9 @@ static const result_field results[] = {
     {0},
 };
 
+#define LOSS_UNANSWERED "unanswered"
 #define LOSS_REFUSED "refused"
-static const char *const loss_causes[] = {LOSS_REFUSED, LOSS_NO_RATE, LOSS_NO_SERVER, NULL};
+static const char *const loss_causes[] = {LOSS_REFUSED, LOSS_UNANSWERED, LOSS_NO_RATE, LOSS_NO_SERVER, NULL};
 
 typedef struct sharing_state sharing_state;
 
@@ -288,6 +289,8 @@ static void on_done(void *context, zcl_status status, shared_file read)
         flow_note_loss(running, pair->tag, pair->to->index, LOSS_DAMAGED);
     else if (status != ZCL_TIMEOUT)
         flow_note_loss(running, pair->tag, pair->to->index, LOSS_REFUSED);
+    else
+        flow_note_timeout(running, pair->tag, pair->to->index, LOSS_UNANSWERED);
     series_end(pair);
 }
 

@@ -15,8 +15,9 @@ static const result_field results[] = {
     {0},
 };
 
+#define LOSS_TIMED_OUT "session_timed_out"
 #define LOSS_READER_BUSY "reader_busy"
-static const char *const loss_causes[] = {LOSS_READER_BUSY, LOSS_NO_SERVER, NULL};
+static const char *const loss_causes[] = {LOSS_READER_BUSY, LOSS_NO_SERVER, LOSS_TIMED_OUT, NULL};
 
 typedef struct tunnel_state tunnel_state;
 
@@ -124,6 +125,8 @@ static void close_session(tunnel_state *state)
 
 static void eject(tunnel_state *state)
 {
+    flow_note_timeout(state->sessions.running, state->reader.session, state->settings->series.to.indices[0],
+                      LOSS_TIMED_OUT);
     close_session(state);
     state->ejections++;
     iso7816_eject(state->reader.server);
@@ -211,6 +214,7 @@ static void at_reader(void *context, zcl_cluster *server, const zcl_message *mes
     } else if (pair && command == ISO7816_INSERT) {
         state->reader.session = message->tag;
         state->reader.responses = 0;
+        flow_forget_causes(state->sessions.running, message->tag);
         state->reader.card = message->origin.from.address;
         start_timer(state, &state->reader.timer, 0, send_command, state); /* after the Default Response */
     } else if (pair && message->tag == state->reader.session) {
@@ -258,10 +262,17 @@ static void extract(void *context)
     tell_reader(context, CARD_EXTRACTING, ISO7816_EXTRACT, on_extracted);
 }
 
+static void give_up(void *context)
+{
+    const card *token = context;
+    flow_note_timeout(token->owner->sessions.running, token->pair->tag, token->pair->from->index, LOSS_TIMED_OUT);
+    extract(context);
+}
+
 static void await_command(card *token)
 {
     enter(token, CARD_IN);
-    start_timer(token->owner, &token->timer, token->owner->settings->timeout, extract, token);
+    start_timer(token->owner, &token->timer, token->owner->settings->timeout, give_up, token);
 }
 
 static void insert(void *context);

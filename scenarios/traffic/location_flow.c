@@ -254,6 +254,9 @@ static void on_event(void *context, zcl_cluster *cluster, int event, const void 
     if (result->estimate.outcome != LATERATION_FOUND && result->estimate.anchors > 0)
         flow_note_loss(state->fixes.running, result->tag, pair->to->index,
                        loss_causes[result->estimate.outcome - 1]);
+    else if (result->estimate.outcome != LATERATION_FOUND)
+        flow_note_timeout(state->fixes.running, result->tag, pair->to->index,
+                          loss_causes[result->estimate.outcome - 1]);
     if (zcl_side_of(cluster) == ZCL_SERVER)
         return;
     if (result->estimate.outcome == LATERATION_FOUND)

@@ -44,10 +44,11 @@ static const result_field results[] = {
     {0},
 };
 
+#define LOSS_UNANSWERED "payment_unanswered"
 #define LOSS_DECLINED "payment_declined"
 #define LOSS_ABORTED "payment_aborted"
 #define LOSS_BANK_TOO_SLOW "bank_too_slow"
-static const char *const loss_causes[] = {LOSS_DECLINED, LOSS_ABORTED, LOSS_BANK_TOO_SLOW, LOSS_NO_SERVER,
+static const char *const loss_causes[] = {LOSS_UNANSWERED, LOSS_DECLINED, LOSS_ABORTED, LOSS_BANK_TOO_SLOW, LOSS_NO_SERVER,
                                           NULL};
 
 typedef struct {
@@ -150,6 +151,8 @@ static void end_purchase(payment_state *state, customer *buyer, payment_outcome 
     const char *const causes[] = {[PAYMENT_DECLINED] = LOSS_DECLINED,
                                   [PAYMENT_ABORTED] = LOSS_ABORTED,
                                   [PAYMENT_UNSETTLED] = account->asker ? LOSS_BANK_TOO_SLOW : NULL};
+    if (outcome == PAYMENT_UNSETTLED)
+        flow_note_timeout(state->buyers.running, buyer->visit->tag, buyer->node->index, LOSS_UNANSWERED);
     customer_end(buyer, causes[outcome]);
 }
 
