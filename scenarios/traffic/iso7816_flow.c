@@ -265,7 +265,8 @@ static void extract(void *context)
 static void give_up(void *context)
 {
     const card *token = context;
-    flow_note_timeout(token->owner->sessions.running, token->pair->tag, token->pair->from->index, LOSS_TIMED_OUT);
+    flow_note_timeout(token->owner->sessions.running, token->pair->tag, token->pair->from->index,
+                      LOSS_TIMED_OUT);
     extract(context);
 }
 

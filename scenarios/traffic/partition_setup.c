@@ -83,7 +83,8 @@ rate_request partition_rate_wanted(const stack_config *config, const partition_p
 void block_counts_add(block_counts *blocks, const series *repeating, int event,
                       const partition_progress *progress)
 {
-    if (event == ZCL_EVENT_RESET || event == PARTITION_TRANSFER_ENDED || !series_pair_of(repeating, progress->tag))
+    if (event == ZCL_EVENT_RESET || event == PARTITION_TRANSFER_ENDED ||
+        !series_pair_of(repeating, progress->tag))
         return;
     blocks->sent++;
     blocks->resent += event == PARTITION_BLOCK_RESENT;

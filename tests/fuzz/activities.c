@@ -32,9 +32,12 @@ static const char *const activities[] = {
     FLOW("type: payment, from: relay, to: hub, transfer_by: buyer"),
     FLOW("type: billing, from: phone, to: relay, platform: hub, session: 2s, keep_alive: 1s"),
     FLOW("type: gaming, host: hub, players: [relay, phone], lobby: 1s, action_interval: 1s"),
-    FLOW("type: reporting, from: relay, to: hub, cluster: on_off, attribute: OnOff, interval: 1s, settle: 0.2s"),
-    FLOW("type: subscription, from: relay, to: hub, cluster: on_off, attribute: OnOff, interval: 1s, settle: 0.2s"),
-    FLOW("type: information, from: relay, to: phone, access_point: hub, inquiry: depth, prefer: [a], contents: "
+    FLOW("type: reporting, from: relay, to: hub, cluster: on_off, attribute: OnOff, interval: 1s, settle: "
+         "0.2s"),
+    FLOW("type: subscription, from: relay, to: hub, cluster: on_off, attribute: OnOff, interval: 1s, settle: "
+         "0.2s"),
+    FLOW("type: information, from: relay, to: phone, access_point: hub, inquiry: depth, prefer: [a], "
+         "contents: "
          "[{id: 0, title: a, children: [1, 2]}, {id: 1, size: 20, delivery: forward}, {id: 2, size: 90}]"),
     FLOW("type: information, operation: update, from: hub, to: relay, contents: {id: 2, title: a, text: b}"),
     FLOW("type: location, gateway: hub, anchors: [phone], targets: relay, pings: 2, tell_targets: true"),
@@ -42,7 +45,8 @@ static const char *const activities[] = {
     "- {at: 0s, im_read: {from: hub, to: relay, attributes: {cluster: basic}}}\n"
     "- {at: 300ms, im_write: {from: hub, to: relay, timed: 1s, delay: 100ms,\n"
     "   attributes: {cluster: identify, attribute: IdentifyTime, value: 2}}}\n"
-    "- {at: 600ms, im_invoke: {from: hub, to: relay, commands: {cluster: identify, command: IdentifyQuery}}}\n"
+    "- {at: 600ms, im_invoke: {from: hub, to: relay, commands: {cluster: identify, command: "
+    "IdentifyQuery}}}\n"
     "- {at: 900ms, im_write: {from: hub, to: relay,\n"
     "   attributes: {cluster: interaction_model, attribute: Labels, change: delete, index: 0}}}\n",
     "events:\n"

@@ -6,11 +6,11 @@
 #include "stack/mac/mac.h"
 #include "stack/nwk/keys.h"
 #include "stack/security/link_keys.h"
-#include "traces/decoder/frame_output.h"
 #include "ta_clusters/catalog.h"
 #include "tests/fuzz/activities.h"
 #include "tests/fuzz/target.h"
 #include "tests/support/command_samples.h"
+#include "traces/decoder/frame_output.h"
 
 enum {
     MOST_STEPS = 24,
@@ -203,7 +203,8 @@ static void release(void *plans)
     g_ptr_array_unref(plans);
 }
 
-/* Seeds: each kind of frame in an activity, sent just before the real one; and each command of each cluster */
+/* Seeds: each kind of frame in an activity, sent just before the real one; and each command of each cluster
+ */
 
 typedef struct {
     GPtrArray *seeds;
@@ -286,7 +287,8 @@ static void add_seeds(const void *shared, GPtrArray *seeds)
             add_command(seeds, random, cluster, command, false);
     }
     for (unsigned id = 0; id <= UINT8_MAX; id++) {
-        const zcl_command *command = zcl_command_of(NULL, &(zcl_header){.global = true, .command = (uint8_t)id});
+        const zcl_command *command =
+            zcl_command_of(NULL, &(zcl_header){.global = true, .command = (uint8_t)id});
         if (command)
             add_command(seeds, random, catalog_cluster_named("identify"), command, true);
     }

@@ -39,7 +39,8 @@ static void check_values(const tlv_element *element, zcl_arena *arena)
 
 static void check_fields(const tlv_element *element, const zcl_cluster_definition *cluster, zcl_arena *arena)
 {
-    for (const zcl_command *command = cluster ? cluster->commands : NULL; command && command->name; command++) {
+    for (const zcl_command *command = cluster ? cluster->commands : NULL; command && command->name;
+         command++) {
         void *payload = NULL;
         if (im_fields_from_tlv(command, element, arena, &payload) == IM_SUCCESS)
             im_fields_to_tlv(command, payload, arena);

@@ -15,7 +15,7 @@ typedef struct {
     bool *forgot;
     GHashTable *first_arrivals; /* from a tag to the record of its first delivery */
     sim_record last_delivery;   /* by any node's APS layer */
-    uint64_t *duplicates; /* by flow, as last seen */
+    uint64_t *duplicates;       /* by flow, as last seen */
 } watch;
 
 static const flow_account *account_of(const world *running, size_t flow_index)
@@ -51,9 +51,10 @@ static void check_duplicates(watch *watching)
             continue;
         watching->duplicates[i] = account_of(running, i)->duplicates;
         if (!explains_duplicate(watching))
-            g_string_append_printf(watching->faults, "%s (%s): duplicate delivery at %s by %" G_GINT64_FORMAT " us\n",
-                                   running->plan->flows[i].name, running->plan->flows[i].type->name,
-                                   running->plan->nodes[watching->last_delivery.node].name, world_now(running));
+            g_string_append_printf(
+                watching->faults, "%s (%s): duplicate delivery at %s by %" G_GINT64_FORMAT " us\n",
+                running->plan->flows[i].name, running->plan->flows[i].type->name,
+                running->plan->nodes[watching->last_delivery.node].name, world_now(running));
     }
 }
 
@@ -69,7 +70,8 @@ static void observe(void *context, const sim_record *record)
         sim_record *first = g_memdup2(record, sizeof *record);
         g_hash_table_insert(watching->first_arrivals, &first->tag, first);
     }
-    watching->forgot[record->node] |= stack->aps->counters_received->len >= stack->config->aps.duplicate_table_size;
+    watching->forgot[record->node] |=
+        stack->aps->counters_received->len >= stack->config->aps.duplicate_table_size;
 }
 
 static void note_power_cycles(watch *watching)
@@ -119,8 +121,13 @@ static bool sends_broadcasts(const scenario_flow *entry)
 static void check_flow(const scenario_flow *entry, json_t *result, GString *faults)
 {
     static const char *const counts[] = {"in_flight", "double_charges", "unpaid_goods", NULL};
-    static const char *const causes[] = {"damaged", "zcl_malformed", "aps_malformed", "zcl_unsendable", "nwk_invalid_frame",
-                                         "mac_frame_too_long", NULL};
+    static const char *const causes[] = {"damaged",
+                                         "zcl_malformed",
+                                         "aps_malformed",
+                                         "zcl_unsendable",
+                                         "nwk_invalid_frame",
+                                         "mac_frame_too_long",
+                                         NULL};
     static const char *const unicast_causes[] = {"not_reached", NULL};
     g_autofree char *place = g_strdup_printf("%s (%s)", entry->name, entry->type->name);
     json_t *lost = json_object_get(result, "lost"), *count;
@@ -152,7 +159,11 @@ json_t *invariants_check(const scenario *plan, sim_time busy, GString *faults)
     g_autofree bool *forgot = g_new0(bool, plan->node_count);
     g_autofree uint64_t *duplicates = g_new0(uint64_t, plan->flow_count);
     g_autoptr(GHashTable) first_arrivals = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, g_free);
-    watch watching = {.first_arrivals = first_arrivals, .running = world_create(plan, NULL), .faults = faults, .forgot = forgot, .duplicates = duplicates};
+    watch watching = {.first_arrivals = first_arrivals,
+                      .running = world_create(plan, NULL),
+                      .faults = faults,
+                      .forgot = forgot,
+                      .duplicates = duplicates};
     note_power_cycles(&watching);
     world_add_observer(watching.running, (sim_observer){observe, &watching});
     g_autoptr(GString) text = NULL;
@@ -161,7 +172,8 @@ json_t *invariants_check(const scenario *plan, sim_time busy, GString *faults)
     world_destroy(watching.running);
 
     for (size_t i = 0; i < plan->flow_count; i++)
-        check_flow(&plan->flows[i], json_object_get(json_object_get(results, "flows"), plan->flows[i].name), faults);
+        check_flow(&plan->flows[i], json_object_get(json_object_get(results, "flows"), plan->flows[i].name),
+                   faults);
     check_network(json_object_get(results, "network"), faults);
 
     world *rerun = world_create(plan, NULL);

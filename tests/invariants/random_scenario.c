@@ -10,7 +10,8 @@ static const char *const sections[] = {
     "(|||preset: (emberznet|z_stack|zboss|pro_minimum)\n)",
     "radio: {channel: (15|<11-26>)(||, shadowing: <1-6>dB)(||, rssi_noise: <1-6>dB)"
     "(||||, fading: {model: (rayleigh|rician), coherence_time: (0|20|500)ms})}\n",
-    "network: {start: (commissioned|commissioned|join(|, permit_join: 1h)(||, link_key_update: (never|require)))"
+    "network: {start: (commissioned|commissioned|join(|, permit_join: 1h)(||, link_key_update: "
+    "(never|require)))"
     "(||||, security: none)}\n",
     "(||mac: {max_frame_retries: <0-7>(|, queue_size: <1-4>)(|, indirect_queue_size: <1-3>)"
     "(|, receive_queue_size: <1-3>)(|, duplicate_table_size: <0-2>)(|, min_be: <0-3>)"
@@ -29,15 +30,17 @@ static const char *const sections[] = {
     "tx_power: <0-20>dBm(|, stop: 50s)}}\n)",
 };
 
-static const char node_extras[] =
-    "(|||||, processing_delay: <1-30>ms)(|||||, clock_drift: (|-)(40|5000)ppm)(|||||||||||, power_on: <1-30>s)"
-    "(|||||||||, radio: {tx_power: -<5-20>dBm})"
-    "(|||||||||, mobility: {model: waypoints, speed: <1-10>m/s, waypoints: [[<0-150>, <0-150>], [<0-60>, 0]]})";
+static const char node_extras[] = "(|||||, processing_delay: <1-30>ms)(|||||, clock_drift: "
+                                  "(|-)(40|5000)ppm)(|||||||||||, power_on: <1-30>s)"
+                                  "(|||||||||, radio: {tx_power: -<5-20>dBm})"
+                                  "(|||||||||, mobility: {model: waypoints, speed: <1-10>m/s, waypoints: "
+                                  "[[<0-150>, <0-150>], [<0-60>, 0]]})";
 
 #define SERIES "(|, count: <2-4>|, interval: <3-15>s)"
 #define RATE "(||||, data_rate_control: true)"
-#define FOLLOWED                                                                                          \
-    "from: ($a|[$m]), to: $b, cluster: on_off, attribute: OnOff, interval: <300-6000>ms, min_interval: <0-2>s," \
+#define FOLLOWED                                                                                         \
+    "from: ($a|[$m]), to: $b, cluster: on_off, attribute: OnOff, interval: <300-6000>ms, min_interval: " \
+    "<0-2>s,"                                                                                            \
     " max_interval: (5|60)s"
 
 static const char *const flows[] = {
@@ -69,10 +72,13 @@ static const char *const flows[] = {
     "reporting, " FOLLOWED,
     "subscription, " FOLLOWED,
     "information, from: n1, to: [n2(|, n3)], access_point: n0(|, browse: true|, inquiry: (all|depth))"
-    "(|, server: discovered)(||, link_key: true)(||, fragment: true)(||, prefer: [a](|, ask_preferences: true)), "
-    "contents: [{id: 0, title: a, children: [1, 2]}, {id: 1, size: <1-400>, delivery: (local|forward|redirect)}, "
+    "(|, server: discovered)(||, link_key: true)(||, fragment: true)(||, prefer: [a](|, ask_preferences: "
+    "true)), "
+    "contents: [{id: 0, title: a, children: [1, 2]}, {id: 1, size: <1-400>, delivery: "
+    "(local|forward|redirect)}, "
     "{id: 2, title: b, size: <1-60>}]" SERIES,
-    "information, from: $a, to: [$m], operation: (push" SERIES "|update" SERIES "|advertise, interval: <2-9>s), "
+    "information, from: $a, to: [$m], operation: (push" SERIES "|update" SERIES
+    "|advertise, interval: <2-9>s), "
     "contents: {id: <3-9>, title: c, size: <1-300>}",
     "location, targets: n1, gateway: n0, anchors: [n2, n3(|, n4)], pings: <1-5>"
     "(|, tell_targets: true|, method: (lateration|signposting))" SERIES,
@@ -172,8 +178,9 @@ static void add_nodes(drafting *draft)
             place_router(draft, shape, spacing, i, routers_at);
         const uint32_t *near = routers_at[routes ? i : between(draft, 0, draft->routers - 1)];
         uint32_t aside = routes ? 0 : between(draft, 1, 30);
-        g_string_append_printf(draft->text, "  n%u: {position: [%u, %u], role: ", i, near[0], near[1] + aside);
-        add(draft, i == 0   ? "coordinator, device: access_point(|||, nwk: {concentrator: (low_ram|high_ram)})"
+        g_string_append_printf(draft->text, "  n%u: {position: [%u, %u], role: ", i, near[0],
+                               near[1] + aside);
+        add(draft, i == 0 ? "coordinator, device: access_point(|||, nwk: {concentrator: (low_ram|high_ram)})"
                    : routes ? "router"
                             : "(end_device|end_device|sleepy_end_device)");
         add(draft, node_extras);

@@ -52,7 +52,8 @@ static scenario *first_accepted(uint32_t number, tally *totals)
 
 static void add_to_tally(const scenario *plan, const json_t *results, tally *totals)
 {
-    totals->frames += (uint64_t)json_integer_value(json_object_get(json_object_get(results, "radio"), "frames"));
+    totals->frames +=
+        (uint64_t)json_integer_value(json_object_get(json_object_get(results, "radio"), "frames"));
     for (size_t i = 0; i < plan->flow_count; i++) {
         const json_t *result = json_object_get(json_object_get(results, "flows"), plan->flows[i].name);
         totals->offered += (uint64_t)json_integer_value(json_object_get(result, "offered"));
