@@ -62,7 +62,8 @@ static const result_field results[] = {
 #define LOSS_UNANSWERED "billing_unanswered"
 #define LOSS_NO_CREDIT "no_credit"
 #define LOSS_NO_PLATFORM "billing_platform_silent"
-static const char *const loss_causes[] = {LOSS_NO_CREDIT, LOSS_NO_PLATFORM, LOSS_NO_SERVER, LOSS_UNANSWERED, NULL};
+static const char *const loss_causes[] = {LOSS_NO_CREDIT, LOSS_NO_PLATFORM, LOSS_NO_SERVER, LOSS_UNANSWERED,
+                                          NULL};
 
 typedef struct {
     customer *who;
@@ -184,7 +185,8 @@ static void at_user(void *context, zcl_cluster *client, int event, const void *d
         stop_using(user);
         /* Default Responses carry no tag, so a lost answer leaves no cause of its own. */
         if (why == ZCL_TIMEOUT)
-            flow_note_timeout(state->crowd.running, user->who->visit->tag, user->who->node->index, LOSS_UNANSWERED);
+            flow_note_timeout(state->crowd.running, user->who->visit->tag, user->who->node->index,
+                              LOSS_UNANSWERED);
         customer_end(user->who, why == ZCL_NOT_AUTHORIZED ? LOSS_NO_CREDIT
                                 : no_platform             ? LOSS_NO_PLATFORM
                                                           : NULL);

@@ -48,8 +48,8 @@ static const result_field results[] = {
 #define LOSS_DECLINED "payment_declined"
 #define LOSS_ABORTED "payment_aborted"
 #define LOSS_BANK_TOO_SLOW "bank_too_slow"
-static const char *const loss_causes[] = {LOSS_UNANSWERED, LOSS_DECLINED, LOSS_ABORTED, LOSS_BANK_TOO_SLOW, LOSS_NO_SERVER,
-                                          NULL};
+static const char *const loss_causes[] = {LOSS_UNANSWERED,    LOSS_DECLINED,  LOSS_ABORTED,
+                                          LOSS_BANK_TOO_SLOW, LOSS_NO_SERVER, NULL};
 
 typedef struct {
     int64_t spent;

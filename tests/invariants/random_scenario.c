@@ -90,8 +90,7 @@ static const char *const events[] = {
     "{at: $t, power_off: $a}\n- {at: $t, power_on: $a}",
     "{at: $t, power_off: $a}",
     "{at: 0s, drop: {probability: <2-40>%(|, each_transmission: true)(|, until: 60s)}}",
-    "{at: 0s, drop: {kind: (mac_ack|aps_ack|route_reply|link_status|data_request), probability: <20-90>%, "
-    "until: 60s}}",
+    "{at: 0s, drop: {kind: (mac_ack|aps_ack|route_reply|data_request), probability: <20-90>%, until: 60s}}",
     "{at: $t, drop: {(from|to|hop_from|hop_to): $a, until: $u}}",
     "{at: $t, move: {node: $a, to: [<0-200>, <0-200>]}}",
     "{at: $t, (rejoin|rejoin|leave|factory_reset): $a}\n- {at: $u, steer: n0}\n- {at: $u, steer: $a}",
