@@ -89,7 +89,7 @@ static bool read_integer(const value_format *format, const document_node *writte
         return true;
     }
     if (format->type == ZCL_EUI64 && strchr(written->text, ':')) {
-        zcl_octets octets;
+        zcl_octets octets = {0};
         if (!read_hexadecimal(format, written, arena, &octets, NULL) || octets.length != sizeof whole)
             return document_fail(error, written,
                                  "%s: '%s' must be eight bytes, as in 00:12:4b:00:01:02:03:04", format->name,
