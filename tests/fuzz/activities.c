@@ -7,7 +7,7 @@
 
 static const char network[] = "duration: 8s\n"
                               "nodes:\n"
-                              "  hub: {role: coordinator}\n"
+                              "  hub: {role: coordinator, device: access_point}\n"
                               "  relay: {role: router, position: [10, 0]}\n"
                               "  phone: {role: end_device, position: [14, 3]}\n"
                               "  tag: {role: sleepy_end_device, position: [-3, 6]}\n"
@@ -40,7 +40,7 @@ static const char *const activities[] = {
          "contents: "
          "[{id: 0, title: a, children: [1, 2]}, {id: 1, size: 20, delivery: forward}, {id: 2, size: 90}]"),
     FLOW("type: information, operation: update, from: hub, to: relay, contents: {id: 2, title: a, text: b}"),
-    FLOW("type: location, gateway: hub, anchors: [phone], targets: relay, pings: 2, tell_targets: true"),
+    FLOW("type: location, gateway: hub, anchors: [hub, phone], targets: relay, pings: 2, tell_targets: true"),
     "events:\n"
     "- {at: 0s, im_read: {from: hub, to: relay, attributes: {cluster: basic}}}\n"
     "- {at: 300ms, im_write: {from: hub, to: relay, timed: 1s, delay: 100ms,\n"
