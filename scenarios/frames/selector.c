@@ -1,5 +1,6 @@
 #include "scenarios/frames/selector.h"
 
+#include "scenarios/loader/node_set.h"
 #include "scenarios/frames/field_match.h"
 #include "scenarios/frames/name_list.h"
 #include "scenarios/loader/scenario.h"
@@ -132,10 +133,7 @@ bool selector_read(scenario *owner, const document_node *written, frame_selector
 
 bool node_set_admits(node_set nodes, uint32_t node)
 {
-    for (size_t i = 0; i < nodes.count; i++)
-        if (nodes.indices[i] == node)
-            return true;
-    return nodes.count == 0 || node == EVERY_NODE;
+    return nodes.count == 0 || node == EVERY_NODE || node_set_includes(nodes, node);
 }
 
 static bool nodes_match(const frame_selector *selector, const watched_frame *frame)

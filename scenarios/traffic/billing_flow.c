@@ -1,4 +1,5 @@
 /* Metered sessions, and an audit of the platform's charges against the access points' meters. */
+#include "scenarios/loader/node_set.h"
 #include "scenarios/traffic/customers.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "ta_clusters/billing/billing.h"
@@ -92,7 +93,7 @@ static bool agrees_with(const scenario *plan, const scenario_flow *entry, const 
                              earlier->name);
     for (size_t i = 0; i < own->customers.to.count; i++) {
         uint32_t node = own->customers.to.indices[i];
-        if (series_includes(other->customers.to, &(world_node){.index = node}))
+        if (node_set_includes(other->customers.to, node))
             return document_fail(error, document_place(entry->written, "platform"),
                                  "%s has another platform in the flow '%s'", plan->nodes[node].name,
                                  earlier->name);
@@ -104,9 +105,8 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
 {
     const billing_settings *settings = entry->settings;
     const document_node *where = document_place(entry->written, "platform");
-    const world_node platform = {.index = settings->platform};
-    if (series_includes(settings->customers.from, &platform) ||
-        series_includes(settings->customers.to, &platform))
+    if (node_set_includes(settings->customers.from, settings->platform) ||
+        node_set_includes(settings->customers.to, settings->platform))
         return document_fail(error, where, "the platform cannot also be in from or to");
     if (settings->credit % SIM_SECONDS(1) != 0)
         return document_fail(error, document_place(entry->written, "credit"), "credit must be whole seconds");
@@ -234,7 +234,7 @@ static void node_started(void *context, world_node *node)
     } else if (node->index == settings->platform) {
         billing_set_credit(client_of(node), settings->credit / SIM_SECONDS(1));
         zcl_listen(client_of(node), &auditor, state);
-    } else if (series_includes(settings->customers.to, node)) {
+    } else if (node_set_includes(settings->customers.to, node->index)) {
         zcl_cluster *server = zcl_find_cluster(node->endpoint, BILLING_CLUSTER, ZCL_SERVER);
         billing_set_platform(server, world_ieee_address(settings->platform), NODE_ENDPOINT,
                              settings->customers.patience);

@@ -1,5 +1,6 @@
 #include "scenarios/traffic/customers.h"
 
+#include "scenarios/loader/node_set.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "stack/nwk/nwk.h"
 
@@ -26,7 +27,7 @@ bool customers_prepare(scenario *plan, scenario_flow *entry, const zcl_cluster_d
     settings->series.to = settings->from;
     for (size_t i = 0; i < settings->to.count; i++) {
         uint32_t node = settings->to.indices[i];
-        if (series_includes(settings->from, &(world_node){.index = node}))
+        if (node_set_includes(settings->from, node))
             return document_fail(error, to, "%s cannot be in both from and to", plan->nodes[node].name);
         node_add_cluster(plan, node, cluster, ZCL_SERVER, to);
     }

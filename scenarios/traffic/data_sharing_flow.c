@@ -1,4 +1,5 @@
 /* A file that is read, written or modified through the Data Sharing cluster, and compared on arrival. */
+#include "scenarios/loader/node_set.h"
 #include "scenarios/traffic/partition_setup.h"
 #include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/node_clusters.h"
@@ -395,9 +396,9 @@ static void node_started(void *context, world_node *node)
 {
     static const zcl_listener blocks = {.event = on_block}, files = {.event = on_stored};
     sharing_state *state = context;
-    if (series_includes(state->settings->series.to, node))
+    if (node_set_includes(state->settings->series.to, node->index))
         zcl_listen(zcl_find_cluster(node->endpoint, DATA_SHARING_CLUSTER, ZCL_CLIENT), &files, state);
-    if (!series_includes(state->settings->series.from, node))
+    if (!node_set_includes(state->settings->series.from, node->index))
         return;
     zcl_listen(zcl_find_cluster(node->endpoint, PARTITION_CLUSTER, ZCL_CLIENT), &blocks, state);
     if (state->settings->operation == OPERATION_READ)

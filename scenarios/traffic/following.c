@@ -1,6 +1,7 @@
 #include "scenarios/traffic/following.h"
 
-#include "scenarios/traffic/series.h"
+#include "scenarios/loader/scenario.h"
+#include "scenarios/loader/node_set.h"
 #include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/lookup.h"
 #include "scenarios/zcl/node_clusters.h"
@@ -81,7 +82,7 @@ static bool check_rivals(const scenario *plan, const scenario_flow *entry, GErro
     for (const scenario_flow *other = plan->flows; other < entry; other++) {
         const following_settings *theirs = other->settings;
         for (size_t i = 0; other->type->keys == following_keys && i < ours->from.count; i++) {
-            if (!series_includes(theirs->from, &(world_node){.index = ours->from.indices[i]}))
+            if (!node_set_includes(theirs->from, ours->from.indices[i]))
                 continue;
             const char *name = plan->nodes[ours->from.indices[i]].name;
             if (theirs->attribute == ours->attribute)
@@ -117,7 +118,7 @@ bool following_prepare(scenario *plan, scenario_flow *entry, GError **error)
     if (settings->min_interval > settings->max_interval)
         return document_fail(error, document_place(entry->written, "min_interval"),
                              "min_interval must not exceed max_interval");
-    if (series_includes(settings->from, &(world_node){.index = settings->to}))
+    if (node_set_includes(settings->from, settings->to))
         return document_fail(error, document_place(entry->written, "to"), "a node cannot follow itself");
     for (size_t i = 0; i < settings->from.count; i++)
         node_add_cluster(plan, settings->from.indices[i], settings->cluster, ZCL_SERVER,

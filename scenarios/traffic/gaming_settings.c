@@ -1,5 +1,6 @@
 #include "scenarios/traffic/gaming_settings.h"
 
+#include "scenarios/loader/node_set.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "ta_clusters/information/information.h"
 #include "ta_clusters/partition/partition.h"
@@ -57,7 +58,7 @@ const scenario_key gaming_keys[] = {
 
 static bool takes_part(const gaming_settings *settings, uint32_t node)
 {
-    return node == settings->host || series_includes(settings->players, &(world_node){.index = node});
+    return node == settings->host || node_set_includes(settings->players, node);
 }
 
 static const zcl_value *preset_of(const scenario *plan, uint32_t node, uint16_t attribute)
@@ -132,7 +133,7 @@ static void add_information(scenario *plan, uint32_t node, zcl_side side, const 
 bool gaming_prepare(scenario *plan, scenario_flow *entry, GError **error)
 {
     const gaming_settings *settings = entry->settings;
-    if (series_includes(settings->players, &(world_node){.index = settings->host}))
+    if (node_set_includes(settings->players, settings->host))
         return document_fail(error, document_place(entry->written, "players"),
                              "the host cannot also be in players");
     for (size_t i = 0; i <= settings->players.count; i++) {

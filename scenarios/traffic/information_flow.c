@@ -1,4 +1,5 @@
 /* Contents that are requested, pushed, advertised, updated or deleted through the Information cluster. */
+#include "scenarios/loader/node_set.h"
 #include "scenarios/traffic/information_state.h"
 #include "scenarios/world/loss_causes.h"
 
@@ -321,7 +322,7 @@ static void node_started(void *context, world_node *node)
 {
     static const zcl_listener blocks = {.event = on_block};
     info_state *state = context;
-    bool serves = series_includes(info_servers(state->settings), node);
+    bool serves = node_set_includes(info_servers(state->settings), node->index);
     zcl_cluster *carrier = zcl_find_cluster(node->endpoint, PARTITION_CLUSTER, ZCL_CLIENT);
     if (carrier && state->exchanges.pair_count > 0)
         zcl_listen(carrier, &blocks, state);
@@ -329,7 +330,7 @@ static void node_started(void *context, world_node *node)
         stock(state, node);
     if (serves)
         start_server(state, node);
-    if (series_includes(info_clients(state->settings), node))
+    if (node_set_includes(info_clients(state->settings), node->index))
         start_client(state, node);
 }
 

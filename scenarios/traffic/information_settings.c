@@ -1,5 +1,6 @@
 #include "scenarios/traffic/information_settings.h"
 
+#include "scenarios/loader/node_set.h"
 #include "scenarios/traffic/partition_setup.h"
 #include "scenarios/zcl/node_clusters.h"
 
@@ -160,7 +161,7 @@ static bool check_applicable(const scenario_flow *entry, GError **error)
 static bool share_a_node(node_set one, node_set other)
 {
     for (size_t i = 0; i < one.count; i++)
-        if (series_includes(other, &(world_node){.index = one.indices[i]}))
+        if (node_set_includes(other, one.indices[i]))
             return true;
     return false;
 }

@@ -1,4 +1,5 @@
 /* Smart-card sessions: a card is inserted, answers the reader's APDUs, and is extracted. */
+#include "scenarios/loader/node_set.h"
 #include "scenarios/traffic/iso7816_settings.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/zcl/node_clusters.h"
@@ -380,7 +381,7 @@ static void node_started(void *context, world_node *node)
 {
     static const zcl_listener reader = {.received = at_reader}, holder = {.received = at_card};
     tunnel_state *state = context;
-    if (series_includes(state->settings->series.to, node)) {
+    if (node_set_includes(state->settings->series.to, node->index)) {
         state->reader.server = zcl_find_cluster(node->endpoint, ISO7816_CLUSTER, ZCL_SERVER);
         zcl_listen(state->reader.server, &reader, state);
     }
@@ -392,7 +393,7 @@ static void node_started(void *context, world_node *node)
 static void node_stopped(void *context, world_node *node)
 {
     tunnel_state *state = context;
-    if (series_includes(state->settings->series.to, node))
+    if (node_set_includes(state->settings->series.to, node->index))
         close_session(state);
     for (size_t i = 0; i < state->sessions.pair_count; i++) {
         if (state->cards[i].pair->from == node) {

@@ -1,4 +1,5 @@
 /* A gateway locates nodes through the RSSI Location cluster; each position is held against the true one. */
+#include "scenarios/loader/node_set.h"
 #include "radio_model/medium.h"
 #include "scenarios/traffic/series.h"
 #include "scenarios/world/histogram.h"
@@ -359,11 +360,11 @@ static void node_started(void *context, world_node *node)
 {
     static const zcl_listener listener = {.event = on_event};
     location_state *state = context;
-    if (series_includes(state->settings->anchors, node))
+    if (node_set_includes(state->settings->anchors, node->index))
         start_anchor(state, node);
     if (node->index == state->settings->gateway)
         zcl_listen(zcl_find_cluster(node->endpoint, LOCATION_CLUSTER, ZCL_CLIENT), &listener, state);
-    if (!series_includes(state->settings->series.from, node))
+    if (!node_set_includes(state->settings->series.from, node->index))
         return;
     zcl_cluster *server = zcl_find_cluster(node->endpoint, LOCATION_CLUSTER, ZCL_SERVER);
     *location_policy_of(server) =

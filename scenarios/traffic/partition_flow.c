@@ -1,4 +1,5 @@
 /* Large frames of a given size, sent through the Partition cluster and compared on arrival. */
+#include "scenarios/loader/node_set.h"
 #include "scenarios/traffic/partition_setup.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "stack/zcl/codec.h"
@@ -248,9 +249,9 @@ static void node_started(void *context, world_node *node)
 {
     static const zcl_listener sender = {.event = on_progress}, receiver = {.received = on_frame};
     partition_state *state = context;
-    if (series_includes(state->transfers.settings->from, node))
+    if (node_set_includes(state->transfers.settings->from, node->index))
         zcl_listen(zcl_find_cluster(node->endpoint, PARTITION_CLUSTER, ZCL_CLIENT), &sender, state);
-    if (series_includes(state->transfers.settings->to, node))
+    if (node_set_includes(state->transfers.settings->to, node->index))
         zcl_listen(zcl_add_cluster(node->endpoint, &datagram_cluster, ZCL_SERVER, NULL, 0), &receiver, state);
 }
 

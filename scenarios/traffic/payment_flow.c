@@ -1,4 +1,5 @@
 /* Purchases, the bank that moves their funds outside the network, and an audit of its books. */
+#include "scenarios/loader/node_set.h"
 #include "scenarios/traffic/customers.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "ta_clusters/books.h"
@@ -223,7 +224,7 @@ static void node_started(void *context, world_node *node)
     customer *who = state->buyers.by_node[node->index];
     if (who)
         zcl_listen(zcl_find_cluster(node->endpoint, PAYMENT_CLUSTER, ZCL_CLIENT), &buyer, who);
-    else if (series_includes(state->settings->customers.to, node))
+    else if (node_set_includes(state->settings->customers.to, node->index))
         zcl_listen(zcl_find_cluster(node->endpoint, PAYMENT_CLUSTER, ZCL_SERVER), &seller, state);
 }
 

@@ -142,14 +142,6 @@ void series_clear(series *repeating)
     g_free(repeating->pairs);
 }
 
-bool series_includes(node_set nodes, const world_node *node)
-{
-    for (size_t i = 0; i < nodes.count; i++)
-        if (nodes.indices[i] == node->index)
-            return true;
-    return false;
-}
-
 series_pair *series_pair_of(const series *repeating, stack_tag tag)
 {
     uint64_t memo;

@@ -76,7 +76,6 @@ bool series_check(const scenario_flow *entry, const series_settings *settings, G
 void series_start(series *repeating, flow *running, const series_settings *settings,
                   series_exchange exchange);
 void series_clear(series *repeating);
-bool series_includes(node_set nodes, const world_node *node);
 
 /* The pair whose open message has this tag, even if it has gone on to another; NULL for a foreign tag. */
 series_pair *series_pair_of(const series *repeating, stack_tag tag);
