@@ -24,16 +24,4 @@ void procedure_expect_responses(world_event *event);
 /* A zdo_response_handler whose context is the event. */
 void procedure_note_response(void *context, uint16_t source, const zdp_message *response);
 
-/* Bind and unbind differ only in their request. */
-typedef struct {
-    uint32_t from, to, by;
-    uint16_t group;
-    const document_node *cluster_name;
-    uint16_t cluster;
-} binding_settings;
-
-extern const scenario_key binding_keys[];
-bool binding_prepare(scenario *plan, scenario_event *entry, GError **error);
-void binding_request(world_event *event, uint16_t request);
-
 #endif

@@ -1,4 +1,4 @@
-#include "scenarios/events/procedure.h"
+#include "scenarios/events/binding.h"
 
 static void fire(world_event *event)
 {
