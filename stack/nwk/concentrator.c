@@ -48,12 +48,6 @@ void nwk_concentrator_start(nwk_layer *nwk)
         advertise_at(nwk, stack_now(nwk->stack) + (nwk->commissioned ? 0 : STACK_SECONDS(5)));
 }
 
-void nwk_request_many_to_one(zigbee_stack *stack)
-{
-    if (stack->nwk->routing && !nwk_is_tree(stack->nwk))
-        advertise_at(stack->nwk, stack_now(stack));
-}
-
 void nwk_concentrator_repair(nwk_layer *nwk, uint16_t address)
 {
     nwk_table_forget(&nwk->concentrator.source_routes, address);

@@ -148,7 +148,6 @@ void nwk_device_announced(zigbee_stack *stack, uint16_t address, uint64_t ieee_a
 
 /* Routes. A configured concentrator advertises by itself. */
 
-void nwk_request_many_to_one(zigbee_stack *stack);
 /* End-to-end delivery keeps failing: the next frame for this destination looks for a new route. */
 void nwk_forget_route(zigbee_stack *stack, uint16_t destination);
 
