@@ -1,8 +1,8 @@
 #include "scenarios/frames/selector.h"
 
-#include "scenarios/loader/node_set.h"
 #include "scenarios/frames/field_match.h"
 #include "scenarios/frames/name_list.h"
+#include "scenarios/loader/node_set.h"
 #include "scenarios/loader/scenario.h"
 #include "stack/zcl/global.h"
 #include "traces/decoder/decoder.h"

@@ -1,6 +1,6 @@
 /* A file that is read, written or modified through the Data Sharing cluster, and compared on arrival. */
 #include "scenarios/loader/node_set.h"
-#include "scenarios/traffic/partition_setup.h"
+#include "scenarios/traffic/common/partition_setup.h"
 #include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "ta_clusters/data_sharing/data_sharing.h"

@@ -1,6 +1,6 @@
 /* Plain application payloads of a given size, to one node, a group or everyone. */
-#include "scenarios/traffic/pairing.h"
-#include "scenarios/traffic/rate_claim.h"
+#include "scenarios/traffic/common/pairing.h"
+#include "scenarios/traffic/common/rate_claim.h"
 #include "scenarios/world/flow.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/world/loss_causes.h"

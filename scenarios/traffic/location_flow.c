@@ -1,7 +1,7 @@
 /* A gateway locates nodes through the RSSI Location cluster; each position is held against the true one. */
-#include "scenarios/loader/node_set.h"
 #include "radio_model/medium.h"
-#include "scenarios/traffic/series.h"
+#include "scenarios/loader/node_set.h"
+#include "scenarios/traffic/common/series.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "ta_clusters/discovery.h"

@@ -1,6 +1,6 @@
 /* Large frames of a given size, sent through the Partition cluster and compared on arrival. */
 #include "scenarios/loader/node_set.h"
-#include "scenarios/traffic/partition_setup.h"
+#include "scenarios/traffic/common/partition_setup.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "stack/zcl/codec.h"
 #include "stack/zcl/general/datagram.h"

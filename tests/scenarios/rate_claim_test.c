@@ -1,5 +1,5 @@
 /* Data Rate Control governs each kind of bulk flow, and lets go afterwards. */
-#include "scenarios/traffic/rate_claim.h"
+#include "scenarios/traffic/common/rate_claim.h"
 #include "tests/support/simulation.h"
 
 #define NETWORK                                                                                            \

@@ -1,0 +1,41 @@
+/* Counts, as a sniffer would, every transmission that a flow's method causes: on each hop, with each retry
+ * and acknowledgement. Tags would not do, since only reports of changes carry one. */
+#include "scenarios/traffic/following/following.h"
+
+static followed *pair_of(const following *state, uint32_t publisher)
+{
+    return g_hash_table_lookup(state->pair_of_node, GUINT_TO_POINTER(publisher));
+}
+
+static frame_purpose purpose_of(const following *state, const watched_frame *frame)
+{
+    const decoded_frame *decoded = frame->decoded;
+    uint64_t answered = decoded->mac.acknowledged.number;
+    if (decoded_is_mac_ack(decoded))
+        return answered && state->recent[answered % RECENT_FRAMES] == answered ? PURPOSE_MAC_ACK
+                                                                               : PURPOSE_FOREIGN;
+    bool from_publisher = frame->from != state->settings->to;
+    followed *pair = pair_of(state, from_publisher ? frame->from : frame->to);
+    if (!pair || !decoded->aps.present ||
+        (from_publisher && frame->to != state->settings->to && frame->to != EVERY_NODE))
+        return PURPOSE_FOREIGN;
+    const aps_header *header = &decoded->aps.header;
+    if (header->type == APS_FRAME_ACK)
+        return pair->counted_frames[!from_publisher][header->counter] ? PURPOSE_APS_ACK : PURPOSE_FOREIGN;
+    frame_purpose purpose = header->type == APS_FRAME_DATA && pair->has_begun
+                                ? state->method->purpose_of(pair, from_publisher, decoded)
+                                : PURPOSE_FOREIGN;
+    pair->counted_frames[from_publisher][header->counter] = purpose != PURPOSE_FOREIGN;
+    return purpose;
+}
+
+void following_count_frame(void *context, const watched_frame *frame)
+{
+    following *state = context;
+    frame_purpose purpose = purpose_of(state, frame);
+    if (purpose == PURPOSE_FOREIGN)
+        return;
+    state->frames[purpose]++;
+    state->airtime += frame->end - frame->start;
+    state->recent[frame->decoded->capture.number % RECENT_FRAMES] = frame->decoded->capture.number;
+}
