@@ -20,7 +20,8 @@ static const loss_cause misses[RADIO_MISS_REASONS] = {
 
 static const loss_cause others[] = {
     {LOSS_DAMAGED, "What arrived differs from what was sent."},
-    {LOSS_NOT_REACHED, "A broadcast died out before any copy came within the receiver's range."},
+    {LOSS_NOT_REACHED, "No copy came to the receiver, and no node noted why: a broadcast died out, or a "
+                       "unicast went to a node that had taken over its address."},
 };
 
 const char *loss_cause_of_miss(radio_miss_reason reason)
