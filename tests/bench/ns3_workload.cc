@@ -15,7 +15,8 @@
 
 using namespace ns3;
 
-namespace {
+namespace
+{
 
 constexpr uint16_t PAN = 1;
 constexpr unsigned NWK_AND_APS_HEADERS = 16;
