@@ -18,7 +18,8 @@ const scenario_key aps_keys[] = {
          "Messages that may be waiting at once for an acknowledgement or for their destination's address."},
     {"duplicate_table_size", KEY_INTEGER, KEY_IN(aps_config, duplicate_table_size), .max = 4096,
      .fallback = "64",
-     .help = "Unicasts remembered, so that their repeats are not delivered. The oldest gives way."},
+     .help = "Unicasts remembered, so that their repeats are not delivered. The oldest gives way, and one "
+             "sender has at most 128."},
     {"duplicate_lifetime", KEY_DURATION, KEY_IN(aps_config, duplicate_lifetime), .max = STACK_SECONDS(3600),
      .fallback = "10s",
      .help = "How long a unicast is remembered. Keep it above the time that a sender spends retrying. A "

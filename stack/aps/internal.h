@@ -12,7 +12,8 @@ enum {
     APS_DATA_HEADER_LENGTH = 8,
     APS_FRAGMENT_HEADER_LENGTH = 2,
     APS_MAX_WINDOW = 8,
-    APS_WINDOW_COMPLETE = 0xff /* in an acknowledgement, unused bits are ones */
+    APS_REMEMBERED_PER_SOURCE = 128, /* half a lap of the counter */
+    APS_WINDOW_COMPLETE = 0xff       /* in an acknowledgement, unused bits are ones */
 };
 
 struct aps {
@@ -54,16 +55,6 @@ void aps_deliver(zigbee_stack *stack, const aps_incoming *frame);
 void aps_tables_restore(zigbee_stack *stack);
 void aps_tables_clear(zigbee_stack *stack);
 
-/* counters.c */
-
-void aps_counters_create(zigbee_stack *stack);
-void aps_counters_prefetch(const zigbee_stack *stack);
-uint8_t aps_take_counter(zigbee_stack *stack, uint16_t destination);
-bool aps_is_duplicate(const zigbee_stack *stack, const aps_incoming *frame);
-/* For a frame whose payload cannot be compared. */
-bool aps_counter_was_received(const zigbee_stack *stack, uint16_t source, uint8_t counter);
-void aps_remember_frame(zigbee_stack *stack, const aps_incoming *frame);
-
 /* transmission.c */
 
 /* One message to one destination, from the request to the confirm. */
@@ -94,6 +85,17 @@ void aps_acknowledgement_received(zigbee_stack *stack, const aps_incoming *frame
 bool aps_counter_is_awaited(const zigbee_stack *stack, uint16_t destination, uint8_t counter);
 void aps_transmissions_abort(zigbee_stack *stack);
 void aps_transmissions_destroy(zigbee_stack *stack);
+
+/* counters.c */
+
+void aps_counters_create(zigbee_stack *stack);
+void aps_counters_prefetch(const zigbee_stack *stack);
+uint8_t aps_take_counter(zigbee_stack *stack, const aps_message *message, bool fragmented);
+/* Whether the frame is one that is remembered, in which case it is reported. */
+bool aps_reject_duplicate(zigbee_stack *stack, const aps_incoming *frame);
+/* For a frame whose payload cannot be compared. */
+bool aps_counter_was_received(const zigbee_stack *stack, uint16_t source, uint8_t counter);
+void aps_remember_frame(zigbee_stack *stack, const aps_incoming *frame);
 
 /* send.c */
 

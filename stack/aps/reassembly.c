@@ -9,7 +9,7 @@ enum {
 typedef struct {
     GList link;
     zigbee_stack *stack;
-    uint16_t source;
+    uint16_t source, cluster;
     uint8_t counter;
     bool secured;
     unsigned total, window;
@@ -51,7 +51,7 @@ static reassembly *find_reassembly(const zigbee_stack *stack, const aps_incoming
     for (GList *link = stack->aps->reassemblies.head; link; link = link->next) {
         reassembly *collecting = link->data;
         if (collecting->source == block->carrier->source && collecting->counter == block->header.counter &&
-            collecting->secured == block->header.secured)
+            collecting->cluster == block->header.cluster && collecting->secured == block->header.secured)
             return collecting;
     }
     return NULL;
@@ -63,6 +63,7 @@ static reassembly *reassembly_new(zigbee_stack *stack, const aps_incoming *block
     *collecting = (reassembly){.link.data = collecting,
                                .stack = stack,
                                .source = block->carrier->source,
+                               .cluster = block->header.cluster,
                                .counter = block->header.counter,
                                .secured = block->header.secured,
                                .total = TOTAL_UNKNOWN,
@@ -137,9 +138,18 @@ static void collect(reassembly *collecting, const aps_incoming *block, unsigned 
 /* The acknowledgement of a whole window was lost. */
 static void acknowledge_again(zigbee_stack *stack, const aps_incoming *block, unsigned index)
 {
-    stack_observe(stack, OBSERVED_APS_DUPLICATE, block->carrier->tag, block->header.counter);
     aps_acknowledge(stack, block, (uint8_t)(index - index % stack->config->aps.max_window_size),
                     APS_WINDOW_COMPLETE);
+}
+
+static bool reject_repeat(zigbee_stack *stack, const reassembly *collecting, const aps_incoming *block,
+                          unsigned index)
+{
+    if (!collecting)
+        return aps_reject_duplicate(stack, block);
+    if (index < collecting->window)
+        stack_observe(stack, OBSERVED_APS_DUPLICATE, block->carrier->tag, block->header.counter);
+    return index < collecting->window;
 }
 
 void aps_block_received(zigbee_stack *stack, const aps_incoming *block)
@@ -152,7 +162,7 @@ void aps_block_received(zigbee_stack *stack, const aps_incoming *block)
     unsigned window = collecting ? collecting->window : 0;
     if (block->header.block == 0 || (collecting && index >= collecting->total))
         stack_drop(stack, DROP_APS_MALFORMED, tag);
-    else if (collecting ? index < window : aps_is_duplicate(stack, block))
+    else if (reject_repeat(stack, collecting, block, index))
         acknowledge_again(stack, block, index);
     else if (first && (block->header.block - 1U) * block->length >= config->max_transfer_size)
         stack_drop(stack, DROP_APS_TOO_LONG, tag);

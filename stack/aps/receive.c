@@ -50,10 +50,8 @@ static bool admit(zigbee_stack *stack, const aps_incoming *frame)
         return true;
     if (frame->header.ack_request)
         aps_acknowledge(stack, frame, 0, 0);
-    if (aps_is_duplicate(stack, frame)) {
-        stack_observe(stack, OBSERVED_APS_DUPLICATE, frame->carrier->tag, frame->header.counter);
+    if (aps_reject_duplicate(stack, frame))
         return false;
-    }
     aps_remember_frame(stack, frame);
     return true;
 }

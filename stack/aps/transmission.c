@@ -91,7 +91,7 @@ static void start_sending(transmission *sending)
 {
     zigbee_stack *stack = sending->stack;
     sending->attempts = 0;
-    sending->message.header.counter = aps_take_counter(stack, sending->message.address);
+    sending->message.header.counter = aps_take_counter(stack, &sending->message, sending->blocks > 1);
     sending->acknowledged = aps_unused_window_bits(stack, 0, sending->blocks);
     if (sending->blocks > 1)
         sending->next_block_at = aps_first_block_time(stack, sending->message.address);

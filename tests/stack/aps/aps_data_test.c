@@ -128,6 +128,22 @@ START_TEST(a_fast_sender_is_never_taken_for_a_repeat)
 }
 END_TEST
 
+/* More than a lap of the counter passes before any frame is forgotten, and most of the lap goes elsewhere. */
+START_TEST(a_payload_that_recurs_with_its_counter_is_not_taken_for_a_repeat)
+{
+    g_auto(trio) net;
+    trio_start(&net, 0, NULL);
+    for (unsigned i = 0; i < 3 * 256; i++) {
+        aps_request request = probe_request(&net.hub, i % 256 < 10 ? &net.a : &net.b, 1 + i % 64);
+        aps_send(net.hub.stack, &request);
+        simulation_advance_by(net.run, 8000);
+    }
+    simulation_advance_by(net.run, SIM_SECONDS(1));
+    ck_assert_uint_eq(net.a.received, 30);
+    ck_assert_uint_eq(net.b.received, 3 * 256 - 30);
+}
+END_TEST
+
 START_TEST(the_transmission_table_fills_and_empties)
 {
     g_auto(trio) net;
@@ -338,6 +354,7 @@ void aps_data_test(Suite *suite)
     tcase_add_loop_test(frames, without_a_duplicate_table_a_retry_is_delivered_again, 0, 2);
     tcase_add_test(frames, a_silent_peer_gets_four_transmissions);
     tcase_add_loop_test(frames, a_fast_sender_is_never_taken_for_a_repeat, 0, 4);
+    tcase_add_test(frames, a_payload_that_recurs_with_its_counter_is_not_taken_for_a_repeat);
     tcase_add_test(frames, the_transmission_table_fills_and_empties);
     tcase_add_test(frames, only_members_hear_a_group_and_membership_persists);
     tcase_add_test(frames, a_broadcast_reaches_every_endpoint_but_not_its_sender);
