@@ -52,10 +52,17 @@ void payment_client_destroy(zcl_cluster *client)
     book_close(zcl_state(client));
 }
 
+/* The order numbers stay, as frame counters do: a seller would take a reused one for a repeat, and answer
+ * with an old receipt. */
 void payment_client_reset(zcl_cluster *client)
 {
     let_go_of_all(client, exchange_cancel);
-    book_erase(zcl_state(client));
+    const book *purchases = zcl_state(client);
+    for (guint i = 0; i < purchases->rows->len; i++) {
+        purchase *deal = purchases->rows->pdata[i];
+        *deal = (purchase){.seller = deal->seller, .sequence = deal->sequence};
+        book_save(purchases, deal);
+    }
 }
 
 static void finish(purchase *deal, payment_outcome outcome)
