@@ -79,7 +79,7 @@ typedef struct {
     sharing_state *owner;
     series_pair *pair;
     uint16_t source_index, client_index; /* SHARED_DIRECTORY while there is no such file */
-    bool saved;
+    bool saved, reset_due;
 } sharing_pair;
 
 struct sharing_state {
@@ -302,17 +302,23 @@ static uint16_t add_file(const world_node *node, shared_file file)
     return index;
 }
 
-/* Each operation finds the client as the first did. */
+/* Each operation finds the client as the first did. One without power is put right when it starts. */
 static void reset_client_file(sharing_pair *here)
 {
     const sharing_settings *settings = here->owner->settings;
     const world_node *client = here->pair->to;
-    if (!client->endpoint)
+    bool was_due = here->reset_due;
+    here->reset_due = !client->endpoint;
+    if (here->reset_due)
         return;
     if (here->client_index != SHARED_DIRECTORY)
         shared_files_remove(client->endpoint, here->client_index);
-    here->client_index =
-        settings->operation == OPERATION_MODIFY ? add_file(client, settings->before) : SHARED_DIRECTORY;
+    if (settings->operation != OPERATION_MODIFY)
+        here->client_index = SHARED_DIRECTORY;
+    else if (was_due && here->client_index != SHARED_DIRECTORY) /* the server is asking for this index */
+        shared_files_put(client->endpoint, here->client_index, settings->before);
+    else
+        here->client_index = add_file(client, settings->before);
 }
 
 static rate_request rate_wanted(void *context, const series_pair *pair)
@@ -396,6 +402,9 @@ static void node_started(void *context, world_node *node)
 {
     static const zcl_listener blocks = {.event = on_block}, files = {.event = on_stored};
     sharing_state *state = context;
+    for (size_t i = 0; i < state->operations.pair_count; i++)
+        if (state->pairs[i].reset_due && state->pairs[i].pair->to == node)
+            reset_client_file(&state->pairs[i]);
     if (node_set_includes(state->settings->series.to, node->index))
         zcl_listen(zcl_find_cluster(node->endpoint, DATA_SHARING_CLUSTER, ZCL_CLIENT), &files, state);
     if (!node_set_includes(state->settings->series.from, node->index))

@@ -77,9 +77,15 @@ static const result_field results[] = {
     {0},
 };
 
-/* Indexed by lateration_outcome, less one. */
-static const char *const loss_causes[] = {"uncalibrated",       "too_few_anchors",    "degenerate_geometry",
-                                          "ambiguous_position", "uncertain_position", NULL};
+#define LOSS_SUPERSEDED "superseded"
+/* The first are indexed by lateration_outcome, less one. */
+static const char *const loss_causes[] = {"uncalibrated",
+                                          "too_few_anchors",
+                                          "degenerate_geometry",
+                                          "ambiguous_position",
+                                          "uncertain_position",
+                                          LOSS_SUPERSEDED,
+                                          NULL};
 
 typedef struct location_state location_state;
 
@@ -246,9 +252,14 @@ static void on_event(void *context, zcl_cluster *cluster, int event, const void 
     location_state *state = context;
     const location_result *result = data;
     state->told += event == LOCATION_TOLD;
-    series_pair *pair = event == LOCATION_CALCULATED ? series_pair_of(&state->fixes, result->tag) : NULL;
+    bool ends_round = event == LOCATION_CALCULATED || event == LOCATION_SUPERSEDED;
+    series_pair *pair = ends_round ? series_pair_of(&state->fixes, result->tag) : NULL;
     if (!pair)
         return;
+    if (event == LOCATION_SUPERSEDED) {
+        flow_note_loss(state->fixes.running, result->tag, pair->from->index, LOSS_SUPERSEDED);
+        return;
+    }
     target *located = &state->targets[pair->index];
     located->last = result->estimate;
     /* If no anchor answered at all, the stack knows better why. */

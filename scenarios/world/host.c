@@ -103,10 +103,29 @@ static void radio_listen(stack_port *port, bool on)
     medium_listen(world_of(port)->medium, radio_of(port), on);
 }
 
+bool host_has_had_address(const node_host *host, uint16_t address)
+{
+    for (guint i = 0; host->former_addresses && i < host->former_addresses->len; i++)
+        if (g_array_index(host->former_addresses, uint16_t, i) == address)
+            return true;
+    return host->last_address == address;
+}
+
+static void note_address(node_host *host, uint16_t address)
+{
+    uint16_t former = host->last_address;
+    host->last_address = address;
+    if (former == NWK_NO_ADDRESS || host_has_had_address(host, former))
+        return;
+    if (!host->former_addresses)
+        host->former_addresses = g_array_new(false, false, sizeof former);
+    g_array_append_val(host->former_addresses, former);
+}
+
 static void radio_set_filter(stack_port *port, const port_address_filter *filter)
 {
     if (!nwk_is_broadcast(filter->short_address))
-        host_of(port)->last_address = filter->short_address;
+        note_address(host_of(port), filter->short_address);
     medium_set_filter(
         world_of(port)->medium, radio_of(port),
         &(radio_filter){filter->pan_id, filter->short_address, filter->ieee_address, filter->beacons});
@@ -161,6 +180,8 @@ static void observe(stack_port *port, stack_observation what, stack_tag tag, uin
     host->observed[what]++;
     if (what == OBSERVED_NWK_DELIVERED)
         ledger_note_hops(world_of(port)->books, tag, value);
+    else if (what == OBSERVED_APS_DELIVERED)
+        ledger_note_arrival(world_of(port)->books, tag, radio_of(port));
     else if (what == OBSERVED_NWK_JOINED && host->first_joined == NEVER_JOINED)
         host->first_joined = world_now(world_of(port));
     world_record(world_of(port), SIM_SOURCE_STACK, what, radio_of(port), NO_NODE, tag, value);
@@ -235,6 +256,7 @@ void host_stop_timers(node_host *host)
 void host_clear(node_host *host)
 {
     g_clear_pointer(&host->storage, g_hash_table_unref);
+    g_clear_pointer(&host->former_addresses, g_array_unref);
 }
 
 void host_prefetch(const node_host *host)

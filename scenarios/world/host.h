@@ -19,6 +19,7 @@ typedef struct {
     GHashTable *storage; /* NULL until something is written */
     bool losing_power, injecting;
     uint16_t last_address;
+    GArray *former_addresses; /* NULL until its address has changed */
     sim_time first_powered, first_joined;
     random_stream random[STACK_RANDOM_PURPOSES];
     uint32_t observed[STACK_OBSERVATIONS], drops[STACK_DROP_CAUSES];
@@ -60,6 +61,8 @@ struct world {
 void host_init(node_host *host, world *owner, uint32_t index);
 void host_stop_timers(node_host *host);
 void host_clear(node_host *host);
+/* Whether the node has, or once had, the short address. */
+bool host_has_had_address(const node_host *host, uint16_t address);
 void host_prefetch(const node_host *host);
 
 /* Whether prefetching a node (stack/prefetch.h) saves more than it costs. */

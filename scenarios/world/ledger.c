@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     stack_tag tag; /* STACK_NO_TAG while the slot is free */
     uint16_t generation;
-    uint32_t holders, next_free, hops, undelivered;
+    uint32_t sender, holders, next_free, hops, undelivered;
     sim_time offered_at;
     size_t size;
     uint64_t memo;
@@ -130,6 +130,7 @@ stack_tag ledger_open(ledger *books, size_t flow_index, uint32_t sender, node_se
                       uint64_t memo)
 {
     message *entry = take_slot(books, flow_index);
+    entry->sender = sender;
     entry->holders = 1;
     entry->offered_at = world_now(books->world);
     entry->size = size;
@@ -297,6 +298,18 @@ void ledger_note_cause(ledger *books, stack_tag tag, uint32_t node, const char *
     } else if (rank >= earlier->rank) {
         *earlier = note;
     }
+}
+
+void ledger_note_arrival(ledger *books, stack_tag tag, uint32_t node)
+{
+    const message *entry = open_message(books, tag);
+    if (!entry || entry->recipient_count != 1 || node == entry->recipients[0].node || node == entry->sender)
+        return;
+    const node_host *hosts = books->world->hosts;
+    uint16_t address = hosts[node].last_address;
+    if (host_has_had_address(&hosts[entry->recipients[0].node], address) ||
+        (entry->sender != NO_NODE && host_has_had_address(&hosts[entry->sender], address)))
+        ledger_note_cause(books, tag, node, LOSS_STALE_ADDRESS, CAUSE_IN_APPLICATION);
 }
 
 void ledger_note_miss(ledger *books, stack_tag tag, uint32_t node, const char *cause)

@@ -46,6 +46,8 @@ bool ledger_deliver(ledger *books, stack_tag tag, uint32_t receiver);
 void ledger_count_frame(ledger *books, stack_tag tag, sim_time airtime);
 void ledger_note_hops(ledger *books, stack_tag tag, uint32_t hops);
 void ledger_note_cause(ledger *books, stack_tag tag, uint32_t node, const char *cause, cause_rank rank);
+/* An endpoint has the message. If its node has taken over the address of either end, that is a cause. */
+void ledger_note_arrival(ledger *books, stack_tag tag, uint32_t node);
 /* A frame that a node missed, which a retry may yet make good. */
 void ledger_note_miss(ledger *books, stack_tag tag, uint32_t node, const char *cause);
 /* The retries ran out: the last miss, if there was one, becomes a true cause. */

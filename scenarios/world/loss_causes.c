@@ -15,13 +15,13 @@ static const loss_cause misses[RADIO_MISS_REASONS] = {
                                 "The node that held it, or was to receive it, had no power."},
     [RADIO_MISS_OTHER_CHANNEL] = {"other_channel", "The receiver was on another channel."},
     [RADIO_MISS_SCRIPTED] = {"dropped_by_event", "A `drop` event removed it."},
-    [RADIO_MISS_NO_ADDRESSEE] = {"stale_address", "No node has the address that it was sent to."},
+    [RADIO_MISS_NO_ADDRESSEE] =
+        {LOSS_STALE_ADDRESS, "No node has the address that it was sent to, or another has taken it over."},
 };
 
 static const loss_cause others[] = {
     {LOSS_DAMAGED, "What arrived differs from what was sent."},
-    {LOSS_NOT_REACHED, "No copy came to the receiver, and no node noted why: a broadcast died out, or a "
-                       "unicast went to a node that had taken over its address."},
+    {LOSS_NOT_REACHED, "No copy came to the receiver, and no node noted why: a broadcast died out."},
 };
 
 const char *loss_cause_of_miss(radio_miss_reason reason)

@@ -12,6 +12,7 @@ typedef struct {
 
 #define LOSS_POWERED_OFF "powered_off"
 #define LOSS_NOT_JOINED "not_joined"
+#define LOSS_STALE_ADDRESS "stale_address"
 #define LOSS_DAMAGED "damaged"
 #define LOSS_NOT_REACHED "not_reached"
 

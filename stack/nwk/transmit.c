@@ -244,8 +244,11 @@ void nwk_send(zigbee_stack *stack, const nwk_data_request *request)
         refuse(nwk, request, DROP_NOT_JOINED, NWK_INVALID_REQUEST);
         return;
     }
-    if (request->length > largest_payload(secured) || request->destination == nwk->self.address ||
-        request->destination == NWK_NO_ADDRESS) {
+    if (request->destination == nwk->self.address) {
+        refuse(nwk, request, DROP_STALE_ADDRESS, NWK_INVALID_PARAMETER);
+        return;
+    }
+    if (request->length > largest_payload(secured) || request->destination == NWK_NO_ADDRESS) {
         refuse(nwk, request, DROP_NWK_INVALID_FRAME, NWK_INVALID_PARAMETER);
         return;
     }

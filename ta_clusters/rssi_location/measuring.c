@@ -161,6 +161,8 @@ void location_begin_round(zcl_cluster *server, stack_tag tag)
 {
     location_server *state = zcl_state(server);
     zigbee_stack *stack = zcl_stack(server);
+    if (state->round.state != ROUND_IDLE && state->round.tag != tag)
+        zcl_raise(server, LOCATION_SUPERSEDED, &(location_result){.tag = state->round.tag});
     stack_hold_tag(stack, tag);
     location_end_round(server);
     state->round.state = ROUND_PINGING;

@@ -47,7 +47,8 @@ zcl_status location_locate(zcl_cluster *client, const location_target *target, c
 /* Events; the data of each is a location_result. */
 enum {
     LOCATION_CALCULATED, /* by the gateway's client or by the node's own server */
-    LOCATION_TOLD        /* the server has its position from the gateway; only `at` is set */
+    LOCATION_TOLD,       /* the server has its position from the gateway; only `at` is set */
+    LOCATION_SUPERSEDED  /* the server has given up a round for a newer order; only `tag` is set */
 };
 
 typedef struct {

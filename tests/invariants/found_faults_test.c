@@ -1,5 +1,7 @@
 /* Faults that random scenarios found, each in the smallest setting that shows it. */
+#include "scenarios/zcl/node_clusters.h"
 #include "stack/aps/internal.h"
+#include "ta_clusters/iso7816/iso7816.h"
 #include "tests/support/aps_probe.h"
 
 #define PAIR                                                                                            \
@@ -10,12 +12,113 @@ START_TEST(a_late_frame_does_not_erase_the_memory_of_those_that_overtook_it)
 {
     g_autoptr(simulation) run = simulation_start(PAIR, NULL);
     zigbee_stack *stack = simulation_stack(run, "hub");
-    const nwk_data_indication carrier = {.source = 0x1234};
-    const aps_incoming late = {&carrier, .header.counter = 250}, early = {&carrier, .header.counter = 4};
-    aps_remember_frame(stack, &early);
-    aps_remember_frame(stack, &late);
-    ck_assert(aps_is_duplicate(stack, &early));
-    ck_assert(aps_is_duplicate(stack, &late));
+    const aps_incoming early = {&(nwk_data_indication){.source = 0x1234}, .header.counter = 4};
+    for (uint16_t lag = 1; lag <= UINT8_MAX; lag++) {
+        const aps_incoming late = {early.carrier, .header.counter = (uint8_t)(early.header.counter - lag)};
+        aps_reset(stack);
+        aps_remember_frame(stack, &early);
+        aps_remember_frame(stack, &late);
+        ck_assert(aps_reject_duplicate(stack, &early));
+        ck_assert(aps_reject_duplicate(stack, &late));
+    }
+}
+END_TEST
+
+START_TEST(a_new_message_that_is_taken_for_a_repeat_is_lost_to_that)
+{
+    g_autoptr(simulation) run =
+        simulation_start(PAIR "traffic: {f: {type: datagram, from: far, to: hub, size: 200, interval: 2s,\n"
+                              "              count: 2, start: 1s, aps_ack: true}}\n"
+                              "events: [{at: 2s, power_off: far}, {at: 2.1s, power_on: far}]",
+                         NULL);
+    simulation_advance_by(run, SIM_MS(900));
+    uint8_t first_counter = simulation_stack(run, "far")->aps->counter;
+    simulation_advance_by(run, SIM_MS(2000));
+    simulation_stack(run, "far")->aps->counter = first_counter; /* as one restart in 256 draws it */
+    simulation_finish(run);
+    assert_result(run, "flows.f.delivered == 1");
+    assert_result(run, "flows.f.lost.taken_for_duplicate == 1");
+}
+END_TEST
+
+START_TEST(a_file_is_put_right_for_a_modification_that_began_during_a_power_cut)
+{
+    g_autoptr(simulation) run =
+        simulation_run(PAIR "traffic: {f: {type: data_sharing, from: far, to: hub, operation: modify,\n"
+                            "              size: 20, interval: 10s, count: 3}}\n"
+                            "events: [{at: 9s, power_off: hub}, {at: 11s, power_on: hub}]",
+                       NULL);
+    assert_result(run, "flows.f.delivered == 3");
+}
+END_TEST
+
+START_TEST(a_buyer_still_pays_after_a_factory_reset)
+{
+    g_autoptr(simulation) run =
+        simulation_run(PAIR "traffic: {f: {type: payment, from: far, to: hub, interval: 20s, count: 4}}\n"
+                            "events: [{at: 25s, factory_reset: far}, {at: 28s, steer: hub},\n"
+                            "         {at: 28s, steer: far}]",
+                       NULL);
+    assert_result(run, "flows.f.delivered == 4");
+    assert_result(run, "flows.f.charges == 4");
+    assert_result(run, "flows.f.unpaid_goods == 0");
+}
+END_TEST
+
+START_TEST(a_factory_reset_aborts_a_billing_session)
+{
+    g_autoptr(simulation) run =
+        simulation_run(PAIR "network: {security: none}\n"
+                            "traffic: {f: {type: billing, from: far, to: hub, platform: third}}\n"
+                            "events: [{at: 0s, drop: {from: hub, cluster: billing}},\n"
+                            "         {at: 0.5s, factory_reset: far}]",
+                       NULL);
+    assert_result(run, "flows.f.lost.billing_aborted == 1");
+}
+END_TEST
+
+START_TEST(an_order_to_locate_supersedes_the_round_under_way)
+{
+    g_autoptr(simulation) run = simulation_run(
+        PAIR "traffic: {f: {type: location, targets: far, gateway: hub, anchors: third, start: 1s},\n"
+             "          g: {type: location, targets: far, gateway: hub, anchors: third, start: 1.2s}}",
+        NULL);
+    assert_result(run, "flows.f.lost.superseded == 1");
+    assert_result(run, "flows.g.lost.superseded == 0");
+}
+END_TEST
+
+/* A tree gives the first end device of a new network the address that the old one's had. */
+START_TEST(a_message_for_the_heir_of_an_address_is_lost_to_a_stale_address)
+{
+    g_autoptr(simulation) run = simulation_run(
+        "duration: 90s\nnwk: {stack_profile: 1}\nnetwork: {start: join, permit_join: 1h}\n"
+        "nodes: {hub: {role: coordinator}, gone: {role: end_device, position: [10, 0]},\n"
+        "        heir: {role: end_device, position: [0, 10], power_on: 40s}}\n"
+        "traffic: {f: {type: datagram, from: hub, to: gone, size: 20, start: 80s, interval: 20s}}\n"
+        "events: [{at: 20s, leave: gone}, {at: 25s, power_off: gone}]",
+        NULL);
+    assert_result(run, "nodes.heir.aps.delivered >= 1");
+    assert_result(run, "flows.f.lost.stale_address == 1");
+}
+END_TEST
+
+START_TEST(a_reader_that_starts_afresh_does_not_call_the_cards_answer_damaged)
+{
+    g_autoptr(simulation) run = simulation_start(
+        PAIR "traffic: {f: {type: iso7816, from: far, to: hub, apdus: 6, card_time: 1s, timeout: 10s}}\n",
+        NULL);
+    simulation_advance_by(run, SIM_MS(2500));
+    world_node *card = simulation_node(run, "far");
+    zcl_request late_copy = {.to = {.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT}, .tag = STACK_NO_TAG};
+    for (guint i = 0; i < run->frames->len && late_copy.tag == STACK_NO_TAG; i++)
+        late_copy.tag = simulation_frame(run, i)->tag;
+    zcl_cluster *client = zcl_find_cluster(card->endpoint, ISO7816_CLUSTER, ZCL_CLIENT);
+    zcl_send(client, ISO7816_EXTRACT, NULL, &late_copy);
+    zcl_send(client, ISO7816_INSERT, NULL, &late_copy);
+    simulation_finish(run);
+    assert_result(run, "flows.f.lost.damaged == 0");
+    assert_result(run, "flows.f.lost.session_timed_out == 1");
 }
 END_TEST
 
@@ -68,6 +171,13 @@ void found_faults_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "found");
     tcase_add_test(tests, a_late_frame_does_not_erase_the_memory_of_those_that_overtook_it);
+    tcase_add_test(tests, a_new_message_that_is_taken_for_a_repeat_is_lost_to_that);
+    tcase_add_test(tests, a_file_is_put_right_for_a_modification_that_began_during_a_power_cut);
+    tcase_add_test(tests, a_buyer_still_pays_after_a_factory_reset);
+    tcase_add_test(tests, a_factory_reset_aborts_a_billing_session);
+    tcase_add_test(tests, an_order_to_locate_supersedes_the_round_under_way);
+    tcase_add_test(tests, a_message_for_the_heir_of_an_address_is_lost_to_a_stale_address);
+    tcase_add_test(tests, a_reader_that_starts_afresh_does_not_call_the_cards_answer_damaged);
     tcase_add_loop_test(tests, a_sender_of_large_frames_survives_a_factory_reset, 0, 2);
     tcase_add_test(tests, a_report_to_a_restarted_subscriber_is_lost_for_want_of_a_subscription);
     tcase_add_test(tests, a_billing_session_whose_answers_are_lost_is_unanswered);

@@ -2,6 +2,7 @@
 
 #include "analysis/results.h"
 #include "scenarios/world/host.h"
+#include "scenarios/world/records.h"
 #include "stack/aps/internal.h"
 
 enum {
@@ -9,13 +10,20 @@ enum {
 };
 
 typedef struct {
+    stack_tag tag;
+    uint32_t ends[2];      /* its sender, and its receiver or NO_NODE */
+    uint16_t addresses[2]; /* theirs when it was offered */
+    sim_time first_arrival;
+} watched_message;
+
+typedef struct {
     world *running;
     GString *faults;
     /* By node: its duplicate table has been full, or it loses power. */
     bool *forgot;
-    GHashTable *first_arrivals; /* from a tag to the record of its first delivery */
-    sim_record last_delivery;   /* by any node's APS layer */
-    uint64_t *duplicates;       /* by flow, as last seen */
+    GHashTable *messages;     /* from a tag to its watched_message */
+    sim_record last_delivery; /* by any node's APS layer */
+    uint64_t *duplicates;     /* by flow, as last seen */
 } watch;
 
 static const flow_account *account_of(const world *running, size_t flow_index)
@@ -33,14 +41,30 @@ static bool is_settled(const world *running)
     return true;
 }
 
+static uint16_t address_of(const watch *watching, uint32_t node)
+{
+    return node == NO_NODE ? 0 : watching->running->hosts[node].last_address;
+}
+
+/* The table knows a frame by its source's short address, which a rejoin may change. */
+static bool has_new_source(const watch *watching, const watched_message *repeated)
+{
+    for (size_t end = 0; end < G_N_ELEMENTS(repeated->ends); end++)
+        if (repeated->ends[end] != watching->last_delivery.node &&
+            repeated->addresses[end] != address_of(watching, repeated->ends[end]))
+            return true;
+    return false;
+}
+
 static bool explains_duplicate(const watch *watching)
 {
     const sim_record *repeat = &watching->last_delivery;
     const stack_config *config = &watching->running->plan->nodes[repeat->node].settings->stack;
-    const sim_record *first = g_hash_table_lookup(watching->first_arrivals, &repeat->tag);
+    const watched_message *repeated = g_hash_table_lookup(watching->messages, &repeat->tag);
     /* Less a hundredth, for a clock that runs fast. */
     sim_time memory = MIN(config->aps.duplicate_lifetime, config->nwk.broadcast_delivery_time) / 100 * 99;
-    return watching->forgot[repeat->node] || (first && repeat->time - first->time >= memory);
+    return watching->forgot[repeat->node] || (repeated && (repeat->time - repeated->first_arrival >= memory ||
+                                                           has_new_source(watching, repeated)));
 }
 
 static void check_duplicates(watch *watching)
@@ -58,18 +82,29 @@ static void check_duplicates(watch *watching)
     }
 }
 
+static void note_offer(watch *watching, const sim_record *record)
+{
+    watched_message *offered = g_new(watched_message, 1);
+    *offered = (watched_message){record->tag,
+                                 {record->node, record->peer},
+                                 {address_of(watching, record->node), address_of(watching, record->peer)},
+                                 SIM_NEVER};
+    g_hash_table_replace(watching->messages, &offered->tag, offered);
+}
+
 static void observe(void *context, const sim_record *record)
 {
     watch *watching = context;
     check_duplicates(watching);
+    if (record->source == SIM_SOURCE_FLOW && record->kind == RECORD_OFFERED)
+        note_offer(watching, record);
     if (record->source != SIM_SOURCE_STACK || record->kind != OBSERVED_APS_DELIVERED)
         return;
     const zigbee_stack *stack = world_node_at(watching->running, record->node)->stack;
     watching->last_delivery = *record;
-    if (record->tag != STACK_NO_TAG && !g_hash_table_contains(watching->first_arrivals, &record->tag)) {
-        sim_record *first = g_memdup2(record, sizeof *record);
-        g_hash_table_insert(watching->first_arrivals, &first->tag, first);
-    }
+    watched_message *arrived = g_hash_table_lookup(watching->messages, &record->tag);
+    if (arrived)
+        arrived->first_arrival = MIN(arrived->first_arrival, record->time);
     watching->forgot[record->node] |=
         stack->aps->counters_received->len >= stack->config->aps.duplicate_table_size;
 }
@@ -158,8 +193,8 @@ json_t *invariants_check(const scenario *plan, sim_time busy, GString *faults)
 {
     g_autofree bool *forgot = g_new0(bool, plan->node_count);
     g_autofree uint64_t *duplicates = g_new0(uint64_t, plan->flow_count);
-    g_autoptr(GHashTable) first_arrivals = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, g_free);
-    watch watching = {.first_arrivals = first_arrivals,
+    g_autoptr(GHashTable) messages = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, g_free);
+    watch watching = {.messages = messages,
                       .running = world_create(plan, NULL),
                       .faults = faults,
                       .forgot = forgot,

@@ -61,10 +61,11 @@ static const result_field results[] = {
 };
 
 #define LOSS_UNANSWERED "billing_unanswered"
+#define LOSS_ABORTED "billing_aborted"
 #define LOSS_NO_CREDIT "no_credit"
 #define LOSS_NO_PLATFORM "billing_platform_silent"
-static const char *const loss_causes[] = {LOSS_NO_CREDIT, LOSS_NO_PLATFORM, LOSS_NO_SERVER, LOSS_UNANSWERED,
-                                          NULL};
+static const char *const loss_causes[] = {LOSS_ABORTED,   LOSS_NO_CREDIT,  LOSS_NO_PLATFORM,
+                                          LOSS_NO_SERVER, LOSS_UNANSWERED, NULL};
 
 typedef struct {
     customer *who;
@@ -188,6 +189,7 @@ static void at_user(void *context, zcl_cluster *client, int event, const void *d
             flow_note_timeout(state->crowd.running, user->who->visit->tag, user->who->node->index,
                               LOSS_UNANSWERED);
         customer_end(user->who, why == ZCL_NOT_AUTHORIZED ? LOSS_NO_CREDIT
+                                : why == ZCL_ABORT        ? LOSS_ABORTED
                                 : no_platform             ? LOSS_NO_PLATFORM
                                                           : NULL);
     }

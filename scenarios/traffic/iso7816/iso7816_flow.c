@@ -94,12 +94,14 @@ static bool is_intact(const tunnel_state *state, const zcl_message *message, uin
     return got.length == sent.length && memcmp(got.bytes, sent.bytes, sent.length) == 0;
 }
 
-/* Whether it is an earlier APDU of the session, which a very late retry has brought again. */
-static bool is_repeat(const tunnel_state *state, const zcl_message *message, uint32_t awaited, bool response)
+/* Whether it is another APDU of the session: a very late retry has brought an earlier one again, or has
+ * brought the insertion again and so made the reader start afresh. */
+static bool is_out_of_turn(const tunnel_state *state, const zcl_message *message, uint32_t awaited,
+                           bool response)
 {
     if (is_intact(state, message, awaited, response))
         return false;
-    for (uint32_t number = 0; number < awaited; number++)
+    for (uint32_t number = 0; number < state->settings->apdus; number++)
         if (is_intact(state, message, number, response))
             return true;
     return false;
@@ -190,7 +192,7 @@ static void send_command(void *context)
 static void take_response(tunnel_state *state, series_pair *pair, const zcl_message *message)
 {
     if (state->reader.responses == state->settings->apdus ||
-        is_repeat(state, message, state->reader.responses, true))
+        is_out_of_turn(state, message, state->reader.responses, true))
         return;
     if (!is_intact(state, message, state->reader.responses, true)) {
         series_arrived(pair, message->tag, false);
@@ -337,7 +339,7 @@ static void at_card(void *context, zcl_cluster *client, const zcl_message *messa
     /* A command also tells a card that its insertion was accepted. */
     if (message->origin.header.global || message->tag != token->pair->tag ||
         (token->phase != CARD_INSERTING && token->phase != CARD_IN) ||
-        is_repeat(state, message, token->commands, false))
+        is_out_of_turn(state, message, token->commands, false))
         return;
     enter(token, CARD_IN);
     if (is_intact(state, message, token->commands, false)) {
