@@ -170,7 +170,7 @@ im_status im_start(zcl_endpoint *endpoint, const im_message *request, const im_o
 
 void im_on_timed_status(im_exchange *exchange, G_GNUC_UNUSED const im_incoming *incoming)
 {
-    exchange->state = IM_DELAYING;
+    im_exchange_enter(exchange, IM_DELAYING);
     stack_timer_start(exchange->layer->stack, &exchange->timer, exchange->client->options.delay, send_request,
                       exchange->client);
 }

@@ -29,6 +29,12 @@ static im_exchange *open_exchange(im_layer *layer, const im_peer *peer, uint8_t 
     return exchange;
 }
 
+void im_exchange_enter(im_exchange *exchange, im_state state)
+{
+    stack_timer_stop(exchange->layer->stack, &exchange->timer);
+    exchange->state = state;
+}
+
 im_exchange *im_exchange_begin(im_layer *layer, const im_peer *peer)
 {
     for (unsigned tried = 0; tried <= UINT8_MAX; tried++) {
@@ -128,7 +134,7 @@ static void confirm(void *context, bool sent)
 
 void im_send(im_exchange *exchange, const im_message *message, im_state next)
 {
-    exchange->state = next;
+    im_exchange_enter(exchange, next);
     transmit(exchange, message, confirm);
 }
 
@@ -151,7 +157,7 @@ im_status im_check_timing(const im_exchange *exchange, const im_message *request
     return exchange->timed == request->timed_request ? IM_SUCCESS : IM_TIMED_REQUEST_MISMATCH;
 }
 
-static void transition(im_exchange *exchange, const im_incoming *incoming)
+static void handle_action(im_exchange *exchange, const im_incoming *incoming)
 {
     static const struct {
         im_state state;
@@ -182,7 +188,6 @@ static void transition(im_exchange *exchange, const im_incoming *incoming)
             continue;
         /* An answer proves that the last message arrived, whatever became of its acknowledgement. */
         zcl_cancel(exchange->layer->stack, exchange);
-        stack_timer_stop(exchange->layer->stack, &exchange->timer);
         expected[i].handle(exchange, incoming);
         return;
     }
@@ -218,13 +223,13 @@ static void dispatch(im_layer *layer, const im_incoming *incoming, bool valid)
     if (!exchange) {
         exchange = open_exchange(layer, &incoming->from, origin->header.sequence, ours);
         exchange->groupcast = !origin->unicast;
-        exchange->state = ours ? IM_CLOSING : IM_OPENED;
+        im_exchange_enter(exchange, ours ? IM_CLOSING : IM_OPENED);
     }
     if (!valid ||
         (exchange->groupcast && message->action != IM_WRITE_REQUEST && message->action != IM_INVOKE_REQUEST))
         im_exchange_conclude(exchange, IM_INVALID_ACTION);
     else
-        transition(exchange, incoming);
+        handle_action(exchange, incoming);
 }
 
 void im_exchange_receive(im_layer *layer, const im_peer *from, const zcl_message *carrier)

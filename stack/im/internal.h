@@ -102,6 +102,8 @@ im_layer *im_layer_of(const zigbee_stack *stack);
 /* NULL if no transaction identifier is free. */
 im_exchange *im_exchange_begin(im_layer *layer, const im_peer *peer);
 void im_exchange_receive(im_layer *layer, const im_peer *from, const zcl_message *carrier);
+/* Ends the wait of the state that it leaves. */
+void im_exchange_enter(im_exchange *exchange, im_state state);
 /* Sends and enters `next`. The exchange ends by itself if the message is not conveyed or not answered. */
 void im_send(im_exchange *exchange, const im_message *message, im_state next);
 void im_send_status(im_exchange *exchange, im_state next);

@@ -96,7 +96,7 @@ static void execute(im_exchange *exchange, const im_incoming *incoming, GArray *
 {
     im_invocation *invocation = exchange->invocation = zcl_arena_alloc(&exchange->arena, sizeof *invocation);
     *invocation = (im_invocation){g_array_ref(runs), 1, incoming->message.suppress_response};
-    exchange->state = IM_EXECUTING;
+    im_exchange_enter(exchange, IM_EXECUTING);
     for (guint i = 0; i < runs->len; i++) {
         command_run *run = &g_array_index(runs, command_run, i);
         void *payload = NULL;

@@ -65,8 +65,6 @@ static void attempt_step(void *context)
 {
     zigbee_stack *stack = context;
     key_services *services = aps_key_services(stack);
-    if (services->update.state == KEY_UPDATE_DELAYED)
-        services->update.state = KEY_UPDATE_ASKING_REVISION;
     if (services->update.attempts++ == KEY_EXCHANGE_ATTEMPTS) {
         conclude(stack, KEY_UPDATE_FAILED);
         return;
@@ -84,11 +82,16 @@ static void attempt_step(void *context)
         send_verification(stack);
 }
 
+static void delay_ended(void *stack)
+{
+    enter(stack, KEY_UPDATE_ASKING_REVISION);
+}
+
 void key_update_start(zigbee_stack *stack, stack_time delay)
 {
     enter(stack, KEY_UPDATE_DELAYED);
     stack_storage_write(stack, KEY_RECORD_UPDATE_DUE, &(uint8_t){1}, 1);
-    stack_timer_start(stack, &aps_key_services(stack)->update.timer, delay, attempt_step, stack);
+    stack_timer_start(stack, &aps_key_services(stack)->update.timer, delay, delay_ended, stack);
 }
 
 bool key_update_is_waiting(const zigbee_stack *stack)
@@ -108,11 +111,8 @@ void key_update_key_received(zigbee_stack *stack, const aps_command *transport)
     if (aps_key_services(stack)->update.state != KEY_UPDATE_REQUESTING ||
         !link_keys_get(stack, link_keys_trust_center(stack), &entry))
         return;
-    if (memcmp(entry.key, transport->key, SECURITY_KEY_LENGTH) != 0) {
-        memcpy(entry.other, entry.key, SECURITY_KEY_LENGTH);
-        memcpy(entry.key, transport->key, SECURITY_KEY_LENGTH);
-        entry.phase = LINK_KEY_ADOPTED;
-    }
+    if (memcmp(entry.key, transport->key, SECURITY_KEY_LENGTH) != 0)
+        link_key_enter(&entry, LINK_KEY_ADOPTED, transport->key);
     if (link_keys_put(stack, &entry))
         enter(stack, KEY_UPDATE_VERIFYING);
 }

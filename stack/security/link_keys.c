@@ -147,11 +147,17 @@ void link_keys_remove(zigbee_stack *stack, uint64_t partner)
         write_slot(stack, slot, &(link_key){0});
 }
 
-void link_key_settle(link_key *entry)
+void link_key_enter(link_key *entry, link_key_phase phase, const uint8_t *new_key)
 {
-    if (entry->phase == LINK_KEY_OFFERED)
+    if (phase == LINK_KEY_OFFERED) {
+        memcpy(entry->other, new_key, SECURITY_KEY_LENGTH);
+    } else if (phase == LINK_KEY_ADOPTED) {
+        memcpy(entry->other, entry->key, SECURITY_KEY_LENGTH);
+        memcpy(entry->key, new_key, SECURITY_KEY_LENGTH);
+    } else if (entry->phase == LINK_KEY_OFFERED) {
         memcpy(entry->key, entry->other, SECURITY_KEY_LENGTH);
-    entry->phase = LINK_KEY_SETTLED;
+    }
+    entry->phase = phase;
 }
 
 bool aps_has_link_key(const zigbee_stack *stack, uint64_t partner)
@@ -218,7 +224,7 @@ static link_keys_verdict open_from(zigbee_stack *stack, const opening *attempt, 
         return counter + 1 == entry.next_incoming ? LINK_FRAME_REPEATED : LINK_FRAME_STALE;
     entry.next_incoming = counter + 1;
     if (entry.phase == (under_current ? LINK_KEY_ADOPTED : LINK_KEY_OFFERED))
-        link_key_settle(&entry);
+        link_key_enter(&entry, LINK_KEY_SETTLED, NULL);
     /* A full table leaves a preconfigured key without a counter, as the standard leaves the global key. */
     link_keys_put(stack, &entry);
     return LINK_FRAME_ACCEPTED;

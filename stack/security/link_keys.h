@@ -50,8 +50,9 @@ bool link_keys_put(zigbee_stack *stack, const link_key *entry);
 void link_keys_remove(zigbee_stack *stack, uint64_t partner);
 /* NULL unless the trust center knows an install code for this device. */
 const uint8_t *link_keys_registered(const zigbee_stack *stack, uint64_t device);
-/* The partner has shown that it holds the newer key. */
-void link_key_settle(link_key *entry);
+/* `new_key` is NULL for LINK_KEY_SETTLED, which keeps the newer key once the partner has shown that it has
+ * it. */
+void link_key_enter(link_key *entry, link_key_phase phase, const uint8_t *new_key);
 
 /* `frame` holds the APS header; of `auxiliary` only `key_id` and `extended_nonce` need be set. */
 bool link_keys_protect(zigbee_stack *stack, uint64_t partner, security_header *auxiliary,

@@ -115,9 +115,11 @@ static bool issue_link_key(zigbee_stack *stack, const aps_command_indication *re
     link_key entry;
     if (!link_keys_get(stack, request->partner, &entry))
         return false;
-    if (entry.phase != LINK_KEY_OFFERED)
-        trust_center_random_key(stack, entry.other);
-    entry.phase = LINK_KEY_OFFERED;
+    if (entry.phase != LINK_KEY_OFFERED) {
+        uint8_t fresh[SECURITY_KEY_LENGTH];
+        trust_center_random_key(stack, fresh);
+        link_key_enter(&entry, LINK_KEY_OFFERED, fresh);
+    }
     if (!link_keys_put(stack, &entry))
         return false;
     aps_command transport = transport_key(stack, APS_KEY_TYPE_TRUST_CENTER, entry.other, entry.partner);
@@ -182,7 +184,7 @@ void trust_center_verify_key(zigbee_stack *stack, const aps_command_indication *
     link_key entry;
     if (!link_keys_get(stack, request->command.device, &entry))
         return;
-    link_key_settle(&entry);
+    link_key_enter(&entry, LINK_KEY_SETTLED, NULL);
     uint8_t hash[SECURITY_HASH_LENGTH];
     security_derive(entry.key, SECURITY_DERIVE_VERIFY_HASH, hash);
     bool verified = memcmp(hash, request->command.key, sizeof hash) == 0 && link_keys_put(stack, &entry);

@@ -49,8 +49,11 @@ static bool seek_match(pairing *pair)
 
 static void step_answered(void *context, uint16_t source, const zdp_message *response);
 
-static void take_step(pairing *pair)
+/* Asks for the next binding to be made or removed, or concludes if none is left. */
+static void enter(pairing *pair, pairing_state state)
 {
+    stack_timer_stop(pair->stack, &pair->timer);
+    pair->state = state;
     if (pair->requests[0].profile != pair->requests[1].profile || !seek_match(pair)) {
         conclude(pair, pair->state == PROBING ? ZDP_NO_MATCH : ZDP_SUCCESS);
         return;
@@ -76,13 +79,11 @@ static void step_answered(void *context, uint16_t source, const zdp_message *res
         return;
     }
     if (pair->state == PROBING && status == ZDP_NO_ENTRY) {
-        pair->state = BINDING;
-    } else {
-        if (pair->state == PROBING)
-            pair->state = UNBINDING;
-        pair->index++;
+        enter(pair, BINDING);
+        return;
     }
-    take_step(pair);
+    pair->index++;
+    enter(pair, pair->state == PROBING ? UNBINDING : pair->state);
 }
 
 bool zdo_serve_end_device_bind(zigbee_stack *stack, const zdp_message *request, uint16_t requester,
@@ -106,14 +107,11 @@ bool zdo_serve_end_device_bind(zigbee_stack *stack, const zdp_message *request, 
     }
     pair->requests[second] = *request;
     pair->requesters[second] = requester;
-    if (second) {
-        stack_timer_stop(stack, &pair->timer);
-        pair->state = PROBING;
-        take_step(pair);
-    } else {
+    if (second)
+        enter(pair, PROBING);
+    else
         stack_timer_start(stack, &pair->timer, stack->config->network.end_device_bind_timeout, nobody_came,
                           pair);
-    }
     return false;
 }
 
