@@ -188,14 +188,16 @@ static zcl_status ask_to_enter(zcl_cluster *client, zcl_address chairman, const 
     zcl_request request = chat_unicast(chairman);
     request.on_response = entry_answered;
     request.context = client;
+    enter_state(client, CLIENT_AWAITING_RESPONSE);
     zcl_status status = zcl_send(client, command, payload, &request);
-    if (status != ZCL_SUCCESS)
+    if (status != ZCL_SUCCESS) {
+        enter_state(client, CLIENT_IDLE);
         return status;
+    }
     if (!self->watching_groups)
         zcl_listen(zcl_add_cluster(zcl_endpoint_of(client), &groups_cluster, ZCL_SERVER, NULL, 0), &watcher,
                    client);
     self->watching_groups = true;
-    self->state = CLIENT_AWAITING_RESPONSE;
     self->asked = chairman;
     chat_text_free(&self->wanted.name);
     self->wanted = (chat_listed_room){room->id, chat_text_copy(room->name)};

@@ -10,6 +10,13 @@ enum {
 
 /* The old chairman */
 
+void chat_enter_handover(zcl_cluster *server, chat_handover_state state)
+{
+    chat_server *self = zcl_state(server);
+    stack_timer_stop(zcl_stack(server), &self->timer);
+    self->handover = state;
+}
+
 static void ask_for_volunteers(void *context)
 {
     zcl_cluster *server = context;
@@ -19,7 +26,7 @@ static void ask_for_volunteers(void *context)
         chat_close_room(server, self->successor.room);
         return;
     }
-    self->handover = HANDOVER_ASKING;
+    chat_enter_handover(server, HANDOVER_ASKING);
     zcl_request request = chat_multicast(self->successor.room);
     zcl_send(server, CHAT_SWITCH_REQUEST, &self->successor, &request);
     stack_timer_start(zcl_stack(server), &self->timer, STACK_MS(VOLUNTEER_WAIT_MS), ask_for_volunteers,
@@ -45,10 +52,9 @@ zcl_status chat_handle_switch_response(zcl_cluster *server, const zcl_message *m
         return ZCL_INVALID_FIELD;
     if (self->handover != HANDOVER_ASKING)
         return self->handover == HANDOVER_NONE ? ZCL_FAILURE : ZCL_SUCCESS;
-    self->handover = HANDOVER_CONFIRMING;
+    chat_enter_handover(server, HANDOVER_CONFIRMING);
     self->successor.user =
         (chat_user){offer->user.id, message->origin.from.address, .endpoint = message->origin.from.endpoint};
-    stack_timer_stop(zcl_stack(server), &self->timer);
     chat_list_for_successor(server, &self->successor);
     return ZCL_SUCCESS;
 }

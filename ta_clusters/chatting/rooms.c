@@ -72,7 +72,7 @@ void chat_server_destroy(zcl_cluster *server)
 void chat_server_reset(zcl_cluster *server)
 {
     chat_server *self = zcl_state(server);
-    stack_timer_stop(zcl_stack(server), &self->timer);
+    chat_enter_handover(server, HANDOVER_NONE);
     chat_drop_listings(server);
     chat_server_destroy(server);
     *self = (chat_server){.policy = self->policy};
@@ -158,8 +158,7 @@ void chat_close_room(zcl_cluster *server, uint16_t id)
         return;
     clear_room(room);
     *room = self->rooms[--self->room_count];
-    self->handover = HANDOVER_NONE;
-    stack_timer_stop(zcl_stack(server), &self->timer);
+    chat_enter_handover(server, HANDOVER_NONE);
     chat_drop_listings(server);
     chat_save_rooms(server);
 }

@@ -111,6 +111,7 @@ zcl_status chat_handle_leave(zcl_cluster *server, const zcl_message *message);
 zcl_status chat_handle_node_request(zcl_cluster *server, const zcl_message *message);
 
 /* handover.c */
+void chat_enter_handover(zcl_cluster *server, chat_handover_state state);
 void chat_begin_handover(zcl_cluster *server, uint16_t room);
 void chat_successor_answered(zcl_cluster *server, bool accepted);
 /* Tells someone who asks about a room that has been handed over who took it. */

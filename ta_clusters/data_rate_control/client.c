@@ -87,6 +87,18 @@ void rate_release(rate_link *link)
     g_free(link);
 }
 
+/* A link starts in LINK_ASKING, and enters LINK_AGREED again when the peer lowers the rate. */
+static void enter(rate_link *link, link_state state)
+{
+    link->state = state;
+    if (state == LINK_ANSWERED) {
+        zcl_cancel(zcl_stack(link->client), link);
+    } else if (state == LINK_AGREED) {
+        rate_reserve(link->client, &link->share, link->kbps);
+        update_path(link->client, link->request.peer);
+    }
+}
+
 /* Steps 4 and 5. */
 static void settle(rate_link *link, unsigned kbps, bool answered)
 {
@@ -102,9 +114,7 @@ static void settle(rate_link *link, unsigned kbps, bool answered)
         rate_release(link);
         return;
     }
-    link->state = LINK_AGREED;
-    rate_reserve(link->client, &link->share, link->kbps);
-    update_path(link->client, request.peer);
+    enter(link, LINK_AGREED);
     request.agreed(request.context);
 }
 
@@ -170,8 +180,7 @@ static bool take_answer(zcl_cluster *client, const zcl_message *message)
         rate_link *link = each->data;
         if (link->request.peer.address != offer->destination || link->state == LINK_AGREED)
             continue;
-        zcl_cancel(zcl_stack(client), link);
-        link->state = LINK_ANSWERED;
+        enter(link, LINK_ANSWERED);
         link->kbps = MIN(link->kbps, offer->kbps);
         link->hops = MAX(message->hops, 1);
         taken = true;

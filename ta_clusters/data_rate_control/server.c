@@ -73,6 +73,17 @@ static void check_source(void *context)
                  .to = held->origin.from, .aps_ack = true, .on_response = source_answered, .context = held});
 }
 
+/* A path starts in PATH_SURVEYING. */
+static void enter(path *open, path_state state)
+{
+    open->state = state;
+    if (state == PATH_OFFERED)
+        stack_timer_start(zcl_stack(open->server), &open->expiry, STACK_SECONDS(NOTIFICATION_WAIT_S),
+                          delete_path, open);
+    else if (state == PATH_RESERVED)
+        check_later(open);
+}
+
 /* Paths that are being negotiated together cannot see each other's reservations, so they go equal shares. */
 static void make_offers(zcl_cluster *server)
 {
@@ -90,8 +101,7 @@ static void make_offers(zcl_cluster *server)
             continue;
         rate_path offer = open->asked;
         offer.kbps = (uint8_t)MIN(offer.kbps, available);
-        open->state = PATH_OFFERED;
-        stack_timer_start(stack, &open->expiry, STACK_SECONDS(NOTIFICATION_WAIT_S), delete_path, open);
+        enter(open, PATH_OFFERED);
         zcl_reply(server, &open->origin, RATE_CONTROL, &offer, NULL);
     }
 }
@@ -135,10 +145,8 @@ zcl_status rate_handle_notification(zcl_cluster *server, const zcl_message *mess
         return ZCL_NOT_FOUND;
     rate_reserve(server, &open->share, agreed->kbps * (open->hops - 1U));
     open->agreed_kbps = agreed->kbps;
-    if (open->state == PATH_OFFERED) {
-        open->state = PATH_RESERVED;
-        check_later(open);
-    }
+    if (open->state == PATH_OFFERED)
+        enter(open, PATH_RESERVED);
     return ZCL_SUCCESS;
 }
 

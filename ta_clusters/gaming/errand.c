@@ -2,25 +2,32 @@
 #include "ta_clusters/gaming/sides.h"
 #include "ta_clusters/information/information.h"
 
-/* A request to the Information client cannot be called off, so it stays `asking_details` until answered. */
+/* Whatever comes next, a download is over. */
+static void enter(game *match, game_errand_state state)
+{
+    exchange_cancel(&match->errand.asking);
+    stack_timer_stop(zcl_stack(match->server), &match->errand.download);
+    match->errand.state = state;
+}
+
+/* A request to the Information client cannot be called off, so that state lasts until it is answered. */
 void game_stop_errand(game *match)
 {
     game_errand *errand = &match->errand;
     discovery_stop(&errand->search);
-    exchange_cancel(&errand->asking);
-    stack_timer_stop(zcl_stack(match->server), &errand->download);
-    errand->downloading = false;
+    if (errand->state == ERRAND_DOWNLOADING)
+        enter(match, ERRAND_NONE);
     errand->lead_count = 0;
 }
 
 static bool is_busy(const game_errand *errand)
 {
-    return errand->asking_details || errand->downloading;
+    return errand->state != ERRAND_NONE;
 }
 
 /* Details */
 
-static bool ask_for_details(game *match, zcl_address node, information_results done)
+static void ask_for_details(game *match, zcl_address node, information_results done)
 {
     zcl_cluster *client = zcl_find_cluster(zcl_endpoint_of(match->server), INFORMATION_CLUSTER, ZCL_CLIENT);
     information_inquiry inquiry = {.type = INFORMATION_BY_DEPTH,
@@ -28,17 +35,16 @@ static bool ask_for_details(game *match, zcl_address node, information_results d
                                    .id = (uint16_t)zcl_get_number(match->server, GAMING_GAME_ID),
                                    .depth = 1};
     match->errand.host = node;
-    match->errand.asking_details =
-        information_request(client, &inquiry, &(information_call){.to = node, .context = match}, done) ==
-        ZCL_SUCCESS;
-    return match->errand.asking_details;
+    if (information_request(client, &inquiry, &(information_call){.to = node, .context = match}, done) ==
+        ZCL_SUCCESS)
+        enter(match, ERRAND_ASKING_DETAILS);
 }
 
 /* An announcement has no name of the game, and Join Game needs one. */
 static bool take_details(game *match, zcl_list results)
 {
     const zcl_octets *name = game_name_in(results);
-    match->errand.asking_details = false;
+    enter(match, ERRAND_NONE);
     if (!name || match->phase != GAME_SEEKING)
         return false;
     zcl_set(match->server, GAMING_NAME_OF_GAME, (zcl_value){.octets = *name});
@@ -103,7 +109,7 @@ void game_browse(game *match)
 static void on_downloaded(void *context)
 {
     game *match = context;
-    match->errand.downloading = false;
+    enter(match, ERRAND_NONE);
     match->errand.has_game = true;
     zcl_raise(match->server, GAMING_DOWNLOADED, NULL);
     game_approach(match, match->errand.host, match->errand.host_is_master);
@@ -114,7 +120,7 @@ static void on_download_answer(void *context, const zcl_message *answer)
 {
     game *match = context;
     if (!answer) {
-        match->errand.downloading = false;
+        enter(match, ERRAND_NONE);
     } else if (!answer->origin.header.global &&
                ((const gaming_response *)answer->payload)->status & GAMING_SUCCESS) {
         stack_timer_start(zcl_stack(match->server), &match->errand.download, match->options.download_time,
@@ -127,7 +133,7 @@ static void on_download_answer(void *context, const zcl_message *answer)
 
 static void ask_for_download(game *match)
 {
-    match->errand.downloading = true;
+    enter(match, ERRAND_DOWNLOADING);
     exchange_start(&match->errand.asking,
                    &(exchange_request){.cluster = game_client(match),
                                        .peer = match->errand.host,

@@ -36,9 +36,15 @@ enum {
     GAME_MOST_LEADS = 16
 };
 
+typedef enum {
+    ERRAND_NONE,
+    ERRAND_ASKING_DETAILS,
+    ERRAND_DOWNLOADING
+} game_errand_state;
+
 /* What a seeker does before it joins. */
 typedef struct {
-    bool asking_details, downloading;
+    game_errand_state state;
     bool has_details, has_game;
     zcl_address host;
     bool host_is_master;

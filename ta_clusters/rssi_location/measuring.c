@@ -99,6 +99,24 @@ static void calculate(zcl_cluster *server, zcl_list readings)
     location_adopt(server, result.estimate.at, (uint8_t)lround(quality), result.estimate.anchors);
 }
 
+/* A round that is not collecting has no readings, and an idle one no tag. */
+static void enter(zcl_cluster *server, location_round_state next)
+{
+    location_server *state = zcl_state(server);
+    stack_timer_stop(zcl_stack(server), &state->round.timer);
+    g_clear_pointer(&state->round.readings, g_array_unref);
+    state->round.state = next;
+    if (next == ROUND_IDLE) {
+        stack_release_tag(zcl_stack(server), state->round.tag);
+        state->round.tag = STACK_NO_TAG;
+    } else if (next == ROUND_PINGING) {
+        state->round.began = stack_now(zcl_stack(server));
+        state->round.pings_left = (unsigned)zcl_get_number(server, LOCATION_MEASUREMENTS);
+    } else {
+        state->round.readings = g_array_new(FALSE, FALSE, sizeof(location_reading));
+    }
+}
+
 static void conclude(zcl_cluster *server)
 {
     GArray *heard = ((location_server *)zcl_state(server))->round.readings;
@@ -112,12 +130,12 @@ static void conclude(zcl_cluster *server)
     location_schedule_round(server);
 }
 
-static void begin_collecting(location_server *state, uint8_t sequence)
+static void begin_collecting(zcl_cluster *server, uint8_t sequence)
 {
-    state->round.state = ROUND_COLLECTING;
+    location_server *state = zcl_state(server);
+    enter(server, ROUND_COLLECTING);
     state->round.has_asked = true;
     state->round.sequence = sequence;
-    state->round.readings = g_array_new(FALSE, FALSE, sizeof(location_reading));
 }
 
 /* Runs whenever the round's timer expires. */
@@ -135,7 +153,7 @@ static void advance(void *context)
         location_ping(server);
         stack_timer_start(stack, &state->round.timer, ping_period(server), advance, server);
     } else {
-        begin_collecting(state, zcl_next_sequence(stack));
+        begin_collecting(server, zcl_next_sequence(stack));
         zcl_send(server, LOCATION_RSSI_REQUEST, NULL,
                  &(zcl_request){.to = LOCATION_EVERYONE,
                                 .radius = 1,
@@ -148,13 +166,7 @@ static void advance(void *context)
 
 void location_end_round(zcl_cluster *server)
 {
-    location_server *state = zcl_state(server);
-    stack_timer_stop(zcl_stack(server), &state->round.timer);
-    stack_release_tag(zcl_stack(server), state->round.tag);
-    state->round.tag = STACK_NO_TAG;
-    state->round.state = ROUND_IDLE;
-    if (state->round.readings)
-        g_array_unref(g_steal_pointer(&state->round.readings));
+    enter(server, ROUND_IDLE);
 }
 
 void location_begin_round(zcl_cluster *server, stack_tag tag)
@@ -163,10 +175,8 @@ void location_begin_round(zcl_cluster *server, stack_tag tag)
     zigbee_stack *stack = zcl_stack(server);
     stack_hold_tag(stack, tag);
     location_end_round(server);
-    state->round.state = ROUND_PINGING;
+    enter(server, ROUND_PINGING);
     state->round.tag = tag;
-    state->round.began = stack_now(stack);
-    state->round.pings_left = (unsigned)zcl_get_number(server, LOCATION_MEASUREMENTS);
     /* The first ping leaves room for the acknowledgements of the command that asked for it. */
     stack_timer_start(stack, &state->round.timer, STACK_MS(10), advance, server);
 }
@@ -205,7 +215,7 @@ zcl_status location_handle_rssi_response(zcl_cluster *server, const zcl_message 
     location_server *state = zcl_state(server);
     uint8_t sequence = message->origin.header.sequence;
     if (state->round.state == ROUND_IDLE && !(state->round.has_asked && sequence == state->round.sequence))
-        begin_collecting(state, sequence); /* the application sent the request itself */
+        begin_collecting(server, sequence); /* the application sent the request itself */
     if (state->round.state != ROUND_COLLECTING || sequence != state->round.sequence)
         return ZCL_SUCCESS;
     GArray *readings = state->round.readings;

@@ -57,6 +57,29 @@ static void notify(voice_call *call, voice_call_event event)
     dialling.notify(dialling.context, event);
 }
 
+static zcl_request next_in_stream(voice_call *call)
+{
+    return (zcl_request){.to = call->dialling.peer,
+                         .disable_default_response = true,
+                         .use_sequence = true,
+                         .sequence = call->sequence++};
+}
+
+/* A call starts in CALL_NEGOTIATING. Each packet interval enters CALL_TALKING or CALL_SILENT anew. */
+static void enter(voice_call *call, call_state state)
+{
+    if (state == CALL_STARTING) {
+        call->encoder = voice_encoder_new(call->dialling.codecs.items[call->proposed]);
+    } else if (state == CALL_SILENT) {
+        zcl_request request = next_in_stream(call);
+        request.aps_ack = true;
+        /* The Completion tells the peer that the gap which follows is silence, not loss. */
+        if (call->state != CALL_SILENT)
+            zcl_send(call->client, VOICE_TRANSMISSION_COMPLETION, NULL, &request);
+    }
+    call->state = state;
+}
+
 /* The other types that the caller has go along as substitutes. */
 static voice_establishment request_for(const voice_call *call)
 {
@@ -124,9 +147,8 @@ static void on_answer(void *context, const zcl_message *response)
         fall_back(call, (voice_codec_type)answer->type);
         return;
     }
-    call->state = CALL_STARTING;
+    enter(call, CALL_STARTING);
     call->sequence = (uint8_t)(response->origin.header.sequence + 1);
-    call->encoder = voice_encoder_new(codec);
     notify(call, VOICE_CALL_ESTABLISHED);
 }
 
@@ -152,33 +174,20 @@ bool voice_call_is_stopped(const voice_call *call)
     return call->stopped;
 }
 
-static zcl_request next_in_stream(voice_call *call)
-{
-    return (zcl_request){.to = call->dialling.peer,
-                         .disable_default_response = true,
-                         .use_sequence = true,
-                         .sequence = call->sequence++};
-}
-
 void voice_send(voice_call *call, const int16_t *samples, size_t count, stack_tag tag)
 {
     uint8_t data[VOICE_LONGEST_PACKET];
     voice_encode(call->encoder, samples, count, data);
     zcl_request request = next_in_stream(call);
     request.tag = tag;
-    call->state = CALL_TALKING;
+    enter(call, CALL_TALKING);
     zcl_send(call->client, VOICE_TRANSMISSION,
              &(voice_transmission){{data, voice_bytes_for(voice_call_codec(call), count)}}, &request);
 }
 
-/* The Completion tells the peer that the gap which follows is silence, not loss. */
 void voice_pass(voice_call *call)
 {
-    zcl_request request = next_in_stream(call);
-    request.aps_ack = true;
-    if (call->state != CALL_SILENT)
-        zcl_send(call->client, VOICE_TRANSMISSION_COMPLETION, NULL, &request);
-    call->state = CALL_SILENT;
+    enter(call, CALL_SILENT);
 }
 
 void voice_hang_up(voice_call *call)
