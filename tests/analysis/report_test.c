@@ -1,4 +1,5 @@
 #include "analysis/results.h"
+#include "tests/support/captures.h"
 #include "tests/support/program.h"
 
 #include <string.h>
@@ -45,25 +46,15 @@ static json_t *report_on(scratch *folder)
     return parsed;
 }
 
-/* Follows keys and indices, as in "map/start/0". */
-static json_t *at(json_t *value, const char *path)
-{
-    g_auto(GStrv) steps = g_strsplit(path, "/", -1);
-    for (char **step = steps; *step; step++)
-        value = json_is_array(value) ? json_array_get(value, g_ascii_strtoull(*step, NULL, 10))
-                                     : json_object_get(value, *step);
-    return value;
-}
-
 static double number_at(json_t *value, const char *path)
 {
-    ck_assert_msg(json_is_number(at(value, path)), "no number at %s", path);
-    return json_number_value(at(value, path));
+    ck_assert_msg(json_is_number(json_at(value, path)), "no number at %s", path);
+    return json_number_value(json_at(value, path));
 }
 
 static double mean_at(json_t *value, const char *path)
 {
-    const json_t *list = at(value, path);
+    const json_t *list = json_at(value, path);
     double sum = 0;
     for (size_t i = 0; i < json_array_size(list); i++)
         sum += json_number_value(json_array_get(list, i));
@@ -75,23 +66,23 @@ START_TEST(the_charts_add_up_to_the_results)
     g_autoptr(scratch) folder = scratch_new();
     run_street(folder, NULL);
     g_autoptr(json_t) data = report_on(folder);
-    json_t *flow = json_object_get(at(data, "results/flows"), HOSTILE);
+    json_t *flow = json_object_get(json_at(data, "results.flows"), HOSTILE);
     double lost = number_at(flow, "offered") - number_at(flow, "delivered") - number_at(flow, "in_flight");
     ck_assert_double_gt(lost, 0);
-    ck_assert_double_eq_tol(mean_at(data, "series/flows/0/lostPerSecond") * 60, lost, 1e-3);
-    ck_assert_double_eq_tol(mean_at(data, "series/flows/0/kbps") * 60,
+    ck_assert_double_eq_tol(mean_at(data, "series.flows.0.lostPerSecond") * 60, lost, 1e-3);
+    ck_assert_double_eq_tol(mean_at(data, "series.flows.0.kbps") * 60,
                             number_at(flow, "delivered") * 30 * 8 / 1000, 1e-3);
-    ck_assert_double_eq_tol(mean_at(data, "series/flows/1/kbps") * 60, 64, 1e-3);
-    ck_assert_double_eq_tol(number_at(data, "series/flows/1/kbps/6"),
-                            number_at(data, "results/flows/photo/goodput_kbps"), 1e-3);
-    ck_assert_double_eq_tol(mean_at(data, "series/airtimePercent"),
-                            100 * number_at(data, "results/radio/airtime_ratio"), 1e-4);
-    ck_assert_double_eq_tol(mean_at(data, "series/collisionsPerSecond") * 60,
-                            number_at(data, "results/radio/collisions"), 1e-3);
-    ck_assert_double_eq_tol(number_at(data, "series/flows/0/latency/95/0"), number_at(flow, "latency_ms/p95"),
+    ck_assert_double_eq_tol(mean_at(data, "series.flows.1.kbps") * 60, 64, 1e-3);
+    ck_assert_double_eq_tol(number_at(data, "series.flows.1.kbps.6"),
+                            number_at(data, "results.flows.photo.goodput_kbps"), 1e-3);
+    ck_assert_double_eq_tol(mean_at(data, "series.airtimePercent"),
+                            100 * number_at(data, "results.radio.airtime_ratio"), 1e-4);
+    ck_assert_double_eq_tol(mean_at(data, "series.collisionsPerSecond") * 60,
+                            number_at(data, "results.radio.collisions"), 1e-3);
+    ck_assert_double_eq_tol(number_at(data, "series.flows.0.latency.95.0"), number_at(flow, "latency_ms.p95"),
                             1e-3);
-    ck_assert_double_eq(number_at(data, "map/losses/0/2"), lost);
-    ck_assert_ptr_null(at(data, "results/network/keys"));
+    ck_assert_double_eq(number_at(data, "map.losses.0.2"), lost);
+    ck_assert_ptr_null(json_at(data, "results.network.keys"));
 }
 END_TEST
 
@@ -101,13 +92,13 @@ START_TEST(the_map_follows_walkers_power_and_routes)
     run_street(folder, NULL);
     g_autoptr(json_t) data = report_on(folder);
     static const char *const expected[][2] = {
-        {"map/start/2", "[2,140.0,0.0,2,1]"},
-        {"map/windows/19/changes", "[[2,130.0,0.0,2,1]]"},
-        {"map/windows/50/changes/0", "[0,0.0,0.0,0,-1]"},
-        {"map/windows/30/hops", "[[1,0,10,0],[2,1,10,0]]"},
+        {"map.start.2", "[2,140.0,0.0,2,1]"},
+        {"map.windows.19.changes", "[[2,130.0,0.0,2,1]]"},
+        {"map.windows.50.changes.0", "[0,0.0,0.0,0,-1]"},
+        {"map.windows.30.hops", "[[1,0,10,0],[2,1,10,0]]"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(expected); i++) {
-        g_autofree char *actual = json_dumps(at(data, expected[i][0]), JSON_COMPACT);
+        g_autofree char *actual = json_dumps(json_at(data, expected[i][0]), JSON_COMPACT);
         ck_assert_pstr_eq(actual, expected[i][1]);
     }
 }
@@ -143,11 +134,11 @@ START_TEST(without_a_faithful_replay_only_the_results_are_shown)
     run_street(folder, NULL);
     spoil_scenario(folder, _i);
     g_autoptr(json_t) data = report_on(folder);
-    ck_assert_ptr_null(at(data, "series"));
-    assert_contains(json_string_value(at(data, "replayProblem")),
+    ck_assert_ptr_null(json_at(data, "series"));
+    assert_contains(json_string_value(json_at(data, "replayProblem")),
                     _i ? "scenario.yaml:" : "no longer gives the run");
-    ck_assert_double_eq(number_at(data, "map/start/2/1"), 110);
-    ck_assert_double_eq(number_at(data, "map/start/2/4"), 1);
+    ck_assert_double_eq(number_at(data, "map.start.2.1"), 110);
+    ck_assert_double_eq(number_at(data, "map.start.2.4"), 1);
 }
 END_TEST
 

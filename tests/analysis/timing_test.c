@@ -57,11 +57,6 @@ static void assert_verdicts(const simulation *run, const char *verdicts)
                       "expectation %zu: %s", i, detail(run, i));
 }
 
-static int64_t end_of(const air_frame *frame)
-{
-    return frame->start + air_frame_duration(frame->length);
-}
-
 START_TEST(gaps_are_those_between_the_frames_on_the_air)
 {
     g_autoptr(simulation) run = run_and_judge(LINK EXPECT THAT("gap: " BLOCK ", at_least: 50ms") THAT(
@@ -72,7 +67,7 @@ START_TEST(gaps_are_those_between_the_frames_on_the_air)
         const air_frame *frame = simulation_frame(run, i);
         if (frame->length < 120)
             continue;
-        least = previous ? MIN(least, frame->start - end_of(previous)) : least;
+        least = previous ? MIN(least, frame->start - frame_end(previous)) : least;
         longest_period = previous ? MAX(longest_period, frame->start - previous->start) : 0;
         previous = frame;
     }
@@ -84,7 +79,7 @@ START_TEST(gaps_are_those_between_the_frames_on_the_air)
         run, (size_t)json_integer_value(json_at(run->results, "expectations.1.frames.0")) - 1);
     const air_frame *later = simulation_frame(
         run, (size_t)json_integer_value(json_at(run->results, "expectations.1.frames.1")) - 1);
-    ck_assert(earlier->length >= 120 && later->length >= 120 && later->start - end_of(earlier) < 55000);
+    ck_assert(earlier->length >= 120 && later->length >= 120 && later->start - frame_end(earlier) < 55000);
 }
 END_TEST
 

@@ -63,9 +63,9 @@ START_TEST(loss_and_power_cuts_charge_each_metered_second_once)
     random_stream chance = random_stream_named((uint64_t)_i, 0, "cuts");
     while (world_now(run->world) < SIM_SECONDS(480)) {
         world_node *victim = simulation_node(run, victims[random_below(&chance, 3)]);
-        simulation_advance_to(run, world_now(run->world) + random_below(&chance, 15000000));
+        simulation_advance_by(run, random_below(&chance, 15000000));
         world_power_off(victim);
-        simulation_advance_to(run, world_now(run->world) + random_below(&chance, 1000000));
+        simulation_advance_by(run, random_below(&chance, 1000000));
         world_power_on(victim);
     }
     simulation_advance_to(run, SIM_SECONDS(600));

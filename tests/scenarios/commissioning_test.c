@@ -23,8 +23,8 @@ START_TEST(end_devices_take_the_strongest_parent_and_nothing_is_sent)
     assert_result(run, "network.joined == 4");
     assert_result(run, "radio.frames == 0");
     ck_assert(nwk_view_of(run, "near", "relay")->relationship == NWK_PARENT);
-    ck_assert_uint_eq(nwk_depth(nwk_stack_of(run, "far")), 2);
-    ck_assert_uint_eq(nwk_route_count(nwk_stack_of(run, "relay")), 0);
+    ck_assert_uint_eq(nwk_depth(simulation_stack(run, "far")), 2);
+    ck_assert_uint_eq(nwk_route_count(simulation_stack(run, "relay")), 0);
 }
 END_TEST
 
@@ -39,7 +39,7 @@ END_TEST
 START_TEST(a_node_left_out_starts_factory_new_with_the_reason)
 {
     g_autoptr(simulation) distant = simulation_start(CORNER, "nodes.far.position=[400, 0]", NULL);
-    ck_assert(!nwk_has_network(nwk_stack_of(distant, "far")));
+    ck_assert(!nwk_has_network(simulation_stack(distant, "far")));
     assert_warning(distant, "far starts factory-new: out of range");
     g_autoptr(simulation) crowded = simulation_start(CORNER, "nodes.relay.nwk.max_children=0", NULL);
     assert_warning(crowded, "far starts factory-new: every parent in range is full");
@@ -81,7 +81,7 @@ START_TEST(each_pan_keeps_to_itself)
         simulation_start(CORNER "  rival: {role: coordinator, position: [61, 0], network: {pan_id: 7}}\n"
                                 "  guest: {role: end_device, position: [1, 0], network: {pan_id: 7}}\n",
                          NULL);
-    ck_assert_uint_eq(nwk_pan_id(nwk_stack_of(run, "guest")), 7);
+    ck_assert_uint_eq(nwk_pan_id(simulation_stack(run, "guest")), 7);
     ck_assert_uint_eq(nwk_view_of(run, "rival", "guest")->ieee_address,
                       simulation_node(run, "guest")->ieee_address);
     ck_assert(nwk_view_of(run, "near", "relay")->relationship == NWK_PARENT);

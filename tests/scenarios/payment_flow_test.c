@@ -68,9 +68,9 @@ START_TEST(loss_and_power_cuts_at_any_moment_charge_nobody_twice)
     random_stream chance = random_stream_named((uint64_t)_i, 0, "cuts");
     while (world_now(run->world) < SIM_SECONDS(280)) {
         world_node *victim = simulation_node(run, random_below(&chance, 2) ? "till" : "buyer");
-        simulation_advance_to(run, world_now(run->world) + random_below(&chance, 6000000));
+        simulation_advance_by(run, random_below(&chance, 6000000));
         world_power_off(victim);
-        simulation_advance_to(run, world_now(run->world) + random_below(&chance, 500000));
+        simulation_advance_by(run, random_below(&chance, 500000));
         world_power_on(victim);
     }
     simulation_advance_to(run, SIM_SECONDS(300));

@@ -53,16 +53,6 @@ void probe_send_acknowledged(aps_probe *from, const aps_probe *to, size_t length
     aps_send(from->stack, &request);
 }
 
-void simulation_advance_by(simulation *run, sim_time time)
-{
-    simulation_advance_to(run, world_now(run->world) + time);
-}
-
-zigbee_stack *simulation_stack(const simulation *run, const char *node)
-{
-    return simulation_node(run, node)->stack;
-}
-
 static bool is_unicast_data(const air_frame *frame)
 {
     mac_frame mac;

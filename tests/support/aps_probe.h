@@ -31,9 +31,6 @@ void probe_attach(aps_probe *probe, simulation *run, const char *node);
 aps_request probe_request(aps_probe *from, const aps_probe *to, size_t length);
 void probe_send_acknowledged(aps_probe *from, const aps_probe *to, size_t length);
 
-void simulation_advance_by(simulation *run, sim_time time);
-zigbee_stack *simulation_stack(const simulation *run, const char *node);
-
 /* Counts the unicast NWK data frames from now on, and loses frame N if bit N of `lost` is set. Bit 63
  * stands for all the later ones. */
 typedef struct {

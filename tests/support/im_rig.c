@@ -194,13 +194,6 @@ static void equip(im_rig_node which)
                         ZCL_SERVER, NULL, 0);
 }
 
-static zcl_address address_of(im_rig_node node)
-{
-    zcl_address address = {.mode = ZCL_TO_NODE, .endpoint = 1};
-    ck_assert(world_node_address(im_rig_at(node), &address.address));
-    return address;
-}
-
 void im_rig_start(const char *more)
 {
     g_autofree char *yaml = g_strconcat(
@@ -216,7 +209,8 @@ void im_rig_start(const char *more)
     equip(PHONE);
     equip(LAMP);
     im_rig_wait(SIM_MS(1000));
-    rig.options = (im_options){.to = address_of(LAMP), .received = received, .ended = ended, .context = &rig};
+    rig.options = (im_options){
+        .to = simulation_address(im_rig_at(LAMP)), .received = received, .ended = ended, .context = &rig};
 }
 
 static void stop(void)
@@ -240,7 +234,7 @@ void im_rig_power_cycle(im_rig_node node)
     world_power_off(im_rig_at(node));
     world_power_on(im_rig_at(node));
     equip(node);
-    simulation_advance_to(rig.run, world_now(rig.run->world) + SIM_MS(500));
+    simulation_advance_by(rig.run, SIM_MS(500));
 }
 
 zcl_cluster *im_rig_bench(uint8_t endpoint)
@@ -365,7 +359,7 @@ static const char *take_text(GString *text)
 
 const char *im_rig_wait(sim_time duration)
 {
-    simulation_advance_to(rig.run, world_now(rig.run->world) + duration);
+    simulation_advance_by(rig.run, duration);
     for (; rig.told < rig.records->len; rig.told++) {
         const im_rig_record *record = &g_array_index(rig.records, im_rig_record, rig.told);
         describe(rig.text, record->to == LAMP ? ">" : "<", &record->message);
@@ -383,7 +377,7 @@ const char *im_rig_ask(im_action action, const char *paths)
 const char *im_rig_say_bytes(im_rig_node from, bool as_initiator, uint8_t transaction, im_action action,
                              zcl_octets bytes)
 {
-    zcl_request request = {.to = from == PHONE ? rig.options.to : address_of(PHONE),
+    zcl_request request = {.to = from == PHONE ? rig.options.to : simulation_address(im_rig_at(PHONE)),
                            .disable_default_response = true,
                            .use_sequence = true,
                            .sequence = transaction};

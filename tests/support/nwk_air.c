@@ -47,11 +47,6 @@ unsigned nwk_air_count(const simulation *run, const char *sender, nwk_command_id
     return frames->len;
 }
 
-zigbee_stack *nwk_stack_of(const simulation *run, const char *name)
-{
-    return simulation_node(run, name)->stack;
-}
-
 uint16_t nwk_address_of(const simulation *run, const char *name)
 {
     uint16_t address = NWK_NO_ADDRESS;
@@ -64,5 +59,5 @@ uint16_t nwk_address_of(const simulation *run, const char *name)
 
 const nwk_neighbor *nwk_view_of(const simulation *run, const char *owner, const char *neighbor)
 {
-    return nwk_find_neighbor(nwk_stack_of(run, owner), nwk_address_of(run, neighbor));
+    return nwk_find_neighbor(simulation_stack(run, owner), nwk_address_of(run, neighbor));
 }

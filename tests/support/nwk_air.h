@@ -21,7 +21,6 @@ GArray *nwk_air_frames(const simulation *run, const char *sender, nwk_command_id
 unsigned nwk_air_count(const simulation *run, const char *sender, nwk_command_id kind);
 #define nwk_air_at(frames, index) (&g_array_index(frames, nwk_air_frame, index))
 
-zigbee_stack *nwk_stack_of(const simulation *run, const char *name);
 uint16_t nwk_address_of(const simulation *run, const char *name);
 /* What one node's neighbour table says of another, or NULL. */
 const nwk_neighbor *nwk_view_of(const simulation *run, const char *owner, const char *neighbor);

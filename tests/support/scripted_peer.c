@@ -18,9 +18,7 @@ static bool keep(void *context, zcl_cluster *cluster, const zcl_message *message
 
 zcl_address scripted_address_of(const simulation *run, const char *name)
 {
-    zcl_address address = {.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
-    ck_assert(world_node_address(simulation_node(run, name), &address.address));
-    return address;
+    return simulation_address(simulation_node(run, name));
 }
 
 scripted_peer *scripted_peer_new(simulation *run, const char *name, const char *partner, uint16_t cluster)
@@ -41,7 +39,7 @@ void scripted_peer_free(scripted_peer *peer)
 
 void scripted_wait(scripted_peer *peer, sim_time delay)
 {
-    simulation_advance_to(peer->run, world_now(peer->run->world) + delay);
+    simulation_advance_by(peer->run, delay);
 }
 
 void scripted_say(scripted_peer *peer, const char *hex)

@@ -4,6 +4,7 @@
 #include "analysis/results.h"
 #include "analysis/run.h"
 #include "scenarios/loader/scenario.h"
+#include "scenarios/zcl/node_clusters.h"
 #include "traces/capture_writer.h"
 
 static scenario *load(const char *source, va_list more, GError **error)
@@ -66,6 +67,11 @@ void simulation_advance_to(simulation *run, sim_time time)
     world_run_until(run->world, time);
 }
 
+void simulation_advance_by(simulation *run, sim_time time)
+{
+    simulation_advance_to(run, world_now(run->world) + time);
+}
+
 void simulation_finish(simulation *run)
 {
     world_run_until(run->world, run->plan->duration);
@@ -100,6 +106,18 @@ world_node *simulation_node(const simulation *run, const char *name)
     uint32_t index = scenario_find_node(run->plan, name);
     ck_assert_msg(index != NO_NODE, "no node %s", name);
     return world_node_at(run->world, index);
+}
+
+zigbee_stack *simulation_stack(const simulation *run, const char *node)
+{
+    return simulation_node(run, node)->stack;
+}
+
+zcl_address simulation_address(const world_node *node)
+{
+    zcl_address address = {.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
+    ck_assert(world_node_address(node, &address.address));
+    return address;
 }
 
 const air_frame *simulation_frame(const simulation *run, size_t index)

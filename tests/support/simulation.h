@@ -3,6 +3,7 @@
 #define TESTS_SUPPORT_SIMULATION_H
 
 #include "scenarios/world/world.h"
+#include "stack/zcl/zcl.h"
 #include "tests/support/suite.h"
 
 #include <jansson.h>
@@ -20,6 +21,7 @@ simulation *simulation_start(const char *source, ...) G_GNUC_NULL_TERMINATED;
 /* Starts it and runs it to its end. */
 simulation *simulation_run(const char *source, ...) G_GNUC_NULL_TERMINATED;
 void simulation_advance_to(simulation *run, sim_time time);
+void simulation_advance_by(simulation *run, sim_time time);
 void simulation_finish(simulation *run);
 void simulation_free(simulation *run);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(simulation, simulation_free)
@@ -28,6 +30,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(simulation, simulation_free)
 char *simulation_refusal(const char *source, ...) G_GNUC_NULL_TERMINATED;
 
 world_node *simulation_node(const simulation *run, const char *name);
+zigbee_stack *simulation_stack(const simulation *run, const char *node);
+/* Of the node's application endpoint. A node without an address fails the test. */
+zcl_address simulation_address(const world_node *node);
 const air_frame *simulation_frame(const simulation *run, size_t index);
 /* A number of the results as they stand now, as `expect` would read it. */
 double simulation_result(simulation *run, const char *path);
@@ -36,5 +41,10 @@ double simulation_result(simulation *run, const char *path);
 void simulation_assert(simulation *run, const char *check, const char *file, int line);
 /* Writes the frames so far as a capture. */
 void simulation_write_capture(const simulation *run, const char *path);
+
+static inline sim_time frame_end(const air_frame *frame)
+{
+    return frame->start + air_frame_duration(frame->length);
+}
 
 #endif

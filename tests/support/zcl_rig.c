@@ -108,17 +108,10 @@ zcl_cluster *zcl_rig_client(const zcl_rig *rig)
     return zcl_add_cluster(rig->tool->endpoint, &zcl_rig_cluster, ZCL_CLIENT, NULL, 0);
 }
 
-zcl_address zcl_rig_address(const world_node *node)
-{
-    zcl_address address = {.endpoint = zcl_endpoint_number(node->endpoint)};
-    ck_assert(world_node_address(node, &address.address));
-    return address;
-}
-
 const char *zcl_rig_wait(zcl_rig *rig, sim_time duration)
 {
     g_string_truncate(rig->heard, 0);
-    simulation_advance_to(rig->run, world_now(rig->run->world) + duration);
+    simulation_advance_by(rig->run, duration);
     return rig->heard->str;
 }
 
@@ -133,7 +126,7 @@ const char *zcl_rig_send(zcl_rig *rig, zcl_address to, uint16_t cluster, const c
 
 const char *zcl_rig_ask(zcl_rig *rig, uint16_t cluster, const char *frame)
 {
-    return zcl_rig_send(rig, zcl_rig_address(rig->device), cluster, frame);
+    return zcl_rig_send(rig, simulation_address(rig->device), cluster, frame);
 }
 
 void zcl_rig_power_cycle(zcl_rig *rig)

@@ -18,7 +18,6 @@ zcl_rig *zcl_rig_new(const char *setting);
 void zcl_rig_free(zcl_rig *rig);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(zcl_rig, zcl_rig_free)
 
-zcl_address zcl_rig_address(const world_node *node);
 /* These let time pass, and give what the device sent meanwhile. */
 const char *zcl_rig_wait(zcl_rig *rig, sim_time duration);
 const char *zcl_rig_send(zcl_rig *rig, zcl_address to, uint16_t cluster, const char *frame);
@@ -26,7 +25,7 @@ const char *zcl_rig_ask(zcl_rig *rig, uint16_t cluster, const char *frame);
 void zcl_rig_power_cycle(zcl_rig *rig);
 
 /* Spaces do not count. */
-#define assert_heard(heard, expected) zcl_rig_assert(heard, expected, __FILE__, __LINE__)
+#define assert_frames(heard, expected) zcl_rig_assert(heard, expected, __FILE__, __LINE__)
 void zcl_rig_assert(const char *heard, const char *expected, const char *file, int line);
 
 /* A standard-range cluster of revision 3 with something of everything; zcl_rig.c has its table. */

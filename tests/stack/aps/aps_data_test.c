@@ -36,11 +36,6 @@ static void send_and_settle(aps_probe *from, const aps_request *request)
     ck_assert_uint_eq(from->confirms, before + 1);
 }
 
-static sim_time end_of(const air_frame *frame)
-{
-    return frame->start + air_frame_duration(frame->length);
-}
-
 START_TEST(an_unacknowledged_frame_is_confirmed_when_its_hop_ends)
 {
     g_auto(trio) net;
@@ -50,7 +45,7 @@ START_TEST(an_unacknowledged_frame_is_confirmed_when_its_hop_ends)
     g_autoptr(GPtrArray) frames = simulation_data_frames(net.run, "a");
     const air_frame *frame = frames->pdata[0];
     ck_assert_uint_eq(frame->length, 127);
-    ck_assert_int_eq(net.a.confirmed_at, end_of(frame) + 192 + 352);
+    ck_assert_int_eq(net.a.confirmed_at, frame_end(frame) + 192 + 352);
     ck_assert_uint_eq(net.hub.intact, 1);
     ck_assert(net.hub.last.hops == 1 && net.hub.last.security == APS_NETWORK_KEY);
     request.length = 83;
@@ -105,7 +100,7 @@ START_TEST(a_silent_peer_gets_four_transmissions)
     ck_assert_int_eq(net.hub.status, APS_NO_ACK);
     g_autoptr(GPtrArray) frames = simulation_data_frames(net.run, "hub");
     ck_assert_uint_eq(frames->len, 4);
-    ck_assert_int_eq(net.hub.confirmed_at, end_of(frames->pdata[3]) + 544 + 1600000);
+    ck_assert_int_eq(net.hub.confirmed_at, frame_end(frames->pdata[3]) + 544 + 1600000);
     assert_result(net.run, "nodes.a.drops.no_endpoint == 4");
 }
 END_TEST
@@ -231,7 +226,7 @@ START_TEST(blocks_are_numbered_paced_and_acknowledged_by_window)
         const air_frame *block = blocks->pdata[i];
         assert_hex(block->psdu + EXTENDED_HEADER, 2, numbering[i]);
         /* The MAC acknowledgement, the delay, zero to seven backoffs, CCA and turnaround. */
-        sim_time backoff = i == 0 ? 0 : block->start - end_of(blocks->pdata[i - 1]) - 544 - delay - 320;
+        sim_time backoff = i == 0 ? 0 : block->start - frame_end(blocks->pdata[i - 1]) - 544 - delay - 320;
         ck_assert_msg(backoff >= 0 && backoff <= 7 * 320 && backoff % 320 == 0, "block %u: %ld", i,
                       (long)backoff);
     }

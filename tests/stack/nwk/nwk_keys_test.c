@@ -15,7 +15,7 @@ static const uint8_t new_key[NWK_KEY_LENGTH] = {1, 2, 3};
 static uint8_t key_sequence_of(const simulation *run, const char *name)
 {
     uint8_t sequence = 0;
-    ck_assert_ptr_nonnull(nwk_active_key(nwk_stack_of(run, name), &sequence));
+    ck_assert_ptr_nonnull(nwk_active_key(simulation_stack(run, name), &sequence));
     return sequence;
 }
 
@@ -41,7 +41,7 @@ END_TEST
 START_TEST(an_unsecured_frame_is_refused)
 {
     g_autoptr(simulation) run = simulation_start(PAIR, NULL);
-    nwk_send(nwk_stack_of(run, "spare"),
+    nwk_send(simulation_stack(run, "spare"),
              &(nwk_data_request){.payload = new_key, .length = 8, .unsecured = true});
     simulation_advance_to(run, STACK_MS(500));
     assert_result(run, "nodes.hub.nwk.unsecured_rejected == 1");
@@ -53,12 +53,12 @@ START_TEST(a_node_that_missed_the_switch_follows_its_neighbor)
 {
     g_autoptr(simulation) run =
         simulation_start(PAIR "events: [{at: 20.4s, power_off: phone}, {at: 20.6s, power_on: phone}]", NULL);
-    nwk_install_key(nwk_stack_of(run, "hub"), new_key, 1);
-    nwk_install_key(nwk_stack_of(run, "phone"), new_key, 1);
+    nwk_install_key(simulation_stack(run, "hub"), new_key, 1);
+    nwk_install_key(simulation_stack(run, "phone"), new_key, 1);
     simulation_advance_to(run, STACK_SECONDS(10));
     ck_assert_uint_eq(key_sequence_of(run, "hub"), 0);
-    ck_assert(!nwk_switch_key(nwk_stack_of(run, "hub"), 2));
-    ck_assert(nwk_switch_key(nwk_stack_of(run, "hub"), 1));
+    ck_assert(!nwk_switch_key(simulation_stack(run, "hub"), 2));
+    ck_assert(nwk_switch_key(simulation_stack(run, "hub"), 1));
     simulation_advance_to(run, STACK_SECONDS(60));
     ck_assert_uint_eq(key_sequence_of(run, "phone"), 1);
     assert_result(run, "nodes.phone.nwk.key_switches == 1");
@@ -69,11 +69,11 @@ END_TEST
 START_TEST(an_end_device_that_missed_the_key_rejoins_through_the_trust_center)
 {
     g_autoptr(simulation) run = simulation_start(PAIR, NULL);
-    nwk_install_key(nwk_stack_of(run, "hub"), new_key, 1);
-    nwk_switch_key(nwk_stack_of(run, "hub"), 1);
+    nwk_install_key(simulation_stack(run, "hub"), new_key, 1);
+    nwk_switch_key(simulation_stack(run, "hub"), 1);
     simulation_advance_to(run, STACK_SECONDS(60));
     ck_assert_uint_eq(key_sequence_of(run, "phone"), 1);
-    ck_assert(nwk_is_joined(nwk_stack_of(run, "phone")));
+    ck_assert(nwk_is_joined(simulation_stack(run, "phone")));
     assert_result(run, "flows.up.delivered >= 40");
 }
 END_TEST
@@ -107,9 +107,9 @@ static void keep_status(void *context, nwk_status status)
 START_TEST(security_costs_18_bytes_and_a_refusal_is_confirmed_later)
 {
     g_autoptr(simulation) plain = simulation_start(PAIR, "network.security=none", NULL);
-    ck_assert_uint_eq(nwk_max_payload(nwk_stack_of(plain, "phone"), 0), 108);
+    ck_assert_uint_eq(nwk_max_payload(simulation_stack(plain, "phone"), 0), 108);
     g_autoptr(simulation) run = simulation_start(PAIR, NULL);
-    zigbee_stack *phone = nwk_stack_of(run, "phone");
+    zigbee_stack *phone = simulation_stack(run, "phone");
     ck_assert_uint_eq(nwk_max_payload(phone, 0), 90);
     const uint8_t payload[91] = {0};
     nwk_status statuses[3] = {NWK_NO_NETWORKS, NWK_NO_NETWORKS, NWK_NO_NETWORKS};

@@ -22,7 +22,7 @@ static const char *const roles[] = {"nodes.phone.role=end_device", SLEEPY};
 
 static void assert_parent(const simulation *run, const char *child, const char *parent)
 {
-    ck_assert_uint_eq(nwk_parent_address(nwk_stack_of(run, child)), nwk_address_of(run, parent));
+    ck_assert_uint_eq(nwk_parent_address(simulation_stack(run, child)), nwk_address_of(run, parent));
     ck_assert(nwk_view_of(run, parent, child)->relationship == NWK_CHILD);
 }
 
@@ -40,7 +40,7 @@ START_TEST(factory_new_nodes_join_through_routers)
             simulation_run(STREET BOTH_WAYS, "network.start=join", "nodes.phone.power_on=20s", roles[i % 2],
                            securities[i / 2], NULL);
         assert_parent(run, "phone", "b");
-        ck_assert_uint_eq(nwk_depth(nwk_stack_of(run, "phone")), 3);
+        ck_assert_uint_eq(nwk_depth(simulation_stack(run, "phone")), 3);
         assert_traffic_arrives(run);
         ck_assert_uint_ge(nwk_air_count(run, "b", NWK_TIMEOUT_RESPONSE), 1);
     }
@@ -100,8 +100,8 @@ START_TEST(formation_avoids_a_busy_channel_and_a_taken_pan)
         "  first: {role: coordinator}\n"
         "  second: {role: coordinator, position: [10, 0], power_on: 5s, radio: {channel: 11}}\n";
     g_autoptr(simulation) run = simulation_run(neighbors, NULL);
-    ck_assert_uint_eq(nwk_channel(nwk_stack_of(run, "first")), 15);
-    ck_assert_uint_eq(nwk_channel(nwk_stack_of(run, "second")), 20);
+    ck_assert_uint_eq(nwk_channel(simulation_stack(run, "first")), 15);
+    ck_assert_uint_eq(nwk_channel(simulation_stack(run, "second")), 20);
     g_autoptr(simulation) clash =
         simulation_run(neighbors, "network.primary_channels=15", "network.pan_id=7", NULL);
     assert_result(clash, "network.joined == 1");
@@ -131,7 +131,7 @@ START_TEST(frames_wait_for_a_parent_only_so_long)
     assert_result(run, "nodes.phone.nwk.parents_lost == 1");
     assert_result(run, "flows.up.lost.no_parent >= 45");
     assert_result(run, "flows.up.in_flight == 0");
-    ck_assert(!nwk_is_joined(nwk_stack_of(run, "phone")));
+    ck_assert(!nwk_is_joined(simulation_stack(run, "phone")));
 }
 END_TEST
 
@@ -175,7 +175,7 @@ START_TEST(a_sleepy_device_polls_slowly_unless_it_awaits_an_answer)
     assert_result(idle, "nodes.phone.mac.polls <= 50");
     g_autoptr(simulation) run =
         simulation_start(STREET, SLEEPY, "nwk.poll_interval=24h", "nwk.fast_poll_interval=250ms", NULL);
-    nwk_poll_fast_for(nwk_stack_of(run, "phone"), STACK_SECONDS(2));
+    nwk_poll_fast_for(simulation_stack(run, "phone"), STACK_SECONDS(2));
     simulation_advance_to(run, STACK_SECONDS(20));
     assert_result(run, "nodes.phone.mac.polls == 8");
 }
@@ -185,11 +185,11 @@ START_TEST(leaving_is_announced_and_forgets_the_network)
 {
     g_autoptr(simulation) run = simulation_start(STREET, NULL);
     uint16_t address = nwk_address_of(run, "b");
-    bdb_leave(nwk_stack_of(run, "b"), false);
+    bdb_leave(simulation_stack(run, "b"), false);
     simulation_advance_to(run, STACK_SECONDS(5));
-    ck_assert(!nwk_has_network(nwk_stack_of(run, "b")));
-    ck_assert_ptr_null(nwk_active_key(nwk_stack_of(run, "b"), NULL));
-    ck_assert_ptr_null(nwk_find_neighbor(nwk_stack_of(run, "a"), address));
+    ck_assert(!nwk_has_network(simulation_stack(run, "b")));
+    ck_assert_ptr_null(nwk_active_key(simulation_stack(run, "b"), NULL));
+    ck_assert_ptr_null(nwk_find_neighbor(simulation_stack(run, "a"), address));
     assert_parent(run, "phone", "a");
 }
 END_TEST
@@ -197,7 +197,7 @@ END_TEST
 START_TEST(a_router_can_leave_and_rejoin_with_its_children)
 {
     g_autoptr(simulation) run = simulation_start(STREET BOTH_WAYS, NULL);
-    bdb_leave(nwk_stack_of(run, "b"), true);
+    bdb_leave(simulation_stack(run, "b"), true);
     simulation_advance_to(run, STACK_SECONDS(100));
     assert_result(run, "nodes.b.nwk.rejoins == 1");
     assert_traffic_arrives(run);
@@ -209,10 +209,10 @@ START_TEST(a_parent_can_remove_a_child)
     for (size_t i = 0; i < G_N_ELEMENTS(roles); i++) {
         g_autoptr(simulation) run = simulation_start(STREET, roles[i], NULL);
         uint64_t phone = simulation_node(run, "phone")->ieee_address;
-        ck_assert(nwk_remove_child(nwk_stack_of(run, "a"), phone, false) == NWK_UNKNOWN_DEVICE);
-        ck_assert(nwk_remove_child(nwk_stack_of(run, "b"), phone, false) == NWK_SUCCESS);
+        ck_assert(nwk_remove_child(simulation_stack(run, "a"), phone, false) == NWK_UNKNOWN_DEVICE);
+        ck_assert(nwk_remove_child(simulation_stack(run, "b"), phone, false) == NWK_SUCCESS);
         simulation_advance_to(run, STACK_SECONDS(20));
-        ck_assert(!nwk_has_network(nwk_stack_of(run, "phone")));
+        ck_assert(!nwk_has_network(simulation_stack(run, "phone")));
     }
 }
 END_TEST
@@ -224,8 +224,8 @@ START_TEST(a_reported_conflict_moves_routers_and_end_devices)
         const char *victim = victims[i / 2];
         g_autoptr(simulation) run = simulation_start(STREET BOTH_WAYS, roles[i % 2], NULL);
         uint16_t address = nwk_address_of(run, victim);
-        nwk_learn_address(nwk_stack_of(run, "hub"), address, simulation_node(run, victim)->ieee_address);
-        nwk_learn_address(nwk_stack_of(run, "hub"), address, 0x1234);
+        nwk_learn_address(simulation_stack(run, "hub"), address, simulation_node(run, victim)->ieee_address);
+        nwk_learn_address(simulation_stack(run, "hub"), address, 0x1234);
         simulation_advance_to(run, STACK_SECONDS(100));
         ck_assert_uint_ne(nwk_address_of(run, victim), address);
         assert_result(run, "network.joined == 4");
@@ -238,7 +238,7 @@ START_TEST(two_routers_with_one_address_find_out_and_part)
 {
     g_autoptr(simulation) run =
         simulation_start(STREET BOTH_WAYS, "nodes.twin={role: router, position: [70, 40]}", NULL);
-    zigbee_stack *twin = nwk_stack_of(run, "twin"), *b = nwk_stack_of(run, "b");
+    zigbee_stack *twin = simulation_stack(run, "twin"), *b = simulation_stack(run, "b");
     nwk_reset(twin);
     nwk_commission(twin, &(nwk_commissioning){.extended_pan_id = nwk_extended_pan_id(b),
                                               .pan_id = nwk_pan_id(b),

@@ -36,7 +36,7 @@ START_TEST(one_discovery_serves_both_directions)
     assert_result(run, "flows.up.hops.max == 3");
     assert_result(run, "nodes.c.nwk.route_discoveries == 1");
     assert_result(run, "nodes.hub.nwk.route_discoveries == 0");
-    ck_assert_uint_eq(nwk_next_hop(nwk_stack_of(run, "hub"), nwk_address_of(run, "c")),
+    ck_assert_uint_eq(nwk_next_hop(simulation_stack(run, "hub"), nwk_address_of(run, "c")),
                       nwk_address_of(run, "a"));
     g_autoptr(GArray) replies = nwk_air_frames(run, "a", NWK_ROUTE_REPLY);
     ck_assert_uint_eq(nwk_air_at(replies, 0)->command.route_reply.cost, 1);
@@ -63,7 +63,7 @@ START_TEST(the_cheapest_path_wins_whichever_request_comes_first)
         g_autofree char *setting = g_strdup_printf("seed=%d", seed);
         g_autoptr(simulation) run = simulation_start(DIAMOND, setting, NULL);
         simulation_advance_to(run, STACK_SECONDS(4));
-        ck_assert_uint_eq(nwk_next_hop(nwk_stack_of(run, "far"), 0), nwk_address_of(run, "north"));
+        ck_assert_uint_eq(nwk_next_hop(simulation_stack(run, "far"), 0), nwk_address_of(run, "north"));
     }
 }
 END_TEST
@@ -76,7 +76,7 @@ START_TEST(a_relay_reports_a_broken_link_and_the_route_is_repaired)
     g_autoptr(GArray) statuses = nwk_air_frames(run, "far", NWK_NETWORK_STATUS);
     ck_assert(nwk_air_at(statuses, 0)->command.network_status.code == NWK_CODE_LINK_FAILURE);
     ck_assert_uint_eq(nwk_air_at(statuses, 0)->header.destination, nwk_address_of(run, "end"));
-    ck_assert_uint_eq(nwk_next_hop(nwk_stack_of(run, "far"), 0), nwk_address_of(run, "south"));
+    ck_assert_uint_eq(nwk_next_hop(simulation_stack(run, "far"), 0), nwk_address_of(run, "south"));
 }
 END_TEST
 
@@ -192,7 +192,7 @@ START_TEST(a_long_neighbor_list_takes_several_frames)
     ck_assert(head->first && !head->last && head->count == 26);
     ck_assert(!tail->first && tail->last && tail->count == 5);
     for (size_t i = 0; i < 30; i++)
-        ck_assert_uint_eq(nwk_neighbor_at(nwk_stack_of(run, "hub"), i)->outgoing_cost, 1);
+        ck_assert_uint_eq(nwk_neighbor_at(simulation_stack(run, "hub"), i)->outgoing_cost, 1);
 }
 END_TEST
 
@@ -232,7 +232,8 @@ START_TEST(a_concentrator_answers_along_the_recorded_route)
     const nwk_header *header = &nwk_air_at(answers, 0)->header;
     ck_assert(header->source_routed && header->relays.count == 3 && header->relay_index == 2);
     ck_assert_uint_eq(header->relays.addresses[0], nwk_address_of(run, "c"));
-    ck_assert_uint_eq(nwk_max_payload(nwk_stack_of(run, "hub"), nwk_address_of(run, "leaf")), 90 - 2 - 2 * 3);
+    ck_assert_uint_eq(nwk_max_payload(simulation_stack(run, "hub"), nwk_address_of(run, "leaf")),
+                      90 - 2 - 2 * 3);
 }
 END_TEST
 
@@ -260,7 +261,7 @@ START_TEST(a_concentrator_advertises_again_when_a_route_fails)
                                                CONCENTRATOR("high_ram"), "nwk.concentrator_period=0s", NULL);
     assert_result(run, "flows.up.delivery_ratio == 1");
     assert_result(run, "nodes.hub.nwk.many_to_one_requests >= 2");
-    ck_assert_uint_eq(nwk_next_hop(nwk_stack_of(run, "hub"), nwk_address_of(run, "end")),
+    ck_assert_uint_eq(nwk_next_hop(simulation_stack(run, "hub"), nwk_address_of(run, "end")),
                       nwk_address_of(run, "south"));
 }
 END_TEST

@@ -25,7 +25,7 @@ static void note_response(void *context, const zcl_message *response)
 
 static zcl_request request_to(const zcl_rig *rig, tally *seen)
 {
-    return (zcl_request){.to = zcl_rig_address(rig->device),
+    return (zcl_request){.to = simulation_address(rig->device),
                          .confirm = note_confirm,
                          .on_response = note_response,
                          .context = seen};
@@ -45,7 +45,7 @@ START_TEST(a_deferred_reply_reaches_its_sender_once)
     request.sequence = 0x55;
     ck_assert_int_eq(zcl_send(zcl_rig_client(rig), RIG_ASK_LATER, NULL, &request), ZCL_SUCCESS);
     ck_assert_uint_eq(seen.confirms, 0);
-    assert_heard(zcl_rig_wait(rig, SIM_SECONDS(5)), "");
+    assert_frames(zcl_rig_wait(rig, SIM_SECONDS(5)), "");
     ck_assert_uint_eq(seen.confirms, 1);
 
     zcl_origin origin = server_state(rig)->waiting, other = origin;
@@ -55,7 +55,7 @@ START_TEST(a_deferred_reply_reaches_its_sender_once)
     ck_assert_uint_eq(seen.responses, 0);
     zcl_reply(zcl_rig_server(rig), &origin, RIG_ANSWER, NULL, NULL);
     zcl_reply_status(zcl_rig_server(rig), &origin, ZCL_NOT_FOUND);
-    assert_heard(zcl_rig_wait(rig, SIM_SECONDS(60)), "19 55 00 | 18 55 0b 01 8b");
+    assert_frames(zcl_rig_wait(rig, SIM_SECONDS(60)), "19 55 00 | 18 55 0b 01 8b");
     ck_assert(seen.responses == 1 && seen.timeouts == 0);
     ck_assert_str_eq(seen.command->name, "Answer");
 }
@@ -86,7 +86,7 @@ START_TEST(a_sleepy_node_polls_fast_for_its_response)
     g_autoptr(zcl_rig) rig = zcl_rig_new("nodes.device.role=sleepy_end_device");
     tally seen = {0};
     zcl_request request = request_to(rig, &seen);
-    request.to = zcl_rig_address(rig->tool);
+    request.to = simulation_address(rig->tool);
     rig->passing = true;
     zcl_add_cluster(rig->tool->endpoint, &zcl_rig_cluster, ZCL_SERVER, NULL, 0);
     zcl_cluster *client = zcl_add_cluster(rig->device->endpoint, &zcl_rig_cluster, ZCL_CLIENT, NULL, 0);
@@ -140,11 +140,11 @@ START_TEST(listeners_intercept_and_follow_commands)
     g_autoptr(zcl_rig) rig = zcl_rig_new(NULL);
     tally seen = {0};
     zcl_listen(zcl_rig_server(rig), &listener, &seen);
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "01 01 00 33"), "18 01 0b 00 93");
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "01 02 00"), "18 02 0b 00 80");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, "01 01 00 33"), "18 01 0b 00 93");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, "01 02 00"), "18 02 0b 00 80");
     ck_assert_uint_eq(seen.received + server_state(rig)->moves, 0);
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "01 03 00 32"), "18 03 0b 00 00");
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "01 04 02"), "18 04 0b 02 00");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, "01 03 00 32"), "18 03 0b 00 00");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, "01 04 02"), "18 04 0b 02 00");
     zcl_rig_ask(rig, RIG_CLUSTER, "00 05 02 0200 30 01  0200 30 01");
     ck_assert(seen.received == 3 && seen.changes == 1 && server_state(rig)->moves == 1);
 }
@@ -180,9 +180,9 @@ START_TEST(revision_modes_choose_the_format)
         if (rows[i].peer)
             zcl_rig_ask(rig, RIG_CLUSTER, read_response);
         zcl_send(sender, RIG_MOVE, &(rig_move){5, 1, 2},
-                 &(zcl_request){.to = zcl_rig_address(rig->tool), .revision = rows[i].filled});
+                 &(zcl_request){.to = simulation_address(rig->tool), .revision = rows[i].filled});
         g_autofree char *expected = g_strconcat("01 00 00", rows[i].payload, NULL);
-        assert_heard(zcl_rig_wait(rig, SIM_SECONDS(1)), expected);
+        assert_frames(zcl_rig_wait(rig, SIM_SECONDS(1)), expected);
     }
 }
 END_TEST
@@ -200,7 +200,7 @@ START_TEST(an_invoked_command_is_answered_off_the_air)
     g_autoptr(zcl_rig) rig = zcl_rig_new(NULL);
     zcl_cluster *server = zcl_rig_server(rig);
     const zcl_command *move = zcl_find_command(&zcl_rig_cluster, ZCL_SERVER, RIG_MOVE), *ask = move + 1;
-    zcl_message carrier = {.origin = {.from = zcl_rig_address(rig->tool), .unicast = true}};
+    zcl_message carrier = {.origin = {.from = simulation_address(rig->tool), .unicast = true}};
     tally seen = {0};
     zcl_invoke(server, move, &(rig_move){.level = 101}, &carrier, 0, note_response, &seen);
     ck_assert(seen.status == ZCL_INVALID_FIELD && server_state(rig)->moves == 0);
@@ -211,9 +211,9 @@ START_TEST(an_invoked_command_is_answered_off_the_air)
     zcl_reply(server, &server_state(rig)->waiting, RIG_ANSWER, NULL, NULL);
     ck_assert_str_eq(seen.command->name, "Answer");
     zcl_invoke(server, ask, NULL, &carrier, STACK_SECONDS(1), note_response, &seen);
-    assert_heard(zcl_rig_wait(rig, SIM_SECONDS(2)), "");
+    assert_frames(zcl_rig_wait(rig, SIM_SECONDS(2)), "");
     zcl_reply_status(server, &server_state(rig)->waiting, ZCL_FAILURE);
-    assert_heard(zcl_rig_wait(rig, SIM_SECONDS(2)), "");
+    assert_frames(zcl_rig_wait(rig, SIM_SECONDS(2)), "");
     ck_assert(seen.responses == 3 && seen.timeouts == 1);
 }
 END_TEST
@@ -226,11 +226,11 @@ START_TEST(a_link_key_cluster_refuses_the_network_key)
     secured.link_key = true;
     const rig_server *state =
         zcl_state(zcl_add_cluster(rig->device->endpoint, &secured, ZCL_SERVER, NULL, 0));
-    assert_heard(zcl_rig_ask(rig, secured.id, "01 01 00 05"), "18 01 0b 00 7e");
+    assert_frames(zcl_rig_ask(rig, secured.id, "01 01 00 05"), "18 01 0b 00 7e");
     ck_assert_uint_eq(state->moves, 0);
     zcl_send(zcl_add_cluster(rig->tool->endpoint, &secured, ZCL_CLIENT, NULL, 0), RIG_MOVE, &(rig_move){0},
-             &(zcl_request){.to = zcl_rig_address(rig->device)});
-    assert_heard(zcl_rig_wait(rig, SIM_SECONDS(1)), "18 00 0b 00 00");
+             &(zcl_request){.to = simulation_address(rig->device)});
+    assert_frames(zcl_rig_wait(rig, SIM_SECONDS(1)), "18 00 0b 00 00");
     ck_assert_uint_eq(state->moves, 1);
 }
 END_TEST

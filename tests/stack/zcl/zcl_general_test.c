@@ -11,27 +11,27 @@
 
 static void use_basic_and_on_off(zcl_rig *rig)
 {
-    assert_heard(zcl_rig_ask(rig, BASIC_CLUSTER, "00 01 00 0000 0500 0700"),
-                 "18 01 01 0000 00 20 01  0500 00 42 0a 666c6173685f63617264  0700 00 30 03");
-    assert_heard(zcl_rig_ask(rig, ON_OFF_CLUSTER, "01 02 01"), "18 02 0b 01 00");
-    assert_heard(zcl_rig_ask(rig, ON_OFF_CLUSTER, "00 03 00 0000"), "18 03 01 0000 00 10 01");
+    assert_frames(zcl_rig_ask(rig, BASIC_CLUSTER, "00 01 00 0000 0500 0700"),
+                  "18 01 01 0000 00 20 01  0500 00 42 0a 666c6173685f63617264  0700 00 30 03");
+    assert_frames(zcl_rig_ask(rig, ON_OFF_CLUSTER, "01 02 01"), "18 02 0b 01 00");
+    assert_frames(zcl_rig_ask(rig, ON_OFF_CLUSTER, "00 03 00 0000"), "18 03 01 0000 00 10 01");
     zcl_rig_ask(rig, ON_OFF_CLUSTER, "01 04 02");
-    assert_heard(zcl_rig_ask(rig, ON_OFF_CLUSTER, "00 05 00 0000"), "18 05 01 0000 00 10 00");
+    assert_frames(zcl_rig_ask(rig, ON_OFF_CLUSTER, "00 05 00 0000"), "18 05 01 0000 00 10 00");
     zcl_rig_ask(rig, ON_OFF_CLUSTER, "01 06 02");
     zcl_rig_ask(rig, ON_OFF_CLUSTER, "01 07 00");
-    assert_heard(zcl_rig_ask(rig, ON_OFF_CLUSTER, "00 08 00 0000"), "18 08 01 0000 00 10 00");
+    assert_frames(zcl_rig_ask(rig, ON_OFF_CLUSTER, "00 08 00 0000"), "18 08 01 0000 00 10 00");
 }
 
 static void use_identify(zcl_rig *rig)
 {
-    assert_heard(zcl_rig_ask(rig, IDENTIFY_CLUSTER, "11 01 01"), "");
+    assert_frames(zcl_rig_ask(rig, IDENTIFY_CLUSTER, "11 01 01"), "");
     zcl_rig_ask(rig, IDENTIFY_CLUSTER, "01 02 00 0a00");
     zcl_rig_wait(rig, SIM_SECONDS(3));
-    assert_heard(zcl_rig_ask(rig, IDENTIFY_CLUSTER, "01 03 01"), "19 03 00 0700");
+    assert_frames(zcl_rig_ask(rig, IDENTIFY_CLUSTER, "01 03 01"), "19 03 00 0700");
     /* The same time again starts it afresh. */
     zcl_rig_ask(rig, IDENTIFY_CLUSTER, "00 04 02 0000 21 0a00");
     zcl_rig_wait(rig, SIM_SECONDS(9));
-    assert_heard(zcl_rig_ask(rig, IDENTIFY_CLUSTER, "00 05 00 0000"), "18 05 01 0000 00 21 0100");
+    assert_frames(zcl_rig_ask(rig, IDENTIFY_CLUSTER, "00 05 00 0000"), "18 05 01 0000 00 21 0100");
     zcl_rig_wait(rig, SIM_MS(100));
     ck_assert(!identify_is_active(rig->device->endpoint));
 }
@@ -39,36 +39,37 @@ static void use_identify(zcl_rig *rig)
 static void use_groups(zcl_rig *rig)
 {
     zcl_address group = {.mode = ZCL_TO_GROUP, .address = 0x1234};
-    assert_heard(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 01 00 3412 01 61"), "19 01 00 00 3412");
-    assert_heard(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 02 00 3412 00"), "19 02 00 8a 3412");
-    assert_heard(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 03 00 f8ff 00"), "19 03 00 87 f8ff");
-    assert_heard(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 04 01 3412"), "19 04 01 00 3412 00");
-    assert_heard(zcl_rig_send(rig, group, GROUPS_CLUSTER, "01 05 00 0200 00"), "");
-    assert_heard(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 06 00 0300 00"), "19 06 00 89 0300");
-    assert_heard(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 07 02 02 0200 0900"), "19 07 02 00 01 0200");
-    assert_heard(zcl_rig_send(rig, group, GROUPS_CLUSTER, "01 08 02 01 0900"), "");
-    assert_heard(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 09 03 0200"), "19 09 03 00 0200");
-    assert_heard(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 0a 03 0200"), "19 0a 03 8b 0200");
-    assert_heard(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 0b 05 0400 00"), "18 0b 0b 05 00");
-    assert_heard(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 0c 02 00"), "19 0c 02 01 01 3412");
+    assert_frames(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 01 00 3412 01 61"), "19 01 00 00 3412");
+    assert_frames(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 02 00 3412 00"), "19 02 00 8a 3412");
+    assert_frames(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 03 00 f8ff 00"), "19 03 00 87 f8ff");
+    assert_frames(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 04 01 3412"), "19 04 01 00 3412 00");
+    assert_frames(zcl_rig_send(rig, group, GROUPS_CLUSTER, "01 05 00 0200 00"), "");
+    assert_frames(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 06 00 0300 00"), "19 06 00 89 0300");
+    assert_frames(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 07 02 02 0200 0900"), "19 07 02 00 01 0200");
+    assert_frames(zcl_rig_send(rig, group, GROUPS_CLUSTER, "01 08 02 01 0900"), "");
+    assert_frames(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 09 03 0200"), "19 09 03 00 0200");
+    assert_frames(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 0a 03 0200"), "19 0a 03 8b 0200");
+    assert_frames(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 0b 05 0400 00"), "18 0b 0b 05 00");
+    assert_frames(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 0c 02 00"), "19 0c 02 01 01 3412");
     zcl_rig_ask(rig, GROUPS_CLUSTER, "01 0d 04");
     zcl_rig_ask(rig, IDENTIFY_CLUSTER, "01 0e 00 0a00");
     zcl_rig_ask(rig, GROUPS_CLUSTER, "01 0f 05 0400 00");
-    assert_heard(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 10 02 00"), "19 10 02 01 01 0400");
+    assert_frames(zcl_rig_ask(rig, GROUPS_CLUSTER, "01 10 02 00"), "19 10 02 01 01 0400");
 }
 
 static void use_startup_sets(zcl_rig *rig)
 {
-    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "00 01 02 0200 21 3412  0600 30 02"), "18 01 04 00");
-    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 02 00 00 00 00"), "19 02 00 90");
-    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 03 01 00 07"), "19 03 01 00");
-    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 04 03 01 00"), "19 04 03 00");
-    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "00 05 00 0200"), "18 05 01 0200 00 21 ffff");
-    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 06 02 00 07"), "19 06 02 00");
-    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "00 07 00 0200 1700"),
-                 "18 07 01 0200 00 21 3412  1700 00 21 0000");
-    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 08 03 04 07"), "19 08 03 00");
-    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 09 02 00 07"), "19 09 02 85");
+    assert_frames(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "00 01 02 0200 21 3412  0600 30 02"),
+                  "18 01 04 00");
+    assert_frames(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 02 00 00 00 00"), "19 02 00 90");
+    assert_frames(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 03 01 00 07"), "19 03 01 00");
+    assert_frames(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 04 03 01 00"), "19 04 03 00");
+    assert_frames(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "00 05 00 0200"), "18 05 01 0200 00 21 ffff");
+    assert_frames(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 06 02 00 07"), "19 06 02 00");
+    assert_frames(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "00 07 00 0200 1700"),
+                  "18 07 01 0200 00 21 3412  1700 00 21 0000");
+    assert_frames(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 08 03 04 07"), "19 08 03 00");
+    assert_frames(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 09 02 00 07"), "19 09 02 85");
 }
 
 static zcl_rig *use_every_cluster(void)
@@ -107,14 +108,14 @@ END_TEST
 START_TEST(restart_device_moves_a_node_to_the_written_network)
 {
     g_autoptr(zcl_rig) rig = zcl_rig_new("nodes.device.role=router");
-    assert_heard(
+    assert_frames(
         zcl_rig_ask(
             rig, COMMISSIONING_CLUSTER,
             "00 01 02 0000 21 7856  0100 f0 0807060504030201  0200 21 3412  0300 1b 00001000  0600 30 00"
             "1000 f0 0900000000000000  1200 f1 5a6967426565416c6c69616e63653039"),
         "18 01 04 00");
     uint16_t old_pan = nwk_pan_id(rig->device->stack);
-    assert_heard(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 02 00 08 05 00"), "19 02 00 00");
+    assert_frames(zcl_rig_ask(rig, COMMISSIONING_CLUSTER, "01 02 00 08 05 00"), "19 02 00 00");
     zcl_rig_wait(rig, SIM_SECONDS(4));
     ck_assert_uint_eq(nwk_pan_id(rig->device->stack), old_pan);
     zcl_rig_wait(rig, SIM_SECONDS(10));

@@ -109,7 +109,7 @@ static const exchange *const well_formed[] = {reads_and_writes, structured, disc
 static void converse(zcl_rig *rig, const exchange *exchanges)
 {
     for (; exchanges->request; exchanges++)
-        assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, exchanges->request), exchanges->answer);
+        assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, exchanges->request), exchanges->answer);
 }
 
 START_TEST(global_commands_are_answered_as_specified)
@@ -126,7 +126,7 @@ START_TEST(zcl8_translates_status_codes)
     g_autoptr(zcl_rig) rig = zcl_rig_new("nodes.device.zcl.status_codes=zcl8");
     converse(rig, in_zcl8);
     zcl_rig_ask(rig, 0x0004, "01 06 00 3412 00");
-    assert_heard(zcl_rig_ask(rig, 0x0004, "01 07 00 3412 00"), "19 07 00 00 3412");
+    assert_frames(zcl_rig_ask(rig, 0x0004, "01 07 00 3412 00"), "19 07 00 00 3412");
 }
 END_TEST
 
@@ -134,10 +134,10 @@ START_TEST(broadcasts_earn_responses_but_no_default_response)
 {
     g_autoptr(zcl_rig) rig = zcl_rig_new(NULL);
     zcl_address everyone = {.address = ZCL_EVERY_NODE, .endpoint = 1};
-    assert_heard(zcl_rig_send(rig, everyone, RIG_CLUSTER, "01 01 00 05"), "");
-    assert_heard(zcl_rig_send(rig, everyone, RIG_CLUSTER, "01 02 7f"), "");
-    assert_heard(zcl_rig_send(rig, everyone, 0x0999, "01 03 00"), "");
-    assert_heard(zcl_rig_send(rig, everyone, RIG_CLUSTER, "00 04 00 0200"), "18 04 01 0200 00 30 00");
+    assert_frames(zcl_rig_send(rig, everyone, RIG_CLUSTER, "01 01 00 05"), "");
+    assert_frames(zcl_rig_send(rig, everyone, RIG_CLUSTER, "01 02 7f"), "");
+    assert_frames(zcl_rig_send(rig, everyone, 0x0999, "01 03 00"), "");
+    assert_frames(zcl_rig_send(rig, everyone, RIG_CLUSTER, "00 04 00 0200"), "18 04 01 0200 00 30 00");
     ck_assert_uint_eq(((rig_server *)zcl_state(zcl_rig_server(rig)))->moves, 1);
 }
 END_TEST
@@ -150,12 +150,12 @@ START_TEST(the_broadcast_endpoint_reaches_only_endpoints_with_the_cluster)
     ck_assert_ptr_null(zcl_add_endpoint(rig->device->stack, 2, device));
     zcl_add_cluster(zcl_add_endpoint(rig->device->stack, 3, device), &zcl_rig_cluster, ZCL_SERVER,
                     &(zcl_preset){RIG_MODE, {.number = 3}}, 1);
-    zcl_address to = zcl_rig_address(rig->device);
+    zcl_address to = simulation_address(rig->device);
     to.endpoint = ZCL_EVERY_ENDPOINT;
-    assert_heard(zcl_rig_send(rig, to, RIG_CLUSTER, "00 01 00 0200"),
-                 "18 01 01 0200 00 30 00 | 18 01 01 0200 00 30 03");
+    assert_frames(zcl_rig_send(rig, to, RIG_CLUSTER, "00 01 00 0200"),
+                  "18 01 01 0200 00 30 00 | 18 01 01 0200 00 30 03");
     to.endpoint = 2;
-    assert_heard(zcl_rig_send(rig, to, RIG_CLUSTER, "00 02 00 0200"), "18 02 0b 00 c3");
+    assert_frames(zcl_rig_send(rig, to, RIG_CLUSTER, "00 02 00 0200"), "18 02 0b 00 c3");
 }
 END_TEST
 
@@ -165,7 +165,7 @@ START_TEST(a_read_fills_one_packet_unless_one_value_needs_more)
     g_autofree char *label = g_strnfill(150, 'a');
     ck_assert_int_eq(zcl_set(zcl_rig_server(rig), 0x0004, (zcl_value){.octets = {(uint8_t *)label, 150}}),
                      ZCL_SUCCESS);
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "00 01 00 0400 0200"), "18 01 01 0400 89  0200 00 30 00");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, "00 01 00 0400 0200"), "18 01 01 0400 89  0200 00 30 00");
     ck_assert_uint_eq(strlen(zcl_rig_ask(rig, RIG_CLUSTER, "00 02 00 0400")), 2 * (3 + 5 + 150));
 
     g_autoptr(GString) request = g_string_new("00 03 00");
@@ -180,17 +180,17 @@ END_TEST
 START_TEST(only_persistent_attributes_survive_a_power_cycle_and_none_a_reset)
 {
     g_autoptr(zcl_rig) rig = zcl_rig_new(NULL);
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "00 01 02 0000 29 0700  0200 30 01  0400 42 01 61"),
-                 "18 01 04 00");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, "00 01 02 0000 29 0700  0200 30 01  0400 42 01 61"),
+                  "18 01 04 00");
     zcl_save(zcl_rig_server(rig), "own", 3);
     zcl_rig_power_cycle(rig);
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "00 02 00 0000 0200 0400"),
-                 "18 02 01 0000 00 29 0700  0200 00 30 00  0400 00 42 01 61");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, "00 02 00 0000 0200 0400"),
+                  "18 02 01 0000 00 29 0700  0200 00 30 00  0400 00 42 01 61");
     assert_hex(zcl_load(zcl_rig_server(rig)).bytes, zcl_load(zcl_rig_server(rig)).length, "6f776e");
-    assert_heard(zcl_rig_ask(rig, 0x0000, "01 03 00"), "18 03 0b 00 00");
+    assert_frames(zcl_rig_ask(rig, 0x0000, "01 03 00"), "18 03 0b 00 00");
     zcl_rig_power_cycle(rig);
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "00 04 00 0000 0400"),
-                 "18 04 01 0000 00 29 1400  0400 00 42 00");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, "00 04 00 0000 0400"),
+                  "18 04 01 0000 00 29 1400  0400 00 42 00");
     ck_assert_uint_eq(zcl_load(zcl_rig_server(rig)).length, 0);
 }
 END_TEST

@@ -26,12 +26,12 @@ static void assert_heard_at(const zcl_rig *rig, sim_time expected)
 START_TEST(changes_are_measured_from_the_last_report)
 {
     g_autoptr(zcl_rig) rig = bound_rig(NULL);
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "00 01 06 00 0000 29 0000 0000 fbff"), "18 01 07 00");
-    assert_heard(change(rig, RIG_LEVEL, 24, SIM_SECONDS(1)), "");
-    assert_heard(change(rig, RIG_LEVEL, 25, SIM_SECONDS(1)), "18 00 0a 0000 29 1900");
-    assert_heard(change(rig, RIG_LEVEL, 21, SIM_SECONDS(1)), "");
-    assert_heard(change(rig, RIG_LEVEL, -1, SIM_SECONDS(1)), "18 01 0a 0000 29 ffff");
-    assert_heard(change(rig, RIG_MODE, 1, SIM_SECONDS(1000)), "");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, "00 01 06 00 0000 29 0000 0000 fbff"), "18 01 07 00");
+    assert_frames(change(rig, RIG_LEVEL, 24, SIM_SECONDS(1)), "");
+    assert_frames(change(rig, RIG_LEVEL, 25, SIM_SECONDS(1)), "18 00 0a 0000 29 1900");
+    assert_frames(change(rig, RIG_LEVEL, 21, SIM_SECONDS(1)), "");
+    assert_frames(change(rig, RIG_LEVEL, -1, SIM_SECONDS(1)), "18 01 0a 0000 29 ffff");
+    assert_frames(change(rig, RIG_MODE, 1, SIM_SECONDS(1000)), "");
 }
 END_TEST
 
@@ -41,11 +41,11 @@ START_TEST(reports_keep_to_both_intervals)
     zcl_rig_wait(rig, SIM_SECONDS(7200));
     ck_assert_int_eq(zcl_configure_reporting(zcl_rig_server(rig), RIG_MODE, 10, 60, (zcl_value){0}),
                      ZCL_SUCCESS);
-    assert_heard(change(rig, RIG_MODE, 1, SIM_SECONDS(1)), "18 00 0a 0200 30 01");
-    assert_heard(change(rig, RIG_MODE, 2, SIM_SECONDS(1)), "");
-    assert_heard(change(rig, RIG_MODE, 3, SIM_SECONDS(20)), "18 01 0a 0200 30 03");
+    assert_frames(change(rig, RIG_MODE, 1, SIM_SECONDS(1)), "18 00 0a 0200 30 01");
+    assert_frames(change(rig, RIG_MODE, 2, SIM_SECONDS(1)), "");
+    assert_frames(change(rig, RIG_MODE, 3, SIM_SECONDS(20)), "18 01 0a 0200 30 03");
     assert_heard_at(rig, SIM_SECONDS(7210));
-    assert_heard(zcl_rig_wait(rig, SIM_SECONDS(120)), "18 02 0a 0200 30 03 | 18 03 0a 0200 30 03");
+    assert_frames(zcl_rig_wait(rig, SIM_SECONDS(120)), "18 02 0a 0200 30 03 | 18 03 0a 0200 30 03");
     assert_heard_at(rig, SIM_SECONDS(7330));
 }
 END_TEST
@@ -54,8 +54,8 @@ START_TEST(changes_at_one_instant_share_a_frame)
 {
     g_autoptr(zcl_rig) rig = bound_rig(NULL);
     zcl_rig_ask(rig, RIG_CLUSTER, "00 01 06 00 0000 29 0000 0000 0000  00 0200 30 0000 0000");
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "00 02 05 0000 29 0100  0200 30 02"),
-                 "18 00 0a 0000 29 0100  0200 30 02");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, "00 02 05 0000 29 0100  0200 30 02"),
+                  "18 00 0a 0000 29 0100  0200 30 02");
 }
 END_TEST
 
@@ -64,11 +64,11 @@ START_TEST(configuration_survives_a_power_cycle_until_it_is_ended)
     g_autoptr(zcl_rig) rig = bound_rig(NULL);
     zcl_rig_ask(rig, RIG_CLUSTER, "00 01 06 00 0000 29 0000 6400 0300");
     zcl_rig_power_cycle(rig);
-    assert_heard(change(rig, RIG_LEVEL, 22, SIM_SECONDS(1)), "");
-    assert_heard(zcl_rig_wait(rig, SIM_SECONDS(100)), "18 00 0a 0000 29 1600");
+    assert_frames(change(rig, RIG_LEVEL, 22, SIM_SECONDS(1)), "");
+    assert_frames(zcl_rig_wait(rig, SIM_SECONDS(100)), "18 00 0a 0000 29 1600");
     zcl_rig_ask(rig, RIG_CLUSTER, "00 02 06 00 0000 29 0000 ffff 0000");
     zcl_rig_power_cycle(rig);
-    assert_heard(change(rig, RIG_LEVEL, 99, SIM_SECONDS(300)), "");
+    assert_frames(change(rig, RIG_LEVEL, 99, SIM_SECONDS(300)), "");
 }
 END_TEST
 
@@ -76,7 +76,7 @@ START_TEST(nothing_is_reported_without_a_binding)
 {
     g_autoptr(zcl_rig) rig = zcl_rig_new(NULL);
     zcl_rig_ask(rig, RIG_CLUSTER, "00 01 06 00 0200 30 0000 0500");
-    assert_heard(change(rig, RIG_MODE, 1, SIM_SECONDS(20)), "");
+    assert_frames(change(rig, RIG_MODE, 1, SIM_SECONDS(20)), "");
     assert_result(rig->run, "nodes.device.zcl.commands_sent == 1");
 }
 END_TEST
@@ -93,8 +93,8 @@ START_TEST(a_receiver_notices_when_reports_stop)
     unsigned overdue = 0;
     zcl_listen(zcl_add_cluster(rig->device->endpoint, &zcl_rig_cluster, ZCL_CLIENT, NULL, 0), &listener,
                &overdue);
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "08 01 06 01 0200 0a00"), "10 01 07 00");
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER, "08 02 08 01 0200"), "10 02 09 00 01 0200 0a00");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, "08 01 06 01 0200 0a00"), "10 01 07 00");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER, "08 02 08 01 0200"), "10 02 09 00 01 0200 0a00");
     zcl_rig_wait(rig, SIM_SECONDS(8));
     zcl_rig_ask(rig, RIG_CLUSTER, "18 03 0a 0200 30 01");
     zcl_rig_wait(rig, SIM_SECONDS(9));
@@ -107,10 +107,10 @@ END_TEST
 START_TEST(the_profile_limits_can_be_enforced)
 {
     g_autoptr(zcl_rig) rig = zcl_rig_new("zcl.profile_reporting_limits=true");
-    assert_heard(zcl_rig_ask(rig, RIG_CLUSTER,
-                             "00 01 06 00 0200 30 0000 3c00  00 0200 30 0100 3b00  00 0200 30 3c00 3c00  00 "
-                             "0200 30 0100 3c00"),
-                 "18 01 07 87 00 0200  87 00 0200  87 00 0200");
+    assert_frames(zcl_rig_ask(rig, RIG_CLUSTER,
+                              "00 01 06 00 0200 30 0000 3c00  00 0200 30 0100 3b00  00 0200 30 3c00 3c00  00 "
+                              "0200 30 0100 3c00"),
+                  "18 01 07 87 00 0200  87 00 0200  87 00 0200");
 }
 END_TEST
 

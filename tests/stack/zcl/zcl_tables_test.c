@@ -138,7 +138,7 @@ static void assert_refused(zcl_rig *rig, zcl_cluster *cluster, const zcl_header 
     size_t state_size = (header->to == ZCL_SERVER ? definition->server : definition->client).state_size;
     g_autofree void *before = g_memdup2(zcl_state(cluster), state_size);
     zcl_send_frame(rig->tool->endpoint, definition->id, frame,
-                   &(zcl_request){.to = zcl_rig_address(rig->device)});
+                   &(zcl_request){.to = simulation_address(rig->device)});
     const char *heard = zcl_rig_wait(rig, SIM_MS(500));
     bool silent = header->global && (header->command == ZCL_DEFAULT_RESPONSE ||
                                      header->command == ZCL_WRITE_ATTRIBUTES_NO_RESPONSE);
