@@ -45,14 +45,6 @@ const zcl_device_description *catalog_device_at(size_t index)
     return NULL;
 }
 
-const zcl_device_description *catalog_device(uint16_t id)
-{
-    for (const zcl_device_description *device = ta_devices; device->name; device++)
-        if (device->id == id)
-            return device;
-    return NULL;
-}
-
 const zcl_device_description *catalog_device_named(const char *name)
 {
     for (const zcl_device_description *device = ta_devices; device->name; device++)

@@ -10,7 +10,6 @@ const zcl_cluster_definition *catalog_cluster(uint16_t id);
 const zcl_cluster_definition *catalog_cluster_named(const char *name);
 
 const zcl_device_description *catalog_device_at(size_t index);
-const zcl_device_description *catalog_device(uint16_t id);
 const zcl_device_description *catalog_device_named(const char *name);
 
 #endif

@@ -29,7 +29,9 @@ START_TEST(there_are_22_devices_and_each_starts_with_its_mandatory_clusters)
     const zcl_device_description *device;
     size_t count = 0;
     for (; (device = catalog_device_at(count)); count++) {
-        ck_assert(catalog_device(device->id) == device && device->profile == 0x0107);
+        ck_assert_uint_eq(device->profile, 0x0107);
+        for (size_t earlier = 0; earlier < count; earlier++)
+            ck_assert_uint_ne(catalog_device_at(earlier)->id, device->id);
         g_autofree char *setting = g_strconcat("nodes.phone.device=", device->name, NULL);
         g_autoptr(simulation) run = simulation_start(pair, setting, NULL);
         for (const zcl_device_cluster *row = device->clusters; row->use; row++)
