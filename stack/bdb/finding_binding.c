@@ -98,18 +98,11 @@ static bool is_utility(uint16_t cluster)
            cluster == COMMISSIONING_CLUSTER;
 }
 
-static bool lists(const zdp_list *clusters, uint16_t id)
-{
-    for (size_t i = 0; i < clusters->count; i++)
-        if (clusters->items[i] == id)
-            return true;
-    return false;
-}
-
 static bool matches(const initiator *running, const zdp_message *descriptor, uint16_t id, zcl_side own_side)
 {
     return zcl_find_cluster(running->endpoint, id, own_side) &&
-           lists(own_side == ZCL_CLIENT ? &descriptor->input_clusters : &descriptor->output_clusters, id);
+           zdp_list_has(own_side == ZCL_CLIENT ? &descriptor->input_clusters : &descriptor->output_clusters,
+                        id);
 }
 
 static void bind_cluster(initiator *running, uint16_t cluster)

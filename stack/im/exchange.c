@@ -150,11 +150,13 @@ static void on_timed_request(im_exchange *exchange, const im_incoming *incoming)
     im_send_status(exchange, IM_AWAITING_TIMED_ACTION);
 }
 
-im_status im_check_timing(const im_exchange *exchange, const im_message *request)
+im_status im_check_change(const im_exchange *exchange, const im_message *request)
 {
     if (exchange->timed && stack_now(exchange->layer->stack) > exchange->timed_until)
         return IM_TIMEOUT;
-    return exchange->timed == request->timed_request ? IM_SUCCESS : IM_TIMED_REQUEST_MISMATCH;
+    if (exchange->timed != request->timed_request)
+        return IM_TIMED_REQUEST_MISMATCH;
+    return im_is_valid_request(request, exchange->groupcast) ? IM_SUCCESS : IM_INVALID_ACTION;
 }
 
 static void handle_action(im_exchange *exchange, const im_incoming *incoming)

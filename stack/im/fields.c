@@ -7,7 +7,8 @@ enum {
     TYPED_VALUE
 };
 
-unsigned im_field_tag(const zcl_field *fields, const zcl_field *field)
+/* A field's tag is the place in its table of the first row with its name. */
+static unsigned tag_of(const zcl_field *fields, const zcl_field *field)
 {
     unsigned tag = 0;
     while (strcmp(fields[tag].name, field->name) != 0)
@@ -36,7 +37,7 @@ typedef struct {
 static unsigned tag_within(const field_writer *writing, const zcl_field *field)
 {
     const zcl_field *table = writing->tables->pdata[writing->tables->len - 1];
-    return table ? im_field_tag(table, field) : TLV_ANONYMOUS;
+    return table ? tag_of(table, field) : TLV_ANONYMOUS;
 }
 
 static void put_field(void *context, const zcl_field *field, const zcl_value *value)
@@ -105,7 +106,7 @@ static const void *find_member(void *context, const void *place, const zcl_field
 {
     field_reader *reading = context;
     const field_place *record = place;
-    tlv_element member = tlv_find(&record->element, im_field_tag(record->table, field));
+    tlv_element member = tlv_find(&record->element, tag_of(record->table, field));
     if (member.type != TLV_ABSENT)
         return place_of(reading, member, field->fields, field->kind == ZCL_FIELD_RECORD);
     if (field->kind == ZCL_FIELD_LIST && !field->optional && !field->revision)

@@ -115,7 +115,7 @@ void im_exchange_free(im_exchange *exchange);
 /* How many transactions serve a request of this kind. */
 size_t im_serving_count(const im_layer *layer, im_action request);
 /* The checks that a Write Request and an Invoke Request have in common. */
-im_status im_check_timing(const im_exchange *exchange, const im_message *request);
+im_status im_check_change(const im_exchange *exchange, const im_message *request);
 
 /* access.c */
 /* Finds out who sent a message, if that matters, and then passes it to im_exchange_receive. */

@@ -149,9 +149,7 @@ static void plan_path(im_exchange *exchange, const im_block *request, GArray *ru
 void im_on_invoke_request(im_exchange *exchange, const im_incoming *incoming)
 {
     const im_message *request = &incoming->message;
-    im_status status = im_check_timing(exchange, request);
-    if (status == IM_SUCCESS && !im_is_valid_request(request, exchange->groupcast))
-        status = IM_INVALID_ACTION;
+    im_status status = im_check_change(exchange, request);
     if (status != IM_SUCCESS) {
         im_exchange_conclude(exchange, status);
         return;

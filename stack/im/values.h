@@ -31,8 +31,6 @@ tlv_element im_value_to_tlv(const zcl_value *value, zcl_arena *arena);
 im_status im_value_from_tlv(const tlv_element *element, const zcl_value *like, zcl_arena *arena,
                             zcl_value *value);
 
-/* A field's tag is the place in its table of the first row with its name. */
-unsigned im_field_tag(const zcl_field *fields, const zcl_field *field);
 /* A structure of the command's fields; TLV_ABSENT if the payload has no encoding. */
 tlv_element im_fields_to_tlv(const zcl_command *command, const void *payload, zcl_arena *arena);
 /* Gives INVALID_COMMAND for a missing or mistyped field, and CONSTRAINT_ERROR for one out of range. */

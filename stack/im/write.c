@@ -54,9 +54,7 @@ void im_on_write_request(im_exchange *exchange, const im_incoming *incoming)
     im_status status =
         im_serving_count(exchange->layer, IM_WRITE_REQUEST) >= exchange->layer->config->max_writes
             ? IM_BUSY
-            : im_check_timing(exchange, request);
-    if (status == IM_SUCCESS && !im_is_valid_request(request, exchange->groupcast))
-        status = IM_INVALID_ACTION;
+            : im_check_change(exchange, request);
     if (status != IM_SUCCESS) {
         im_exchange_conclude(exchange, status);
         return;

@@ -20,8 +20,6 @@ struct zdo {
 
 /* `confirm` may be NULL; its context is the stack. */
 void zdo_send(zigbee_stack *stack, uint16_t destination, const zdp_message *message, aps_confirm *confirm);
-void zdp_list_set(zdp_list *list, const uint16_t *items, size_t count);
-bool zdp_list_has(const zdp_list *list, uint16_t item);
 
 /* Each server fills in a response, which is not sent if it returns false. */
 

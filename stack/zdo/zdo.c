@@ -14,21 +14,6 @@ typedef struct {
     stack_timer timer;
 } pending_request;
 
-void zdp_list_set(zdp_list *list, const uint16_t *items, size_t count)
-{
-    list->count = (uint8_t)MIN(count, ZDP_MAX_LIST);
-    for (size_t i = 0; i < list->count; i++)
-        list->items[i] = items[i];
-}
-
-bool zdp_list_has(const zdp_list *list, uint16_t item)
-{
-    for (size_t i = 0; i < list->count; i++)
-        if (list->items[i] == item)
-            return true;
-    return false;
-}
-
 void zdo_send(zigbee_stack *stack, uint16_t destination, const zdp_message *message, aps_confirm *confirm)
 {
     uint8_t bytes[LONGEST_MESSAGE];

@@ -46,6 +46,21 @@ enum {
     SIMPLE_DESCRIPTOR_FIXED_SIZE = 8
 };
 
+void zdp_list_set(zdp_list *list, const uint16_t *items, size_t count)
+{
+    list->count = (uint8_t)MIN(count, ZDP_MAX_LIST);
+    for (size_t i = 0; i < list->count; i++)
+        list->items[i] = items[i];
+}
+
+bool zdp_list_has(const zdp_list *list, uint16_t item)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (list->items[i] == item)
+            return true;
+    return false;
+}
+
 const zdp_layout *zdp_find_layout(uint16_t cluster)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(layouts); i++)

@@ -54,6 +54,10 @@ typedef struct {
     uint16_t items[ZDP_MAX_LIST];
 } zdp_list;
 
+/* Keeps the first ZDP_MAX_LIST. */
+void zdp_list_set(zdp_list *list, const uint16_t *items, size_t count);
+bool zdp_list_has(const zdp_list *list, uint16_t item);
+
 typedef struct {
     uint8_t logical_type; /* 0 coordinator, 1 router, 2 end device */
     uint8_t frequency_bands;
