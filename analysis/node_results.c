@@ -1,5 +1,6 @@
 #include "analysis/node_results.h"
 
+#include "scenarios/keys/keys.h"
 #include "scenarios/world/host.h"
 #include "stack/nwk/nwk.h"
 
@@ -118,7 +119,6 @@ static double seconds(sim_time time)
 
 static void append_identity(GString *out, const node_host *host)
 {
-    static const char *const roles[] = {"coordinator", "router", "end_device", "sleepy_end_device"};
     const world_node *node = &host->node;
     const world_node *parent = world_node_parent(node);
     bool joined = world_node_is_joined(node);
@@ -126,7 +126,7 @@ static void append_identity(GString *out, const node_host *host)
     char ieee_address[] = "00:00:00:00:00:00:00:00";
     for (int digit = 0; digit < 16; digit++)
         ieee_address[digit + digit / 2] = "0123456789abcdef"[node->ieee_address >> (60 - 4 * digit) & 15];
-    text_field(out, "role", roles[host->plan->settings->stack.role]);
+    text_field(out, "role", node_role_names[host->plan->settings->stack.role]);
     number_field(out, "address", world_node_address(node, &address) ? (double)address : NAN);
     text_field(out, "ieee_address", ieee_address);
     text_field(out, "parent", parent ? parent->name : NULL);

@@ -1,5 +1,7 @@
 #include "traces/output_folder.h"
 
+#include "traces/file_error.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <glib/gstdio.h>
@@ -22,14 +24,6 @@ struct output_folder {
     GPtrArray *staged; /* of paths */
     bool created, keep;
 };
-
-static bool fail_with_errno(GError **error, const char *action, const char *path)
-{
-    int cause = errno;
-    g_set_error(error, G_FILE_ERROR, (int)g_file_error_from_errno(cause), "cannot %s %s: %s", action, path,
-                g_strerror(cause));
-    return false;
-}
 
 static const char *name_of(const char *path)
 {
@@ -101,7 +95,7 @@ output_folder *output_folder_open(const char *path, output_mode mode, const char
             return NULL;
     g_autofree char *staging = g_build_filename(path, "incomplete-XXXXXX", NULL);
     if (g_mkdir_with_parents(path, 0777) != 0 || !g_mkdtemp_full(staging, 0777)) {
-        fail_with_errno(error, "write to", path);
+        file_fail(error, "write to", path);
         return NULL;
     }
     folder->staging = g_steal_pointer(&staging);
@@ -119,9 +113,9 @@ static bool write_file(const char *path, const void *bytes, size_t length, GErro
 {
     FILE *file = fopen(path, "wbx");
     if (!file)
-        return fail_with_errno(error, "create", path);
+        return file_fail(error, "create", path);
     bool written = length == 0 || fwrite(bytes, length, 1, file) == 1;
-    return (fclose(file) == 0 && written) || fail_with_errno(error, "write", path);
+    return (fclose(file) == 0 && written) || file_fail(error, "write", path);
 }
 
 bool output_folder_write(output_folder *folder, const char *name, const void *bytes, size_t length,
@@ -162,7 +156,7 @@ static bool write_manifest(const output_folder *folder, GPtrArray *own, bool wit
     g_autofree char *draft = g_build_filename(folder->staging, MANIFEST, NULL);
     g_autofree char *manifest = g_build_filename(folder->path, MANIFEST, NULL);
     bool done = write_file(draft, text->str, text->len, error) &&
-                (g_rename(draft, manifest) == 0 || fail_with_errno(error, "replace", manifest));
+                (g_rename(draft, manifest) == 0 || file_fail(error, "replace", manifest));
     if (!done)
         g_unlink(draft);
     return done;
@@ -180,7 +174,7 @@ static bool move_all(const GPtrArray *moves, GError **error)
     for (guint i = 0; i < moves->len; i += 2) {
         if (g_rename(moves->pdata[i], moves->pdata[i + 1]) == 0)
             continue;
-        fail_with_errno(error, "move", moves->pdata[i]);
+        file_fail(error, "move", moves->pdata[i]);
         for (; i > 0; i -= 2)
             g_rename(moves->pdata[i - 1], moves->pdata[i - 2]);
         return false;
@@ -223,7 +217,7 @@ bool output_folder_commit(output_folder *folder, GError **error)
     /* Two runs into one folder must not interleave their files. */
     int lock = open(folder->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (lock < 0)
-        return fail_with_errno(error, "open", folder->path);
+        return file_fail(error, "open", folder->path);
     flock(lock, LOCK_EX);
     bool done = swap_files(folder, error);
     close(lock);

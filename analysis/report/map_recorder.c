@@ -1,5 +1,6 @@
 #include "analysis/report/map_recorder.h"
 
+#include "scenarios/keys/keys.h"
 #include "scenarios/world/host.h"
 #include "scenarios/world/records.h"
 
@@ -224,16 +225,12 @@ static void add_surroundings(json_t *map, const environment_config *environment)
 
 json_t *map_recorder_json(const map_recorder *recorder)
 {
-    static const char *const role_names[] = {[ROLE_COORDINATOR] = "coordinator",
-                                             [ROLE_ROUTER] = "router",
-                                             [ROLE_END_DEVICE] = "end_device",
-                                             [ROLE_SLEEPY_END_DEVICE] = "sleepy_end_device"};
     const scenario *plan = recorder->world->plan;
     json_t *names = json_array();
     json_t *roles = json_array();
     for (uint32_t i = 0; i < plan->node_count; i++) {
         json_array_append_new(names, json_string(plan->nodes[i].name));
-        json_array_append_new(roles, json_string(role_names[plan->nodes[i].settings->stack.role]));
+        json_array_append_new(roles, json_string(node_role_names[plan->nodes[i].settings->stack.role]));
     }
     json_t *map = json_pack("{so so sO sO}", "names", names, "roles", roles, "start", recorder->start,
                             "windows", recorder->windows);

@@ -1,5 +1,6 @@
 #include "analysis/report/sweep_data.h"
 
+#include "analysis/sweep/table.h"
 #include "traces/json_values.h"
 
 #include <math.h>
@@ -47,15 +48,9 @@ static json_t *parameter_json(const sweep_parameter *parameter)
 
 static json_t *point_json(const sweep_point *point, size_t parameter_count)
 {
-    json_int_t failed = 0;
-    json_int_t passed = 0;
-    for (size_t i = 0; i < point->run_count; i++) {
-        failed += point->runs[i].error != NULL;
-        passed += !point->runs[i].error && point->runs[i].passed;
-    }
     return json_pack("{sb so sI sI sI}", "searched", point->stage == SWEEP_SEARCH, "choices",
                      indices(point->choices, parameter_count), "runs", (json_int_t)point->run_count, "failed",
-                     failed, "passed", passed);
+                     (json_int_t)sweep_point_failed(point), "passed", (json_int_t)sweep_point_passed(point));
 }
 
 static json_t *metric_json(const sweep_folder *folder, size_t metric)

@@ -33,6 +33,14 @@ size_t sweep_folder_metric(const sweep_folder *folder, const char *path)
     return index_of((const char *const *)folder->metrics, path);
 }
 
+size_t sweep_folder_run_count(const sweep_folder *folder)
+{
+    size_t runs = 0;
+    for (size_t i = 0; i < folder->point_count; i++)
+        runs += folder->points[i].run_count;
+    return runs;
+}
+
 static size_t seed_column(const sweep_folder *folder)
 {
     return folder->parameter_count + folder->is_tuning;
@@ -137,11 +145,8 @@ static bool read_best(sweep_folder *folder, const char *path)
     const json_t *best = folder->best_json = json_load_file(file, 0, NULL);
     const json_t *objectives = json_object_get(best, "objectives"),
                  *front = json_object_get(best, "pareto_front");
-    size_t runs = 0;
-    for (size_t i = 0; i < folder->point_count; i++)
-        runs += folder->points[i].run_count;
     if (json_array_size(objectives) < 1 || json_array_size(objectives) > G_N_ELEMENTS(folder->objectives) ||
-        (size_t)json_integer_value(json_object_get(best, "runs")) != runs)
+        (size_t)json_integer_value(json_object_get(best, "runs")) != sweep_folder_run_count(folder))
         return false;
     folder->objective_count = json_array_size(objectives);
     for (size_t i = 0; i < folder->objective_count; i++) {

@@ -78,6 +78,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(sweep_folder, sweep_folder_free)
 
 /* The index of a result path, or SWEEP_NONE. */
 size_t sweep_folder_metric(const sweep_folder *folder, const char *path);
+size_t sweep_folder_run_count(const sweep_folder *folder);
 /* "PATH=VALUE PATH=VALUE" */
 char *sweep_point_label(const sweep_folder *folder, const sweep_point *point);
 

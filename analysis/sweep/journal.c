@@ -1,5 +1,6 @@
 #include "analysis/sweep/journal.h"
 
+#include "traces/file_error.h"
 #include "traces/output_folder.h"
 
 #include <errno.h>
@@ -53,13 +54,6 @@ void journal_free(journal *runs)
     g_free(runs);
 }
 
-static bool fail_on_file(GError **error, const char *action, const char *path)
-{
-    g_set_error(error, G_FILE_ERROR, G_FILE_ERROR_FAILED, "cannot %s %s: %s", action, path,
-                g_strerror(errno));
-    return false;
-}
-
 static char *checksum_of(const journal *runs, const char *record)
 {
     g_autofree char *both = g_strconcat(runs->identity, record, NULL);
@@ -83,7 +77,7 @@ bool journal_add(journal *runs, const char *record, GError **error)
         return true;
     g_autofree char *checksum = checksum_of(runs, record);
     return (fprintf(runs->file, "%s %s\n", checksum, record) > 0 && fflush(runs->file) == 0) ||
-           fail_on_file(error, "write", runs->path);
+           file_fail(error, "write", runs->path);
 }
 
 static bool take_line(journal *runs, char *line, GError **error)
@@ -99,10 +93,10 @@ static bool read_file(journal *runs, const char *path, GError **error)
 {
     FILE *file = fopen(path, "re");
     if (!file)
-        return fail_on_file(error, "read", path);
+        return file_fail(error, "read", path);
     size_t position = GPOINTER_TO_SIZE(g_hash_table_lookup(runs->positions, path)), room = 0;
     char *line = NULL;
-    bool going = fseeko(file, (off_t)position, SEEK_SET) == 0 || fail_on_file(error, "read", path);
+    bool going = fseeko(file, (off_t)position, SEEK_SET) == 0 || file_fail(error, "read", path);
     /* A line without its end may still be being written, and is left for the next reading. */
     for (ssize_t length; going && (length = getline(&line, &room, file)) > 0 && line[length - 1] == '\n';) {
         position += (size_t)length;
@@ -131,7 +125,7 @@ bool journal_start_file(journal *runs, const char *folder, const char *name, GEr
     runs->path = g_strdup_printf("%s/" JOURNAL_FOLDER "/%s.runs", folder, name);
     runs->file = fopen(runs->path, "a+e");
     if (!runs->file)
-        return fail_on_file(error, "write", runs->path);
+        return file_fail(error, "write", runs->path);
     /* Unlike flock's, this lock is not inherited by workers, and so ends with a killed process. */
     struct flock claim = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
     if (fcntl(fileno(runs->file), F_SETLK, &claim) != 0 && (errno == EAGAIN || errno == EACCES)) {

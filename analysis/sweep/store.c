@@ -3,6 +3,7 @@
 #include "analysis/results.h"
 #include "analysis/sweep/table.h"
 #include "scenarios/loader/document.h"
+#include "traces/file_error.h"
 #include "traces/output_folder.h"
 
 #include <errno.h>
@@ -98,10 +99,7 @@ static bool set_aside(const char *folder, GError **error)
         g_autofree char *to = g_build_filename(aside, names[i], NULL);
         moved = g_rename(from, to) == 0 || errno == ENOENT;
     }
-    if (!moved)
-        g_set_error(error, G_FILE_ERROR, G_FILE_ERROR_FAILED, "cannot move the earlier sweep to %s: %s",
-                    aside, g_strerror(errno));
-    return moved;
+    return moved || file_fail(error, "move the earlier sweep to", aside);
 }
 
 static json_int_t seeds_of(const json_t *definition)
@@ -157,8 +155,7 @@ journal *store_open(const char *folder, const json_t *definition, bool restart, 
     g_autofree char *inside = g_build_filename(folder, JOURNAL_FOLDER, NULL);
     int lock = g_mkdir_with_parents(inside, 0777) == 0 ? open(inside, O_RDONLY | O_CLOEXEC) : -1;
     if (lock < 0) {
-        g_set_error(error, G_FILE_ERROR, G_FILE_ERROR_FAILED, "cannot write to %s: %s", folder,
-                    g_strerror(errno));
+        file_fail(error, "write to", folder);
         return NULL;
     }
     flock(lock, LOCK_EX); /* shards may start together */

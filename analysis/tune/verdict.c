@@ -13,14 +13,6 @@ static const sweep_point *defaults_of(const verdict *answer)
     return &answer->table->points[answer->table->defaults];
 }
 
-static size_t total_runs(const sweep_folder *table)
-{
-    size_t runs = 0;
-    for (size_t i = 0; i < table->point_count; i++)
-        runs += table->points[i].run_count;
-    return runs;
-}
-
 /* Seed by seed, and signed so that above zero is better than the defaults. */
 static estimate gain_in(const verdict *answer, size_t objective)
 {
@@ -117,7 +109,7 @@ json_t *verdict_json(const verdict *answer)
     bool feasible = table->best != SWEEP_NONE;
     json_t *best =
         json_pack("{si sb sn sI sI}", "format", SWEEP_FORMAT, "feasible", feasible, "parameters", "runs",
-                  (json_int_t)total_runs(table), "budget", (json_int_t)answer->problem->budget);
+                  (json_int_t)sweep_folder_run_count(table), "budget", (json_int_t)answer->problem->budget);
     if (feasible)
         json_object_update_new(best, point_json(table, answer->point));
     else
@@ -185,7 +177,7 @@ static void append_heading(GString *text, const verdict *answer)
     for (size_t i = 0; i < table->point_count; i++)
         tried += table->points[i].stage == SWEEP_SEARCH;
     g_string_append_printf(text, "%s: %zu runs, at %zu of %.0f points\n\n", table->scenario,
-                           total_runs(table), tried, grid_size(answer->problem->grid));
+                           sweep_folder_run_count(table), tried, grid_size(answer->problem->grid));
     if (table->front_count > 0) {
         char *paths[] = {table->metrics[table->objectives[0].metric],
                          table->metrics[table->objectives[1].metric], NULL};

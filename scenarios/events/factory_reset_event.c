@@ -3,12 +3,7 @@
 
 static void fire(world_event *event)
 {
-    const node_set *nodes = event->entry->settings;
-    for (size_t i = 0; i < nodes->count; i++) {
-        zigbee_stack *stack = procedure_stack(event, nodes->indices[i]);
-        if (stack)
-            bdb_factory_reset(stack);
-    }
+    procedure_for_each(event, procedure_stack, bdb_factory_reset);
 }
 
 const event_type factory_reset_event = {

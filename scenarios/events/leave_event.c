@@ -1,14 +1,14 @@
 #include "scenarios/events/procedure.h"
 #include "stack/bdb/bdb.h"
 
+static void leave(zigbee_stack *stack)
+{
+    bdb_leave(stack, false);
+}
+
 static void fire(world_event *event)
 {
-    const node_set *nodes = event->entry->settings;
-    for (size_t i = 0; i < nodes->count; i++) {
-        zigbee_stack *stack = procedure_stack(event, nodes->indices[i]);
-        if (stack)
-            bdb_leave(stack, false);
-    }
+    procedure_for_each(event, procedure_stack, leave);
 }
 
 const event_type leave_event = {

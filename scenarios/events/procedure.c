@@ -25,6 +25,16 @@ zigbee_stack *procedure_joined_stack(world_event *event, uint32_t node)
     return NULL;
 }
 
+void procedure_for_each(world_event *event, procedure_finder *find, void (*act)(zigbee_stack *stack))
+{
+    const node_set *nodes = event->entry->settings;
+    for (size_t i = 0; i < nodes->count; i++) {
+        zigbee_stack *stack = find(event, nodes->indices[i]);
+        if (stack)
+            act(stack);
+    }
+}
+
 bool procedure_address(world_event *event, uint32_t node, uint16_t *address)
 {
     if (world_node_address(world_node_at(event->world, node), address))
@@ -58,14 +68,27 @@ void procedure_expect_responses(world_event *event)
     json_object_update_new(event->outcome, json_pack("{si sn sn}", "responses", 0, "status", "latency_ms"));
 }
 
-void procedure_note_response(void *context, uint16_t source, const zdp_message *response)
+void procedure_count(const world_event *event, const char *key)
 {
-    (void)source;
-    world_event *event = context;
-    if (!response)
-        return;
-    json_int_t responses = json_integer_value(json_object_get(event->outcome, "responses")) + 1;
-    double latency_ms = (double)(world_now(event->world) - event->entry->at) / 1000;
-    json_object_update_new(event->outcome, json_pack("{sI si sf}", "responses", responses, "status",
-                                                     response->status, "latency_ms", latency_ms));
+    json_t *counter = json_object_get(event->outcome, key);
+    json_integer_set(counter, json_integer_value(counter) + 1);
+}
+
+void procedure_note_latency(const world_event *event)
+{
+    json_object_set_new(event->outcome, "latency_ms",
+                        json_real((double)(world_now(event->world) - event->entry->at) / SIM_MS(1)));
+}
+
+void procedure_note_status(const world_event *event, uint8_t status)
+{
+    procedure_count(event, "responses");
+    procedure_note_latency(event);
+    json_object_set_new(event->outcome, "status", json_integer(status));
+}
+
+void procedure_note_response(void *context, G_GNUC_UNUSED uint16_t source, const zdp_message *response)
+{
+    if (response)
+        procedure_note_status(context, response->status);
 }

@@ -1,14 +1,14 @@
 #include "scenarios/events/procedure.h"
 #include "stack/bdb/bdb.h"
 
+static void rejoin(zigbee_stack *stack)
+{
+    bdb_leave(stack, true);
+}
+
 static void fire(world_event *event)
 {
-    const node_set *nodes = event->entry->settings;
-    for (size_t i = 0; i < nodes->count; i++) {
-        zigbee_stack *stack = procedure_joined_stack(event, nodes->indices[i]);
-        if (stack)
-            bdb_leave(stack, true);
-    }
+    procedure_for_each(event, procedure_joined_stack, rejoin);
 }
 
 const event_type rejoin_event = {

@@ -29,11 +29,9 @@ static void create(world_event *event)
     json_object_update_new(event->outcome, json_pack("{si si}", "granted", 0, "failed", 0));
 }
 
-static void request_ended(void *context, aps_status status)
+static void request_ended(void *event, aps_status status)
 {
-    const world_event *event = context;
-    json_t *count = json_object_get(event->outcome, status == APS_SUCCESS ? "granted" : "failed");
-    json_integer_set(count, json_integer_value(count) + 1);
+    procedure_count(event, status == APS_SUCCESS ? "granted" : "failed");
 }
 
 static void fire(world_event *event)

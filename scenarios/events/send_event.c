@@ -241,8 +241,7 @@ static void note_response(void *context, const zcl_message *response)
     }
     json_t *fields = zcl_fields_json(&zcl, FOR_PROGRAMS);
     zcl_arena_clear(&arena);
-    procedure_note_response(event, response->origin.from.address,
-                            &(zdp_message){.status = (uint8_t)status_of(fields)});
+    procedure_note_status(event, (uint8_t)status_of(fields));
     json_object_update_new(event->outcome,
                            json_pack("{ss? so so}", "response", zcl.command ? zcl.command->name : NULL,
                                      "fields", fields, "payload",

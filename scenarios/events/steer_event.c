@@ -3,12 +3,7 @@
 
 static void fire(world_event *event)
 {
-    const node_set *nodes = event->entry->settings;
-    for (size_t i = 0; i < nodes->count; i++) {
-        zigbee_stack *stack = procedure_stack(event, nodes->indices[i]);
-        if (stack)
-            bdb_steer(stack);
-    }
+    procedure_for_each(event, procedure_stack, bdb_steer);
 }
 
 const event_type steer_event = {

@@ -1,4 +1,5 @@
 /* What an interaction was answered, as its event's outcome. */
+#include "scenarios/events/procedure.h"
 #include "scenarios/im/interaction.h"
 #include "scenarios/zcl/lookup.h"
 #include "scenarios/zcl/node_clusters.h"
@@ -80,12 +81,6 @@ void interaction_create(world_event *event)
     foresee_answers(event);
 }
 
-static void count(const world_event *event, const char *key)
-{
-    json_t *counter = json_object_get(event->outcome, key);
-    json_integer_set(counter, json_integer_value(counter) + 1);
-}
-
 /* The first error stands. */
 static void note_status(const world_event *event, uint64_t status)
 {
@@ -93,12 +88,6 @@ static void note_status(const world_event *event, uint64_t status)
         json_object_update_new(event->outcome,
                                json_pack("{sI ss?}", "status", (json_int_t)status, "status_name",
                                          zcl_name_of(im_status_names, (int64_t)status)));
-}
-
-static void note_latency(const world_event *event)
-{
-    json_object_set_new(event->outcome, "latency_ms",
-                        json_real((double)(world_now(event->world) - event->entry->at) / SIM_MS(1)));
 }
 
 static json_t *name_or_number(const char *name, im_number number)
@@ -123,7 +112,7 @@ static void describe_attribute(const world_event *event, const zcl_cluster_defin
         json_object_set_new(answer, "index", json_integer((json_int_t)path->list_index.value));
     if (!block->has_data)
         return;
-    count(event, "attributes");
+    procedure_count(event, "attributes");
     json_object_set_new(answer, "value", im_data_json(&block->data, NULL));
     if (!attribute)
         return;
@@ -142,7 +131,7 @@ static void describe_event(const world_event *event, const im_block *block, json
                         name_or_number(declared ? declared->name : NULL, block->path.element));
     if (!block->has_data)
         return;
-    count(event, "events");
+    procedure_count(event, "events");
     json_object_update_new(answer, json_pack("{sI sI sI so}", "number", (json_int_t)block->event_number,
                                              "priority", (json_int_t)block->priority, "system_ms",
                                              (json_int_t)block->system_ms.value, "data",
@@ -184,7 +173,7 @@ static void note_blocks(const world_event *event, const im_message *message, im_
             json_object_set_new(answer, "cluster_status",
                                 json_integer((json_int_t)block->cluster_status.value));
         if (block->status != IM_SUCCESS) {
-            count(event, "errors");
+            procedure_count(event, "errors");
             note_status(event, block->status);
         }
         json_array_append_new(json_object_get(event->outcome, "answers"), answer);
@@ -202,12 +191,12 @@ void interaction_note_message(void *context, const im_message *message, G_GNUC_U
     const world_event *event = context;
     bool is_empty = message->attributes.count + message->events.count == 0;
     if (is_subscribed(event)) {
-        count(event, is_empty ? "keep_alives" : "reports");
+        procedure_count(event, is_empty ? "keep_alives" : "reports");
         if (!is_empty)
             json_array_clear(json_object_get(event->outcome, "answers"));
     } else {
-        count(event, "responses");
-        note_latency(event);
+        procedure_count(event, "responses");
+        procedure_note_latency(event);
     }
     note_blocks(event, message, IM_ATTRIBUTE, message->attributes);
     note_blocks(event, message, IM_EVENT, message->events);
@@ -230,7 +219,7 @@ void interaction_note_end(void *context, im_status status)
     }
     if (status != IM_SUCCESS) {
         json_object_set_new(event->outcome, "status", json_null()); /* it outranks the error of a path */
-        note_latency(event);
+        procedure_note_latency(event);
     }
     note_status(event, status);
 }

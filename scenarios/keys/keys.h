@@ -15,6 +15,9 @@ extern const scenario_key network_keys[];     /* network_config */
 extern const scenario_key zcl_keys[];         /* zcl_config */
 extern const scenario_key im_keys[];          /* im_settings */
 
+/* By stack_role, and NULL-terminated. */
+extern const char *const node_role_names[];
+
 /* A real stack's defaults, which replace ours and give way to any key that the scenario sets. */
 typedef struct {
     const char *name, *help;

@@ -2,14 +2,14 @@
 #include "scenarios/keys/structure.h"
 #include "scenarios/loader/input_limits.h"
 
-static const char *const roles[] = {[ROLE_COORDINATOR] = "coordinator",
-                                    [ROLE_ROUTER] = "router",
-                                    [ROLE_END_DEVICE] = "end_device",
-                                    [ROLE_SLEEPY_END_DEVICE] = "sleepy_end_device",
-                                    NULL};
+const char *const node_role_names[] = {[ROLE_COORDINATOR] = "coordinator",
+                                       [ROLE_ROUTER] = "router",
+                                       [ROLE_END_DEVICE] = "end_device",
+                                       [ROLE_SLEEPY_END_DEVICE] = "sleepy_end_device",
+                                       NULL};
 
 const scenario_key node_keys[] = {
-    {"role", KEY_CHOICE, KEY_IN(node_outline, role), .choices = roles,
+    {"role", KEY_CHOICE, KEY_IN(node_outline, role), .choices = node_role_names,
      .if_absent = "router; but in a PAN with no coordinator, the first such node outside a group is that",
      .help = "The node's place in the network."},
     {"device", KEY_DOCUMENT, KEY_IN(node_outline, device), .if_absent = "none",

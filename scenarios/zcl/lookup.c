@@ -2,6 +2,7 @@
 
 #include "stack/zcl/global.h"
 #include "ta_clusters/catalog.h"
+#include "traces/decoder/decoder.h"
 
 #include <string.h>
 
@@ -22,10 +23,7 @@ static const struct {
 
 const zcl_cluster_definition *lookup_cluster_at(const tasim_extension *extension, size_t index)
 {
-    for (size_t i = 0; extension && extension->clusters && extension->clusters[i]; i++)
-        if (index-- == 0)
-            return extension->clusters[i];
-    return catalog_cluster_at(index);
+    return decoder_cluster_at(extension ? extension->clusters : NULL, index);
 }
 
 const zcl_cluster_definition *lookup_cluster_id(const tasim_extension *extension, uint16_t id)
