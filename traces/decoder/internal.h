@@ -31,8 +31,10 @@ bool decoder_decrypt(frame_decoder *decoder, const uint8_t *layer, byte_reader *
 uint64_t decoder_message_key(const decoded_frame *frame, uint16_t source, uint16_t destination,
                              uint8_t number);
 
-/* Each fills its part of the current frame. The first gives the payload of a data frame that can be read. */
+/* Each fills its part of the current frame. The first two give the payload, if there is one to read. */
 bool decode_mac(frame_decoder *decoder, byte_reader *payload);
+bool decode_nwk_header(frame_decoder *decoder, byte_reader *rest);
+void decode_nwk_command(frame_decoder *decoder, byte_reader reader);
 void decode_aps(frame_decoder *decoder, byte_reader bytes);
 void decode_application(frame_decoder *decoder);
 void decode_zcl(frame_decoder *decoder, uint16_t cluster, zcl_octets bytes, decoded_zcl *zcl);
