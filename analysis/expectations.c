@@ -1,5 +1,6 @@
 #include "analysis/expectations.h"
 
+#include "analysis/result_check.h"
 #include "analysis/result_path.h"
 #include "analysis/results.h"
 #include "analysis/timing/timing.h"

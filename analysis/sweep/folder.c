@@ -2,6 +2,7 @@
 
 #include "analysis/results.h"
 #include "analysis/sweep/csv.h"
+#include "analysis/sweep/grid.h"
 #include "analysis/sweep/parameter.h"
 #include "analysis/sweep/store.h"
 #include "analysis/sweep/table.h"

@@ -3,6 +3,7 @@
 #include "analysis/result_path.h"
 #include "analysis/results.h"
 #include "analysis/run.h"
+#include "analysis/sweep/parameter.h"
 #include "analysis/workers.h"
 #include "scenarios/loader/input_limits.h"
 #include "scenarios/loader/yaml_writer.h"

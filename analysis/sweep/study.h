@@ -2,8 +2,9 @@
 #ifndef ANALYSIS_SWEEP_STUDY_H
 #define ANALYSIS_SWEEP_STUDY_H
 
+#include "analysis/sweep/grid.h"
 #include "analysis/sweep/journal.h"
-#include "analysis/sweep/parameter.h"
+#include "scenarios/loader/scenario.h"
 
 #include <signal.h>
 

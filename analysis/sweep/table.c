@@ -1,6 +1,7 @@
 #include "analysis/sweep/table.h"
 
 #include "analysis/sweep/csv.h"
+#include "analysis/sweep/grid.h"
 #include "analysis/sweep/parameter.h"
 
 #include <string.h>

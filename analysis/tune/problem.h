@@ -2,8 +2,8 @@
 #ifndef ANALYSIS_TUNE_PROBLEM_H
 #define ANALYSIS_TUNE_PROBLEM_H
 
-#include "analysis/result_path.h"
-#include "analysis/sweep/parameter.h"
+#include "analysis/result_check.h"
+#include "analysis/sweep/grid.h"
 #include "analysis/sweep/record.h"
 
 enum {

@@ -3,7 +3,7 @@
 #ifndef ANALYSIS_TUNE_SURFACE_H
 #define ANALYSIS_TUNE_SURFACE_H
 
-#include "analysis/sweep/parameter.h"
+#include "analysis/sweep/grid.h"
 
 /* Where a point is. Numbers are spread from 0 to 1 by rank; other values are all equally far apart. */
 typedef struct {

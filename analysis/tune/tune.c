@@ -1,5 +1,6 @@
 #include "analysis/tune/tune.h"
 
+#include "analysis/sweep/parameter.h"
 #include "analysis/sweep/store.h"
 #include "analysis/sweep/table.h"
 #include "analysis/tune/explorer.h"

@@ -3,6 +3,7 @@
 #define ANALYSIS_TUNE_VERDICT_H
 
 #include "analysis/tune/problem.h"
+#include "scenarios/loader/scenario.h"
 
 typedef struct {
     const sweep_folder *table;

@@ -1,3 +1,4 @@
+#include "analysis/result_check.h"
 #include "analysis/result_path.h"
 #include "tests/support/suite.h"
 #include "traces/json_values.h"

@@ -1,5 +1,6 @@
 #include "tests/support/simulation.h"
 
+#include "analysis/result_check.h"
 #include "analysis/result_path.h"
 #include "analysis/results.h"
 #include "analysis/run.h"
