@@ -5,11 +5,6 @@ enum {
     DELIVERY_OPTIONS = INFORMATION_FORWARD | INFORMATION_REDIRECT
 };
 
-static information_store *store_of(zcl_cluster *server)
-{
-    return &((information_server *)zcl_state(server))->store;
-}
-
 static bool is_authorised(const zcl_cluster *server, const zcl_message *message)
 {
     return message->origin.link_key || !zcl_get_number(server, INFORMATION_SECURE_CONFIGURATION);
@@ -19,9 +14,10 @@ void information_install(zcl_cluster *server, const information_update *updates,
 {
     for (const information_update *update = updates; count > 0; update++, count--)
         for (size_t i = 0; i < update->contents.count; i++)
-            information_store_put(store_of(server), update->access, update->options & DELIVERY_OPTIONS,
+            information_store_put(information_store_of(server), update->access,
+                                  update->options & DELIVERY_OPTIONS,
                                   &((const information_content *)update->contents.items)[i]);
-    information_store_commit(store_of(server), server);
+    information_store_commit(information_store_of(server), server);
 }
 
 /* What stands against the command as a whole. */
@@ -35,7 +31,7 @@ static uint8_t judge_update(zcl_cluster *server, const zcl_message *message)
         (update->access > INFORMATION_BILLED && update->access != INFORMATION_VENDOR_ACCESS))
         return ZCL_INVALID_FIELD;
     for (size_t i = 0; !(update->options & INFORMATION_OVERWRITE) && i < update->contents.count; i++)
-        if (information_store_find(store_of(server), contents[i].id))
+        if (information_store_find(information_store_of(server), contents[i].id))
             return ZCL_FAILURE;
     return ZCL_SUCCESS;
 }
@@ -43,7 +39,7 @@ static uint8_t judge_update(zcl_cluster *server, const zcl_message *message)
 static uint8_t update_one(zcl_cluster *server, const information_update *update,
                           const information_content *content)
 {
-    information_store *store = store_of(server);
+    information_store *store = information_store_of(server);
     if (!(content->types & INFORMATION_TITLE)) /* every content has a title (TA A.2.4.3.1.1) */
         return ZCL_INVALID_FIELD;
     const information_entry *old = information_store_find(store, content->id);
@@ -65,7 +61,7 @@ zcl_status information_handle_update(zcl_cluster *server, const zcl_message *mes
     for (size_t i = 0; i < update->contents.count; i++)
         outcomes[i] = (information_notification){
             contents[i].id, verdict == ZCL_SUCCESS ? update_one(server, update, &contents[i]) : verdict};
-    information_store_commit(store_of(server), server);
+    information_store_commit(information_store_of(server), server);
     return information_reply(server, message, INFORMATION_UPDATE_RESPONSE, outcomes, update->contents.count);
 }
 
@@ -108,7 +104,7 @@ zcl_status information_handle_delete(zcl_cluster *server, const zcl_message *mes
 {
     const information_deletion *deletion = message->payload;
     const uint16_t *ids = deletion->ids.items;
-    information_store *store = store_of(server);
+    information_store *store = information_store_of(server);
     g_autoptr(GArray) before = g_array_new(FALSE, FALSE, sizeof *ids);
     information_store_list(store, before);
     g_autofree information_notification *outcomes = g_new(information_notification, deletion->ids.count);

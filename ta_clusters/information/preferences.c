@@ -86,7 +86,7 @@ zcl_status information_handle_preference(zcl_cluster *server, const zcl_message 
     } else if (given->status != ZCL_SUCCESS || given->type > INFORMATION_PREFER_WORDS) {
         feedback[0] = INFORMATION_PREFERENCE_IGNORED;
     } else {
-        count = judge(&((const information_server *)zcl_state(server))->store, given, feedback);
+        count = judge(information_store_of(server), given, feedback);
         kept_preference *kept = renew(server, message->origin.from);
         information_copy(information_preference_fields, given, &kept->wishes, &kept->memory);
     }

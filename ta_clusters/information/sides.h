@@ -66,11 +66,25 @@ typedef struct {
     stack_timer push_timer;
 } information_server;
 
+static inline information_store *information_store_of(const zcl_cluster *server)
+{
+    return &((information_server *)zcl_state(server))->store;
+}
+
+/* NULL if the endpoint has none. */
+static inline zcl_cluster *information_client_beside(const zcl_cluster *server)
+{
+    return zcl_find_cluster(zcl_endpoint_of(server), INFORMATION_CLUSTER, ZCL_CLIENT);
+}
+
 void information_server_create(zcl_cluster *server);
 void information_server_destroy(zcl_cluster *server);
 void information_server_reset(zcl_cluster *server);
 void information_server_changed(zcl_cluster *server, const zcl_attribute *attribute);
 zcl_status information_handle_request(zcl_cluster *server, const zcl_message *message);
+
+/* push.c */
+void information_restart_push_timer(zcl_cluster *server);
 zcl_status information_handle_push_response(zcl_cluster *server, const zcl_message *message);
 
 /* preferences.c */

@@ -60,12 +60,22 @@ void location_server_compute(const zcl_cluster *server, const zcl_attribute *att
 zcl_status location_handle_set_absolute(zcl_cluster *server, const zcl_message *message);
 zcl_status location_handle_set_configuration(zcl_cluster *server, const zcl_message *message);
 zcl_status location_handle_get_configuration(zcl_cluster *server, const zcl_message *message);
-zcl_status location_handle_get_data(zcl_cluster *server, const zcl_message *message);
-zcl_status location_handle_announce(zcl_cluster *server, const zcl_message *message);
 
 location_data location_data_of(const zcl_cluster *server);
 /* Takes a measured position, or LOCATION_NOWHERE, and answers whoever waits for one. */
 void location_adopt(zcl_cluster *server, location_point at, uint8_t quality, size_t devices);
+
+/* queries.c */
+zcl_status location_handle_get_data(zcl_cluster *server, const zcl_message *message);
+/* Each ends the wait of those who asked for a new calculation. */
+void location_answer_waiting(zcl_cluster *server);
+void location_refuse_waiting(zcl_cluster *server);
+/* Those who wait and those who are owed notifications; none is told. */
+void location_forget_askers(zcl_cluster *server);
+void location_restart_report_timer(zcl_cluster *server);
+
+/* known_anchors.c */
+zcl_status location_handle_announce(zcl_cluster *server, const zcl_message *message);
 /* Gives the readings that lack a place the one that their anchor announced to this endpoint. */
 void location_fill_in(const zcl_endpoint *endpoint, location_reading *readings, size_t count);
 
