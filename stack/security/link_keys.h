@@ -54,6 +54,8 @@ const uint8_t *link_keys_registered(const zigbee_stack *stack, uint64_t device);
  * it. */
 void link_key_enter(link_key *entry, link_key_phase phase, const uint8_t *new_key);
 
+/* link_frames.c */
+
 /* `frame` holds the APS header; of `auxiliary` only `key_id` and `extended_nonce` need be set. */
 bool link_keys_protect(zigbee_stack *stack, uint64_t partner, security_header *auxiliary,
                        const uint8_t *payload, size_t length, byte_writer *frame);
