@@ -1,4 +1,4 @@
-/* A test application on an endpoint of its own, and a way to lose chosen frames. */
+/* A test application on an endpoint of its own. */
 #ifndef TESTS_SUPPORT_APS_PROBE_H
 #define TESTS_SUPPORT_APS_PROBE_H
 
@@ -30,17 +30,5 @@ void probe_attach(aps_probe *probe, simulation *run, const char *node);
 /* A request for a known pattern, addressed to another probe. */
 aps_request probe_request(aps_probe *from, const aps_probe *to, size_t length);
 void probe_send_acknowledged(aps_probe *from, const aps_probe *to, size_t length);
-
-/* Counts the unicast NWK data frames from now on, and loses frame N if bit N of `lost` is set. Bit 63
- * stands for all the later ones. */
-typedef struct {
-    world *world;
-    uint64_t lost;
-    unsigned seen;
-} frame_loss;
-
-void frame_loss_start(frame_loss *loss, simulation *run, uint64_t lost);
-/* The unicast NWK data frames that a node has sent, as air_frame pointers. */
-GPtrArray *simulation_data_frames(const simulation *run, const char *node);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef TESTS_SUPPORT_PROGRAM_H
 #define TESTS_SUPPORT_PROGRAM_H
 
+#include "tests/support/scratch.h"
 #include "tests/support/suite.h"
 
 #include <jansson.h>
@@ -29,18 +30,5 @@ const char *tasim_path(void);
 char *tshark_output(const char *capture, const char *key, ...) G_GNUC_NULL_TERMINATED;
 /* How many frames match a display filter. */
 unsigned tshark_count(const char *capture, const char *key, const char *filter);
-
-/* A folder that is removed with everything in it when freed. */
-typedef struct scratch scratch;
-scratch *scratch_new(void);
-void scratch_free(scratch *folder);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(scratch, scratch_free)
-
-/* These strings belong to the folder. */
-const char *scratch_path(scratch *folder, const char *name);
-const char *scratch_write(scratch *folder, const char *name, const char *text); /* gives the path */
-const char *scratch_read(scratch *folder, const char *name);
-bool scratch_has(scratch *folder, const char *name);
-bool scratch_same_bytes(scratch *folder, const char *name, const char *other_name);
 
 #endif

@@ -1,5 +1,6 @@
 #include "stack/nwk/nwk.h"
 #include "tests/support/aps_probe.h"
+#include "tests/support/data_frames.h"
 
 static const char star[] = "version: 1\nduration: 10min\nnodes:\n"
                            "  hub: {role: coordinator, position: [0, 0]}\n"

@@ -1,6 +1,7 @@
 #include "stack/security/key_services.h"
 #include "tests/support/aps_probe.h"
 #include "tests/support/captures.h"
+#include "tests/support/data_frames.h"
 #include "tests/support/program.h"
 
 #define DEFAULT_LINK_KEY "5a6967426565416c6c69616e63653039"

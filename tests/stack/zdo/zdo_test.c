@@ -1,6 +1,7 @@
 #include "stack/nwk/nwk.h"
 #include "stack/zdo/zdo.h"
 #include "tests/support/aps_probe.h"
+#include "tests/support/data_frames.h"
 #include "tests/support/program.h"
 
 #define NETWORK                                                                            \
