@@ -2,7 +2,6 @@
 
 #include "traces/file_error.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <glib/gstdio.h>
 #include <stdio.h>

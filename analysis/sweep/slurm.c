@@ -2,8 +2,6 @@
 
 #include "analysis/run.h"
 
-#include <string.h>
-
 enum {
     TICK_MS = 100,
     /* squeue loads the controller, so it is asked ever more rarely. */

@@ -4,8 +4,6 @@
 #include "analysis/sweep/grid.h"
 #include "analysis/sweep/parameter.h"
 
-#include <string.h>
-
 const char *const sweep_stage_names[] = {"search", "confirmation", "defaults", NULL};
 
 sweep_folder *table_new(const json_t *definition)

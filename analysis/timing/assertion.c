@@ -2,8 +2,6 @@
 
 #include "scenarios/loader/scenario.h"
 
-#include <string.h>
-
 #define IN(member) KEY_IN(timing_assertion, member)
 #define SELECTOR_KEY(label, member, text)                                 \
     {                                                                     \
@@ -88,13 +86,17 @@ static const scenario_key count_keys[] = {
     COMMON_KEYS,
     {0}};
 
-const timing_form timing_forms[] = {[TIMING_GAP] = {"gap", gap_keys},
-                                    [TIMING_FOLLOWS] = {"follows", follows_keys},
-                                    [TIMING_FOLLOWED_BY] = {"followed_by", followed_by_keys},
-                                    [TIMING_ANSWERED_BY] = {"answered_by", answered_by_keys},
-                                    [TIMING_ORDER] = {"order", order_keys},
-                                    [TIMING_COUNT] = {"count", count_keys},
-                                    {0}};
+/* The table ends with a zeroed row. */
+static const struct {
+    const char *name; /* the key that tells it from the others */
+    const scenario_key *keys;
+} timing_forms[] = {[TIMING_GAP] = {"gap", gap_keys},
+                    [TIMING_FOLLOWS] = {"follows", follows_keys},
+                    [TIMING_FOLLOWED_BY] = {"followed_by", followed_by_keys},
+                    [TIMING_ANSWERED_BY] = {"answered_by", answered_by_keys},
+                    [TIMING_ORDER] = {"order", order_keys},
+                    [TIMING_COUNT] = {"count", count_keys},
+                    {0}};
 
 static void append_yaml(GString *text, const document_node *node)
 {

@@ -5,7 +5,6 @@
 #include "analysis/timing/timing.h"
 #include "scenarios/frames/selector.h"
 
-/* In the order of timing_forms. */
 typedef enum {
     TIMING_GAP,
     TIMING_FOLLOWS,

@@ -11,14 +11,6 @@ typedef struct timing_assertion timing_assertion;
 /* NULL and an INPUT_ERROR that says where. The assertion belongs to the scenario. */
 const timing_assertion *timing_read(scenario *plan, const document_node *entry, GError **error);
 
-/* One form of assertion, for the schema and the reference. The table ends with a zeroed row. */
-typedef struct {
-    const char *name; /* the key that tells it from the others */
-    const scenario_key *keys;
-} timing_form;
-
-extern const timing_form timing_forms[];
-
 /* Follows one world for any number of assertions, and costs nothing while it has none. */
 typedef struct timing_monitor timing_monitor;
 

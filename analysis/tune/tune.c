@@ -8,8 +8,6 @@
 #include "analysis/tune/verdict.h"
 #include "traces/json_values.h"
 
-#include <string.h>
-
 typedef struct {
     tune_problem problem;
     char *paths[TUNE_MOST_RESPONSES + 1]; /* of the responses; borrowed */

@@ -6,7 +6,6 @@
 #include "traces/json_values.h"
 
 #include <math.h>
-#include <string.h>
 
 static const sweep_point *defaults_of(const verdict *answer)
 {

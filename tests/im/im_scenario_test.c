@@ -1,5 +1,4 @@
 /* The interaction model as scenario files use it: keys, events, flows, and the two decoders. */
-#include "stack/im/im.h"
 #include "ta_clusters/catalog.h"
 #include "tests/support/captures.h"
 #include "tests/support/simulation.h"

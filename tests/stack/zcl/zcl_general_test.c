@@ -1,5 +1,4 @@
 /* The general clusters, and finding and binding. */
-#include "stack/aps/aps.h"
 #include "stack/nwk/nwk.h"
 #include "stack/zcl/general/basic.h"
 #include "stack/zcl/general/commissioning.h"
