@@ -1,9 +1,8 @@
 #include "analysis/sweep/table.h"
 
 #include "analysis/sweep/csv.h"
+#include "analysis/sweep/grid.h"
 #include "analysis/sweep/parameter.h"
-
-#include <string.h>
 
 const char *const sweep_stage_names[] = {"search", "confirmation", "defaults", NULL};
 

@@ -1,13 +1,12 @@
 #include "analysis/tune/tune.h"
 
+#include "analysis/sweep/parameter.h"
 #include "analysis/sweep/store.h"
 #include "analysis/sweep/table.h"
 #include "analysis/tune/explorer.h"
 #include "analysis/tune/search.h"
 #include "analysis/tune/verdict.h"
 #include "traces/json_values.h"
-
-#include <string.h>
 
 typedef struct {
     tune_problem problem;

@@ -102,6 +102,8 @@ im_layer *im_layer_of(const zigbee_stack *stack);
 /* NULL if no transaction identifier is free. */
 im_exchange *im_exchange_begin(im_layer *layer, const im_peer *peer);
 void im_exchange_receive(im_layer *layer, const im_peer *from, const zcl_message *carrier);
+/* Ends the wait of the state that it leaves. */
+void im_exchange_enter(im_exchange *exchange, im_state state);
 /* Sends and enters `next`. The exchange ends by itself if the message is not conveyed or not answered. */
 void im_send(im_exchange *exchange, const im_message *message, im_state next);
 void im_send_status(im_exchange *exchange, im_state next);
@@ -113,7 +115,7 @@ void im_exchange_free(im_exchange *exchange);
 /* How many transactions serve a request of this kind. */
 size_t im_serving_count(const im_layer *layer, im_action request);
 /* The checks that a Write Request and an Invoke Request have in common. */
-im_status im_check_timing(const im_exchange *exchange, const im_message *request);
+im_status im_check_change(const im_exchange *exchange, const im_message *request);
 
 /* access.c */
 /* Finds out who sent a message, if that matters, and then passes it to im_exchange_receive. */
