@@ -1,54 +1,43 @@
+/* Most events are a few symbols away, while most of those waiting are long timeouts. The first kind go on the
+ * wheel. The others go from the calendar to a heap, and from there a few at a time to `ready`, which is when
+ * they are forecast. A cancelled event keeps its place for a while, so that no slot need know where that is.
+ */
 #include "sim/scheduler.h"
 
-#include <glib.h>
+#include "sim/calendar.h"
+#include "sim/wheel.h"
 
-/* Most events are a few symbols away, while most of those waiting are long timeouts. Each kind has a heap of
- * its own, so that the frequent ones never climb past the many. */
 enum {
-    SOON,
-    LATER,
-    HEAPS
-};
-enum {
-    SOON_US = 16384,
-    CHILDREN = 4,
-    CACHED_ENTRIES = 256, /* at the top of a heap, which every event passes through */
-    FIRST_CAPACITY = 64
+    READY_EVENTS = 12,
+    READY_SPAN_US = 262144,
+    FEW_EVENTS = 64
 };
 #define NO_SLOT UINT32_MAX
-
-typedef struct {
-    sim_time time;
-    uint64_t order;
-    uint32_t slot;
-} heap_entry;
-
-typedef struct {
-    heap_entry *entries;
-    uint32_t count, capacity;
-} event_heap;
-
-/* An event's name is its slot and the slot's generation, which is odd while the slot is in use. */
-typedef struct {
-    sim_callback callback;
-    void *context;
-    uint32_t generation;
-    uint32_t heap;
-    uint32_t place; /* in its heap; in a free slot, the next free one */
-} event_slot;
+#define OFF_THE_WHEEL UINT32_MAX /* in a slot's `next` */
 
 struct scheduler {
     sim_time now;
     uint64_t added, run;
-    event_heap heaps[HEAPS];
     event_slot *slots;
+    size_t pending, cancelled_off_the_wheel;
     uint32_t slot_count, slot_capacity, free_slot;
+
+    sim_time wheel_alone_until; /* no other event is earlier */
+    event_list heap;
+    uint32_t ready_next, ready_count;
+    event_entry ready[READY_EVENTS];
+    sim_forecast forecast;
+    void *forecast_context;
+    event_calendar calendar;
+    event_wheel wheel;
 };
 
 scheduler *scheduler_new(void)
 {
     scheduler *events = g_new0(scheduler, 1);
     events->free_slot = NO_SLOT;
+    events->wheel.first = SIM_NEVER;
+    calendar_init(&events->calendar);
     return events;
 }
 
@@ -56,8 +45,8 @@ void scheduler_free(scheduler *events)
 {
     if (!events)
         return;
-    for (int heap = 0; heap < HEAPS; heap++)
-        g_free(events->heaps[heap].entries);
+    calendar_clear(&events->calendar);
+    g_free(events->heap.entries);
     g_free(events->slots);
     g_free(events);
 }
@@ -67,67 +56,20 @@ sim_time scheduler_now(const scheduler *events)
     return events->now;
 }
 
-static inline bool runs_before(const heap_entry *a, const heap_entry *b)
+static inline bool is_pending(const event_slot *slot)
 {
-    return a->time != b->time ? a->time < b->time : a->order < b->order;
-}
-
-static inline void put(scheduler *events, event_heap *heap, uint32_t place, heap_entry entry)
-{
-    heap->entries[place] = entry;
-    events->slots[entry.slot].place = place;
-}
-
-static inline void sift_up(scheduler *events, event_heap *heap, uint32_t place, heap_entry entry)
-{
-    while (place > 0) {
-        uint32_t parent = (place - 1) / CHILDREN;
-        if (!runs_before(&entry, &heap->entries[parent]))
-            break;
-        put(events, heap, place, heap->entries[parent]);
-        place = parent;
-    }
-    put(events, heap, place, entry);
-}
-
-/* Those of four siblings, one of which is the next step down. */
-static inline __attribute__((always_inline)) void prefetch_children(const event_heap *heap,
-                                                                    uint32_t first_sibling)
-{
-    const size_t first = (size_t)first_sibling * CHILDREN + 1;
-    if (first < CACHED_ENTRIES || first + CHILDREN * CHILDREN > heap->count)
-        return;
-    for (size_t child = 0; child < CHILDREN * CHILDREN; child += 2)
-        __builtin_prefetch(&heap->entries[first + child]);
-}
-
-/* Sinks the hole to a leaf, then lets the last entry rise from there, which it seldom does far. */
-static inline void remove_entry(scheduler *events, event_heap *heap, uint32_t place)
-{
-    uint32_t count = --heap->count;
-    if (place == count)
-        return;
-    for (uint32_t first = place * CHILDREN + 1; first < count; first = place * CHILDREN + 1) {
-        prefetch_children(heap, first);
-        uint32_t earliest = first;
-        uint32_t end = MIN(first + CHILDREN, count);
-        for (uint32_t child = first + 1; child < end; child++)
-            earliest = runs_before(&heap->entries[child], &heap->entries[earliest]) ? child : earliest;
-        put(events, heap, place, heap->entries[earliest]);
-        place = earliest;
-    }
-    sift_up(events, heap, place, heap->entries[count]);
+    return slot->generation % 2 == 1;
 }
 
 static inline uint32_t take_slot(scheduler *events)
 {
     uint32_t slot = events->free_slot;
     if (slot != NO_SLOT) {
-        events->free_slot = events->slots[slot].place;
+        events->free_slot = events->slots[slot].next;
         return slot;
     }
     if (events->slot_count == events->slot_capacity) {
-        events->slot_capacity = MAX(FIRST_CAPACITY, 2 * events->slot_capacity);
+        events->slot_capacity = MAX(FEW_EVENTS, 2 * events->slot_capacity);
         events->slots = g_renew(event_slot, events->slots, events->slot_capacity);
     }
     events->slots[events->slot_count].generation = 0;
@@ -137,34 +79,74 @@ static inline uint32_t take_slot(scheduler *events)
 static inline void release_slot(scheduler *events, uint32_t slot)
 {
     /* A slot whose generations have run out is retired, so that no name is ever given twice. */
-    if (++events->slots[slot].generation == 0)
+    if (events->slots[slot].generation == 0)
         return;
-    events->slots[slot].place = events->free_slot;
+    events->slots[slot].next = events->free_slot;
     events->free_slot = slot;
 }
 
-sim_event scheduler_at(scheduler *events, sim_time time, sim_callback callback, void *context)
+static void add_distant(scheduler *events, event_entry entry)
 {
-    time = MAX(time, events->now);
+    events->wheel_alone_until = MIN(events->wheel_alone_until, entry.time);
+    if (events->pending < FEW_EVENTS || !calendar_file(&events->calendar, entry, events->now))
+        heap_add(&events->heap, entry);
+}
+
+sim_event scheduler_at_for(scheduler *events, sim_time time, sim_callback callback, void *context,
+                           uint32_t subject)
+{
     uint32_t index = take_slot(events);
     event_slot *slot = &events->slots[index];
     slot->callback = callback;
     slot->context = context;
     slot->generation++;
-    slot->heap = time - events->now < SOON_US ? SOON : LATER;
+    events->pending++;
 
-    event_heap *heap = &events->heaps[slot->heap];
-    if (heap->count == heap->capacity) {
-        heap->capacity = MAX(FIRST_CAPACITY, 2 * heap->capacity);
-        heap->entries = g_renew(heap_entry, heap->entries, heap->capacity);
+    time = MAX(time, events->now);
+    if (time - events->now < WHEEL_US) {
+        wheel_add(&events->wheel, events->slots, index, time);
+    } else {
+        slot->next = OFF_THE_WHEEL;
+        add_distant(events, (event_entry){time, events->added++, index, subject});
     }
-    sift_up(events, heap, heap->count++, (heap_entry){time, events->added++, index});
     return (uint64_t)slot->generation << 32 | index;
+}
+
+sim_event scheduler_at(scheduler *events, sim_time time, sim_callback callback, void *context)
+{
+    return scheduler_at_for(events, time, callback, context, SIM_NO_SUBJECT);
 }
 
 sim_event scheduler_after(scheduler *events, sim_time delay, sim_callback callback, void *context)
 {
     return scheduler_at(events, events->now + MIN(delay, SIM_NEVER - events->now), callback, context);
+}
+
+/* Returns how many it removed. */
+static uint32_t sweep_list(scheduler *events, event_list *list, bool is_heap)
+{
+    uint32_t count = list->count;
+    list->count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        event_entry entry = list->entries[i];
+        if (!is_pending(&events->slots[entry.slot]))
+            release_slot(events, entry.slot);
+        else if (is_heap)
+            heap_add(list, entry);
+        else
+            list->entries[list->count++] = entry;
+    }
+    events->cancelled_off_the_wheel -= count - list->count;
+    return count - list->count;
+}
+
+static G_GNUC_NO_INLINE void sweep_out_cancelled(scheduler *events)
+{
+    sweep_list(events, &events->heap, true);
+    for (size_t page = 0; page < CALENDAR_PAGES && events->calendar.count > 0; page++)
+        events->calendar.count -= sweep_list(events, &events->calendar.pages[page], false);
+    if (events->calendar.count == 0)
+        events->calendar.next_page = SIM_NEVER;
 }
 
 bool scheduler_cancel(scheduler *events, sim_event event)
@@ -173,49 +155,123 @@ bool scheduler_cancel(scheduler *events, sim_event event)
     uint32_t generation = (uint32_t)(event >> 32);
     if (generation % 2 == 0 || index >= events->slot_count || events->slots[index].generation != generation)
         return false;
-    remove_entry(events, &events->heaps[events->slots[index].heap], events->slots[index].place);
-    release_slot(events, index);
+    events->slots[index].generation++;
+    events->pending--;
+    if (events->slots[index].next == OFF_THE_WHEEL &&
+        ++events->cancelled_off_the_wheel > FEW_EVENTS + events->pending / 2)
+        sweep_out_cancelled(events);
     return true;
 }
 
-static inline event_heap *heap_with_next_event(scheduler *events)
+void scheduler_forecast(scheduler *events, sim_forecast forecast, void *context)
 {
-    event_heap *soon = &events->heaps[SOON];
-    event_heap *later = &events->heaps[LATER];
-    if (soon->count == 0)
-        return later;
-    return later->count > 0 && runs_before(later->entries, soon->entries) ? later : soon;
+    events->forecast = forecast;
+    events->forecast_context = context;
 }
 
-/* What a long-awaited event needs has left the cache, and can return while earlier events run. */
-static inline __attribute__((always_inline)) void prefetch_next_event(const scheduler *events)
+static void forecast_ready(const scheduler *events)
 {
-    const event_heap *later = &events->heaps[LATER];
-    if (later->count > 0)
-        __builtin_prefetch(events->slots[later->entries[0].slot].context);
+    const size_t cache_line = 64;
+    uint32_t subjects[READY_EVENTS];
+    size_t count = 0;
+    for (uint32_t i = 0; i < events->ready_count; i++) {
+        const event_slot *slot = &events->slots[events->ready[i].slot];
+        if (!is_pending(slot) || !slot->context || events->ready[i].subject == SIM_NO_SUBJECT)
+            continue;
+        __builtin_prefetch(slot->context);
+        __builtin_prefetch((const char *)slot->context + cache_line - 1);
+        subjects[count++] = events->ready[i].subject;
+    }
+    events->forecast(events->forecast_context, subjects, count);
+}
+
+static void make_ready(scheduler *events)
+{
+    event_list *heap = &events->heap;
+    events->ready_next = events->ready_count = 0;
+    do {
+        events->ready[events->ready_count++] = heap->entries[0];
+        __builtin_prefetch(&events->slots[heap->entries[0].slot]);
+        heap_remove_first(heap);
+    } while (events->ready_count < READY_EVENTS && heap->count > 0 &&
+             heap->entries[0].time - events->ready[0].time < READY_SPAN_US &&
+             heap->entries[0].time < events->calendar.next_page);
+    forecast_ready(events);
+}
+
+/* Of the heap and `ready`; NULL if both are empty. */
+static const event_entry *first_distant(const scheduler *events)
+{
+    const event_entry *in_heap = events->heap.count > 0 ? events->heap.entries : NULL;
+    if (events->ready_next == events->ready_count)
+        return in_heap;
+    const event_entry *ready = &events->ready[events->ready_next];
+    return in_heap && event_runs_before(in_heap, ready) ? in_heap : ready;
+}
+
+/* The slot of the first event off the wheel, if that is due by `until`. At equal times it precedes those on
+ * the wheel, having been added before them. */
+static uint32_t take_distant(scheduler *events, sim_time until)
+{
+    const event_entry *first = first_distant(events);
+    while (events->calendar.count > 0 &&
+           events->calendar.next_page <= (first ? MIN(first->time, until) : until)) {
+        calendar_turn_page(&events->calendar, &events->heap);
+        first = first_distant(events);
+    }
+    uint32_t slot = NO_SLOT;
+    if (first && first->time <= until) {
+        slot = first->slot;
+        events->now = first->time;
+        events->cancelled_off_the_wheel -= !is_pending(&events->slots[slot]);
+        if (first != events->heap.entries) {
+            events->ready_next++;
+        } else if (events->forecast && events->ready_next == events->ready_count) {
+            make_ready(events);
+            events->ready_next++;
+        } else {
+            heap_remove_first(&events->heap);
+        }
+        first = first_distant(events);
+    }
+    events->wheel_alone_until = MIN(first ? first->time : SIM_NEVER, events->calendar.next_page);
+    return slot;
+}
+
+/* Sets the clock to the event's time. NO_SLOT if there is none up to `end`. */
+static inline uint32_t take_next(scheduler *events, sim_time end)
+{
+    event_wheel *wheel = &events->wheel;
+    if (wheel->first >= events->wheel_alone_until) {
+        uint32_t slot = take_distant(events, MIN(wheel->first, end));
+        if (slot != NO_SLOT)
+            return slot;
+    }
+    if (wheel->count == 0 || wheel->first > end)
+        return NO_SLOT;
+    events->now = wheel->first;
+    return wheel_take_first(wheel, events->slots);
 }
 
 void scheduler_run_until(scheduler *events, sim_time end)
 {
-    for (;;) {
-        event_heap *heap = heap_with_next_event(events);
-        if (heap->count == 0 || heap->entries[0].time > end) {
-            events->now = MAX(events->now, end);
-            return;
-        }
-        uint32_t index = heap->entries[0].slot;
-        events->now = heap->entries[0].time;
-        events->run++;
-        remove_entry(events, heap, 0);
+    for (uint32_t index; (index = take_next(events, end)) != NO_SLOT;) {
+        event_slot *slot = &events->slots[index];
+        bool pending = is_pending(slot);
+        slot->generation += pending;
         release_slot(events, index);
-        prefetch_next_event(events);
-        events->slots[index].callback(events->slots[index].context);
+        if (pending) {
+            events->pending--;
+            events->run++;
+            slot->callback(slot->context);
+        }
     }
+    events->now = MAX(events->now, end);
 }
 
 size_t scheduler_pending(const scheduler *events)
 {
-    return (size_t)events->heaps[SOON].count + events->heaps[LATER].count;
+    return events->pending;
 }
 
 uint64_t scheduler_events_run(const scheduler *events)

@@ -17,6 +17,8 @@ typedef int64_t sim_time;
 typedef uint64_t sim_event;
 #define SIM_NO_EVENT ((sim_event)0)
 
+#define SIM_NO_SUBJECT UINT32_MAX
+
 typedef void (*sim_callback)(void *context);
 typedef struct scheduler scheduler;
 
@@ -29,8 +31,16 @@ sim_time scheduler_now(const scheduler *events);
 /* A time in the past means now. */
 sim_event scheduler_at(scheduler *events, sim_time time, sim_callback callback, void *context);
 sim_event scheduler_after(scheduler *events, sim_time delay, sim_callback callback, void *context);
+/* `subject` is any number that says what the event will work on, for the forecast. */
+sim_event scheduler_at_for(scheduler *events, sim_time time, sim_callback callback, void *context,
+                           uint32_t subject);
 /* False, and harmless, for SIM_NO_EVENT and for an event that has run or been cancelled. */
 bool scheduler_cancel(scheduler *events, sim_event event);
+
+/* Tells the subjects of the next few long-awaited events, just before the first of them runs: a chance to
+ * prefetch, and no more. */
+typedef void (*sim_forecast)(void *context, const uint32_t *subjects, size_t count);
+void scheduler_forecast(scheduler *events, sim_forecast forecast, void *context);
 
 /* Runs every event up to and including `end`, then sets the clock to `end`. May be called again to go on. */
 void scheduler_run_until(scheduler *events, sim_time end);
