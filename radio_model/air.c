@@ -41,6 +41,14 @@ static void prune(radio_medium *medium, grid_cell *cell, uint8_t channel, sim_ti
     memmove(log->frames.items, log->frames.items + old, log->frames.count * sizeof(emission));
 }
 
+/* The first test spares reading the cell. */
+static bool is_too_long(const air_log *log, const grid_cell *cell)
+{
+    return log->frames.count >= SHORTEST_PRUNED_LOG &&
+           log->frames.count >=
+               SHORTEST_PRUNED_LOG + LOGGED_FRAMES_PER_RADIO * (cell->still.count + cell->walking.count);
+}
+
 static cell_cursor cells_reached(const radio_medium *medium, const transmission *sent)
 {
     float reach = medium->radios[sent->frame.sender].reach;
@@ -59,10 +67,9 @@ void air_add_frame(radio_medium *medium, const transmission *sent)
     cell_cursor cells = cells_reached(medium, sent);
     for (grid_cell *cell; (cell = grid_next_cell(&cells));) {
         air_log *log = cell_log(cell, frame->channel);
-        size_t radios = cell->still.count + cell->walking.count;
-        if (log->busy_until + RADIO_CCA_US <= frame->start)
-            log->frames.count = 0;
-        else if (log->frames.count >= SHORTEST_PRUNED_LOG + LOGGED_FRAMES_PER_RADIO * radios)
+        /* A silence empties the log. In a large network a branch on that could not be predicted. */
+        log->frames.count *= log->busy_until + RADIO_CCA_US > frame->start;
+        if (is_too_long(log, cell))
             prune(medium, cell, frame->channel, frame->start);
         log->busy_until = MAX(log->busy_until, frame->end);
         entry.busy_until = log->busy_until;

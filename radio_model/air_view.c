@@ -54,7 +54,10 @@ void air_view_compute(const air_view *view, emission *frame, const float *known_
     medium->view_powers.count += 2 * view->lanes;
     buffer_reserve(&medium->view_powers, medium->view_powers.count);
     float *dbm = medium->view_powers.items + frame->powers_at;
-    if (known_dbm) {
+    if (known_dbm && view->count == 1) {
+        dbm[0] = *known_dbm;
+        dbm[1] = to_milliwatts(dbm[0]);
+    } else if (known_dbm) {
         memcpy(dbm, known_dbm, view->count * sizeof *dbm);
         medium->propagation.kernels->convert_to_milliwatts(dbm + view->lanes, dbm, view->count);
     } else if (view->count == 1) {

@@ -46,6 +46,14 @@ static inline float air_view_milliwatts(const air_view *view, emission *frame, s
     return air_view_dbm(view, frame, view->lanes + listener);
 }
 
+/* For each listener, and valid until the next frame's powers are computed. */
+static inline const float *air_view_all_milliwatts(const air_view *view, emission *frame)
+{
+    if (frame->viewed_by != view->number)
+        air_view_compute(view, frame, NULL);
+    return view->medium->view_powers.items + frame->powers_at + view->lanes;
+}
+
 /* Lists in the medium's `disturbances` all that is on the air in `window`, clipped to it, and returns the sum
  * of their powers. `wanted`, if not NULL, is a frame of the log that is on the air then and is left out. */
 float air_view_disturbances(const air_view *view, size_t listener, time_span window, const emission *wanted);

@@ -30,6 +30,7 @@ void grid_init(cell_grid *grid, const radio_setup *radios, uint32_t count, float
     *grid = (cell_grid){.left = (float)low.x,
                         .bottom = (float)low.y,
                         .cell_size = (float)size,
+                        .cells_per_metre = (float)(1 / size),
                         .columns = (uint32_t)cells_across(width, size),
                         .rows = (uint32_t)cells_across(height, size)};
     grid->cells = g_new0(grid_cell, grid->columns * grid->rows);
@@ -49,10 +50,7 @@ void grid_clear(cell_grid *grid)
 
 static uint32_t step_of(const cell_grid *grid, float offset, uint32_t steps)
 {
-    if (steps == 1)
-        return 0;
-    float step = offset / grid->cell_size;
-    return (uint32_t)CLAMP(step, 0, (float)(steps - 1));
+    return (uint32_t)(int32_t)clamp_positive(offset * grid->cells_per_metre, 0, (float)(int32_t)(steps - 1));
 }
 
 grid_cell *grid_cell_at(const cell_grid *grid, spot place)

@@ -33,7 +33,7 @@ typedef struct {
 
 /* The outermost cells extend for ever. */
 typedef struct {
-    float left, bottom, cell_size;
+    float left, bottom, cell_size, cells_per_metre;
     uint32_t columns, rows;
     grid_cell *cells;
 } cell_grid;

@@ -95,14 +95,49 @@ bool reception_was_locked(transceiver *radio)
     return radio->locked_until > MAX(window_start, 0);
 }
 
+/* The listeners that could lock on to none of the other frames, and hear this one without error even if all
+ * of those came at once. In a large network most frames have only distant company. */
+static uint64_t find_undisturbed(const air_view *view, emission *frame)
+{
+    const float rounding = 1.01F;
+    float unwanted[ARRIVAL_MOST_LISTENERS], loudest[ARRIVAL_MOST_LISTENERS];
+    for (size_t i = 0; i < view->count; i++)
+        unwanted[i] = loudest[i] = 0;
+    emission *frames = view->log->frames.items;
+    for (size_t after = view->log->frames.count; after > 0 && frames[after - 1].busy_until > frame->start;
+         after--) {
+        emission *other = &frames[after - 1];
+        if (other == frame || other->end <= frame->start || other->start >= frame->end)
+            continue;
+        const float *milliwatts = air_view_all_milliwatts(view, other);
+        for (size_t i = 0; i < view->count; i++) {
+            unwanted[i] += milliwatts[i];
+            loudest[i] = MAX(loudest[i], milliwatts[i]);
+        }
+    }
+    const float *signal = air_view_all_milliwatts(view, frame);
+    uint64_t undisturbed = 0;
+    for (size_t i = 0; i < view->count; i++) {
+        float noise = air_view_radio(view, i)->noise_mw;
+        bool stands_out = signal[i] >= rounding * ERROR_FREE_SINR * (noise + unwanted[i]);
+        undisturbed |=
+            (uint64_t)(((unwanted[i] == 0) | stands_out) & (rounding * loudest[i] < LOCK_SINR * noise)) << i;
+    }
+    return undisturbed;
+}
+
 arrival arrival_open(radio_medium *medium, const transmission *sent, const uint32_t *radios, const float *dbm,
                      size_t count)
 {
     arrival frame = {.view = air_view_open(medium, sent->frame.channel, radios, count), .sent = sent};
     frame.logged = air_log_find(frame.view.log, sent->frame.number);
     frame.alone = frame.logged && air_view_is_alone(&frame.view, frame.logged);
-    if (frame.logged && !frame.alone)
+    if (frame.alone) {
+        frame.undisturbed = UINT64_MAX;
+    } else if (frame.logged) {
         air_view_compute(&frame.view, frame.logged, dbm);
+        frame.undisturbed = medium->wifi.count == 0 ? find_undisturbed(&frame.view, frame.logged) : 0;
+    }
     return frame;
 }
 

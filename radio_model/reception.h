@@ -6,6 +6,10 @@
 
 #include "radio_model/air_view.h"
 
+enum {
+    ARRIVAL_MOST_LISTENERS = 64
+};
+
 /* Brings the radios' locks up to date, as needed before their log is pruned or they are moved. They must
  * share a cell and be on `channel`. */
 void reception_settle(radio_medium *medium, uint8_t channel, const uint32_t *radios, size_t count);
@@ -25,6 +29,7 @@ typedef struct {
     const transmission *sent;
     emission *logged; /* NULL if it did not reach the cell */
     bool alone;
+    uint64_t undisturbed; /* a bit for each listener at which noise alone decides */
 } arrival;
 
 /* `dbm` is the frame's power at each radio. `radios` must last as long as the arrival. */
@@ -38,8 +43,8 @@ static inline outcome arrival_judge(const arrival *frame, size_t listener, float
 {
     const transceiver *radio = air_view_radio(&frame->view, listener);
     const transmission *sent = frame->sent;
-    if (!frame->alone || radio->hearing_since > sent->frame.start || radio->channel != sent->frame.channel ||
-        sent->lost_for.count > 0)
+    if ((decodable & !(frame->undisturbed >> listener & 1)) || radio->hearing_since > sent->frame.start ||
+        radio->channel != sent->frame.channel || sent->lost_for.count > 0)
         return arrival_judge_fully(frame, listener, dbm, decodable);
     static const radio_miss_reason verdicts[] = {RADIO_MISS_WEAK_SIGNAL, RECEIVED_INTACT};
     return (outcome){frame->view.radios[listener], dbm, verdicts[decodable], RADIO_NOBODY};
