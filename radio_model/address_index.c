@@ -4,8 +4,8 @@
 
 void address_index_init(address_index *index, uint32_t radio_count)
 {
-    index->bucket_bits = g_bit_storage(radio_count) + 1;
-    size_t buckets = (size_t)1 << index->bucket_bits;
+    size_t buckets = (size_t)1 << MIN(g_bit_storage(radio_count) + 2, 16);
+    index->mask = (uint32_t)buckets - 1;
     index->first = g_new(uint32_t, buckets);
     for (size_t i = 0; i < buckets; i++)
         index->first[i] = RADIO_NOBODY;

@@ -7,7 +7,7 @@
 /* Chains of radios, each ending in RADIO_NOBODY. */
 typedef struct {
     uint32_t *first, *next;
-    unsigned bucket_bits;
+    uint32_t mask; /* addresses are random or consecutive, so their low bits serve as a hash */
 } address_index;
 
 void address_index_init(address_index *index, uint32_t radio_count);
@@ -19,7 +19,7 @@ void address_index_remove(address_index *index, uint64_t address, uint32_t radio
 
 static inline uint32_t *address_index_chain(const address_index *index, uint64_t address)
 {
-    return &index->first[address * UINT64_C(0x9E3779B97F4A7C15) >> (64 - index->bucket_bits)];
+    return &index->first[address & index->mask];
 }
 
 #endif

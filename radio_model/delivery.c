@@ -8,7 +8,7 @@
 /* Broadcasts are judged this many listeners at a time, and sorted by a bit for each: at the edge of range a
  * branch on each result could not be predicted. */
 enum {
-    BATCH = 64
+    BATCH = ARRIVAL_MOST_LISTENERS
 };
 
 const char *radio_miss_name(radio_miss_reason reason)
@@ -64,20 +64,6 @@ static void judge_unicast(radio_medium *medium, const transmission *sent)
         medium->radios[medium->received.items[i].radio].last_heard = sent->frame.sender;
     if (medium->received.count + medium->missed.count == 0)
         note(medium, (outcome){RADIO_NOBODY, SILENT_DBM, RADIO_MISS_NO_ADDRESSEE, RADIO_NOBODY});
-}
-
-void delivery_prepare(const radio_medium *medium, const transmission *sent)
-{
-    if (sent->frame.destination.mode != RADIO_TO_SHORT)
-        return;
-    uint32_t first = *address_index_chain(&medium->by_short_address, sent->frame.destination.address);
-    if (first == RADIO_NOBODY)
-        return;
-    __builtin_prefetch(&medium->by_short_address.next[first]);
-    const char *radio = (const char *)&medium->radios[first];
-    const size_t cache_line = 64;
-    for (size_t offset = 0; offset < offsetof(transceiver, position); offset += cache_line)
-        __builtin_prefetch(radio + offset);
 }
 
 static bool is_within_earshot(const radio_medium *medium, const transmission *sent, uint32_t radio)
@@ -193,8 +179,9 @@ static void judge_eavesdroppers(radio_medium *medium, const transmission *sent)
 static void tell_receivers(radio_medium *medium, const radio_frame *frame)
 {
     const medium_callbacks callbacks = medium->callbacks;
-    for (size_t i = 0; callbacks.approaching && i < medium->received.count; i++)
-        callbacks.approaching(callbacks.context, medium->received.items[i].radio, frame);
+    if (callbacks.approaching && frame->destination.mode == RADIO_TO_BROADCAST)
+        for (size_t i = 0; i < medium->received.count; i++)
+            callbacks.approaching(callbacks.context, medium->received.items[i].radio, frame);
     for (size_t i = 0; i < medium->overheard.count; i++) {
         const outcome *result = &medium->overheard.items[i];
         callbacks.overheard(callbacks.context, result->radio, frame,

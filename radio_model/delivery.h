@@ -5,7 +5,5 @@
 #include "radio_model/state.h"
 
 void deliver_frame(radio_medium *medium, const transmission *sent);
-/* Prefetches what delivering a unicast will read, while it is on the air. */
-void delivery_prepare(const radio_medium *medium, const transmission *sent);
 
 #endif

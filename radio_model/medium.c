@@ -3,6 +3,8 @@
 #include "radio_model/audience.h"
 #include "radio_model/movement.h"
 
+#include <stdlib.h>
+
 /* Cached audiences take 8 bytes a listener, so at most 8 KiB a radio on average. */
 enum {
     CACHED_LISTENERS_PER_RADIO = 1024
@@ -70,7 +72,9 @@ radio_medium *medium_new(const medium_setup *setup)
         *buffer_add(&medium->wifi) = wifi_interferer_new(&setup->environment->wifi.items[i],
                                                          random_stream_named(setup->seed, i, "radio wifi"));
 
-    medium->radios = g_new(transceiver, setup->radio_count);
+    medium->radios = aligned_alloc(_Alignof(transceiver), MAX(setup->radio_count, 1) * sizeof(transceiver));
+    if (!medium->radios)
+        g_error("no memory for %u radios", setup->radio_count);
     for (uint32_t i = 0; i < setup->radio_count; i++)
         init_radio(medium, i, setup->radios[i].config, random_stream_named(setup->seed, i, "radio frames"));
     grid_init(&medium->grid, setup->radios, setup->radio_count, set_ranges(medium, setup));
@@ -112,19 +116,11 @@ void medium_free(radio_medium *medium)
     address_index_clear(&medium->by_short_address);
     address_index_clear(&medium->by_extended_address);
     audience_clear(&medium->gathered);
-    void *arrays[] = {medium->radios,
-                      medium->wifi.items,
-                      medium->awaiting_ack.items,
-                      medium->promiscuous.items,
-                      medium->view_powers.items,
-                      medium->view_radios.items,
-                      medium->places.items,
-                      medium->contenders.items,
-                      medium->disturbances.items,
-                      medium->received.items,
-                      medium->missed.items,
-                      medium->overheard.items,
-                      medium->neighbours.items,
+    free(medium->radios);
+    void *arrays[] = {medium->wifi.items,        medium->awaiting_ack.items, medium->promiscuous.items,
+                      medium->view_powers.items, medium->view_radios.items,  medium->places.items,
+                      medium->contenders.items,  medium->disturbances.items, medium->received.items,
+                      medium->missed.items,      medium->overheard.items,    medium->neighbours.items,
                       medium->unsettled.items};
     for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)
         g_free(arrays[i]);

@@ -96,7 +96,8 @@ typedef struct {
     void (*sent)(void *context, const radio_frame *frame);
     void (*assessed)(void *context, uint32_t radio, bool clear);
     void (*measured)(void *context, uint32_t radio, radio_signal peak);
-    /* For each radio that is about to be told `received`, before any is: a chance to prefetch, and no more.
+    /* For a unicast's addressee as the frame starts, and for a broadcast's receivers before any is told: a
+     * chance to prefetch, and no more.
      */
     void (*approaching)(void *context, uint32_t receiver, const radio_frame *frame);
 } medium_callbacks;
@@ -120,6 +121,8 @@ typedef struct {
 
 /* Radios start powered, on their configured channel, with the receiver off and no address. */
 radio_medium *medium_new(const medium_setup *setup);
+/* Brings into the processor's cache what the radio needs to send. */
+void medium_prefetch_radio(const radio_medium *medium, uint32_t radio);
 /* Cancels its events, so the scheduler must still exist. */
 void medium_free(radio_medium *medium);
 

@@ -11,6 +11,7 @@
 #include "radio_model/wifi.h"
 
 #define NO_FRAME UINT64_MAX
+#define CACHE_LINE 64
 
 /* A frame from the start of its sender's turnaround until its last symbol. */
 typedef struct transmission {
@@ -30,14 +31,16 @@ typedef struct {
 } audience;
 
 typedef struct {
-    /* First, together, what a broadcast reads for each listener. */
-    sim_time hearing_since; /* SIM_NEVER while it cannot receive */
+    /* The first two cache lines hold what a broadcast reads for each listener. */
+    _Alignas(CACHE_LINE) sim_time hearing_since; /* SIM_NEVER while it cannot receive */
     grid_cell *cell;
-    float noise_dbm;
+    struct walker *walker;
+    spot place; /* unless it walks */
+    float noise_dbm, noise_mw;
     uint8_t channel;
     bool powered, listening, awaiting_ack;
     radio_filter filter;
-    float noise_mw;
+    uint32_t index;
     radio_miss_reason deaf_because; /* why it last could not receive */
 
     /* Frames that started before `settled_until` have had their chance to capture the receiver. */
@@ -47,11 +50,7 @@ typedef struct {
     time_span last_hearing;
     uint64_t abandoned;
 
-    spot place; /* unless it walks */
-    uint32_t index;
-    struct walker *walker;
     radio_medium *medium;
-
     float tx_power_dbm, cca_threshold_mw;
     float reach, earshot; /* how far its frames may interfere, and be locked on to */
     transmission *sending;
@@ -69,9 +68,9 @@ typedef struct {
     sim_time state_since;
     radio_times times;
 
-    radio_point position; /* `place` as it was given */
     audience still_audience;
     uint64_t audience_layout; /* the medium's `layout` when that was cached */
+    radio_point position;     /* `place` as it was given */
 } transceiver;
 
 typedef struct walker {

@@ -1,6 +1,7 @@
 /* What one radio can be told to do. */
 #include "radio_model/air.h"
 #include "radio_model/delivery.h"
+#include "radio_model/prefetch.h"
 #include "radio_model/reception.h"
 
 #include <string.h>
@@ -212,7 +213,8 @@ static void start_frame(void *context)
     transceiver *radio = context;
     radio_medium *medium = radio->medium;
     transmission *sent = radio->sending;
-    delivery_prepare(medium, sent);
+    if (medium->callbacks.approaching)
+        prefetch_receivers(medium, sent);
     uint64_t bits = random_next(&radio->frame_draws);
     sent->frame.number = medium->totals.frames++;
     sent->source = radio_as_source(radio, sent->frame.start);
@@ -252,6 +254,8 @@ void medium_transmit(radio_medium *medium, uint32_t radio, const uint8_t *psdu, 
     frame->length = length;
     memcpy(frame->psdu, psdu, length);
 
+    if (medium->callbacks.approaching)
+        prefetch_receiver_list(medium, sent);
     bool measuring = self->sensing_until != 0;
     if (!measuring)
         stop_sensing(self);

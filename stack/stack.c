@@ -5,7 +5,6 @@
 #include "stack/mac/mac.h"
 #include "stack/nwk/nwk.h"
 #include "stack/packet.h"
-#include "stack/prefetch.h"
 #include "stack/zcl/zcl.h"
 #include "stack/zdo/zdo.h"
 
@@ -39,27 +38,4 @@ void stack_destroy(zigbee_stack *stack)
     mac_destroy(stack);
     packet_free_spares(stack);
     g_free(stack);
-}
-
-void stack_prefetch_layers(const zigbee_stack *stack)
-{
-    const size_t small_head = 128, large_head = 384; /* where each keeps its pointers */
-    prefetch_bytes(stack->mac, small_head);
-    prefetch_bytes(stack->nwk, large_head);
-    prefetch_bytes(stack->aps, small_head);
-    __builtin_prefetch(stack->zcl);
-}
-
-void stack_prefetch(const zigbee_stack *stack)
-{
-    mac_prefetch(stack);
-    nwk_prefetch(stack);
-    aps_prefetch(stack);
-    zcl_prefetch(stack);
-}
-
-void stack_prefetch_for_broadcast(const zigbee_stack *stack)
-{
-    __builtin_prefetch(stack->mac);
-    nwk_prefetch_for_broadcast(stack);
 }

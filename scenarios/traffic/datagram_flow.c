@@ -186,7 +186,8 @@ static void schedule(station *sender, sim_time delay)
     uint32_t limit = sender->owner->settings->count;
     if (world_now(running) + delay < flow_entry(sender->owner->running)->stop &&
         (limit == 0 || sender->sent < limit))
-        world_schedule(running, delay, send_next, sender);
+        flow_schedule_message(sender->owner->running, sender->node->index, sender->peer, delay, send_next,
+                              sender);
     else
         sender->finished = true;
     release_rate_if_done(sender);
@@ -238,7 +239,7 @@ static bool find_address(const station *sender, zcl_address *to)
     if (state->settings->delivery == APS_GROUPCAST)
         *to = (zcl_address){.mode = ZCL_TO_GROUP, .address = state->group};
     return state->settings->delivery != APS_UNICAST ||
-           world_peer_address(sender->node, state->stations[sender->peer].node, &to->address);
+           world_peer_address(sender->node, world_node_at(sender->node->world, sender->peer), &to->address);
 }
 
 /* True if a confirm will follow. */

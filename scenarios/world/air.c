@@ -4,7 +4,6 @@
 #include "scenarios/world/records.h"
 #include "stack/mac/frame.h"
 #include "stack/mac/mac.h"
-#include "stack/prefetch.h"
 
 radio_destination air_destination(const uint8_t *psdu, uint8_t length)
 {
@@ -72,6 +71,8 @@ static void started(void *context, const radio_frame *frame)
 static void received(void *context, uint32_t receiver, const radio_frame *frame, radio_signal signal)
 {
     world *running = context;
+    if (running->fetching)
+        prefetcher_catch_up(running->fetching, frame->end);
     world_record(running, SIM_SOURCE_RADIO, RECORD_FRAME_RECEIVED, receiver, frame->sender, frame->tag,
                  number_of(frame));
     mac_radio_received(running->hosts[receiver].node.stack,
@@ -80,11 +81,7 @@ static void received(void *context, uint32_t receiver, const radio_frame *frame,
 
 static void approaching(void *context, uint32_t receiver, const radio_frame *frame)
 {
-    const node_host *host = &((world *)context)->hosts[receiver];
-    if (frame->destination.mode == RADIO_TO_BROADCAST)
-        stack_prefetch_for_broadcast(host->node.stack);
-    else if (frame->destination.mode == RADIO_TO_SHORT)
-        host_prefetch(host);
+    prefetcher_expect_frame(((world *)context)->fetching, receiver, frame);
 }
 
 static void overheard(void *context, uint32_t receiver, const radio_frame *frame, radio_signal signal)
@@ -139,7 +136,7 @@ medium_callbacks air_callbacks(world *owner)
 {
     return (medium_callbacks){owner,     started,  received,
                               overheard, missed,   sent,
-                              assessed,  measured, world_outgrows_cache(owner) ? approaching : NULL};
+                              assessed,  measured, owner->fetching ? approaching : NULL};
 }
 
 void world_add_frame_listener(world *running, void (*listen)(void *context, const air_frame *frame),

@@ -1,7 +1,6 @@
 #include "scenarios/world/flow.h"
 
 #include "scenarios/world/host.h"
-#include "stack/prefetch.h"
 #include "traces/output_folder.h"
 
 world *flow_world(const flow *running)
@@ -21,24 +20,18 @@ random_stream flow_random(const flow *running, uint32_t node, const char *purpos
     return random_stream_named(random_next(&own), node, purpose);
 }
 
-/* Step by step for both, so that their waits overlap. The sender is about to look up the other's address. */
-static void prefetch_ends(const world *around, uint32_t sender, uint32_t receiver)
+uint64_t flow_schedule_message(flow *running, uint32_t sender, uint32_t receiver, sim_time delay,
+                               void (*fire)(void *context), void *context)
 {
-    const zigbee_stack *stacks[] = {around->hosts[sender].node.stack,
-                                    receiver != NO_NODE ? around->hosts[receiver].node.stack : NULL};
-    for (size_t i = 0; i < G_N_ELEMENTS(stacks); i++)
-        if (stacks[i])
-            prefetch_bytes(stacks[i], sizeof *stacks[i]);
-    for (size_t i = 0; i < G_N_ELEMENTS(stacks); i++)
-        if (stacks[i])
-            stack_prefetch_layers(stacks[i]);
-    host_prefetch(&around->hosts[sender]);
+    world *around = running->world;
+    sim_time now = world_now(around);
+    if (around->fetching)
+        prefetcher_note_peer(around->fetching, sender, receiver);
+    return scheduler_at_for(around->events, now + MIN(delay, SIM_NEVER - now), fire, context, sender);
 }
 
 stack_tag flow_offer(flow *running, uint32_t sender, node_set receivers, size_t size, uint64_t memo)
 {
-    if (world_outgrows_cache(running->world) && sender != NO_NODE)
-        prefetch_ends(running->world, sender, receivers.count == 1 ? receivers.indices[0] : sender);
     return ledger_open(running->world->books, running->index, sender, receivers, size, memo);
 }
 

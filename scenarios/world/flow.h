@@ -11,6 +11,11 @@ const scenario_flow *flow_entry(const flow *running);
 /* A stream of this flow's own for one node and purpose. */
 random_stream flow_random(const flow *running, uint32_t node, const char *purpose);
 
+/* As world_schedule, for the time of a node's next message, which a large network then finds in the
+ * processor's cache. The receiver may be NO_NODE. */
+uint64_t flow_schedule_message(flow *running, uint32_t sender, uint32_t receiver, sim_time delay,
+                               void (*fire)(void *context), void *context);
+
 /* Opens the account of a message of `size` bytes, which counts once per receiver. The caller holds the tag
  * and passes it to the stack, then calls flow_release. When the last holder lets go, whoever has not
  * received the message has lost it, to the last cause noted. `memo` is the flow's own. */

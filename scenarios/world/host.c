@@ -3,7 +3,6 @@
 
 #include "scenarios/world/loss_causes.h"
 #include "stack/nwk/frame.h"
-#include "stack/prefetch.h"
 
 #include <math.h>
 #include <string.h>
@@ -80,7 +79,8 @@ static void timer_start(stack_port *port, stack_timer *timer, stack_time delay)
     timer_stop(port, timer);
     if (host->losing_power)
         return;
-    timer->event = scheduler_at(world_of(port)->events, expiry_time(host, delay), timer_expired, timer);
+    timer->event = scheduler_at_for(world_of(port)->events, expiry_time(host, delay), timer_expired, timer,
+                                    radio_of(port));
     timer->next = host->timers;
     timer->link = &host->timers;
     if (timer->next)
@@ -240,6 +240,7 @@ void host_init(node_host *host, world *owner, uint32_t index)
                                  .ieee_address = world_ieee_address(index)},
                         .plan = plan,
                         .drift = plan->clock_drift_ppm / 1e6,
+                        .sleeps = plan->settings->stack.role == ROLE_SLEEPY_END_DEVICE,
                         .last_address = NWK_NO_ADDRESS,
                         .first_powered = SIM_NEVER,
                         .first_joined = NEVER_JOINED};
@@ -257,13 +258,4 @@ void host_clear(node_host *host)
 {
     g_clear_pointer(&host->storage, g_hash_table_unref);
     g_clear_pointer(&host->former_addresses, g_array_unref);
-}
-
-void host_prefetch(const node_host *host)
-{
-    prefetch_bytes(host, offsetof(node_host, drops));
-    if (!host->node.stack)
-        return;
-    stack_prefetch_layers(host->node.stack);
-    stack_prefetch(host->node.stack);
 }

@@ -5,6 +5,7 @@
 #include "radio_model/medium.h"
 #include "scenarios/loader/scenario.h"
 #include "scenarios/world/ledger.h"
+#include "scenarios/world/prefetcher.h"
 #include "scenarios/world/world.h"
 
 #define NEVER_JOINED (-1)
@@ -17,7 +18,7 @@ typedef struct {
     double drift; /* as a fraction */
     stack_timer *timers;
     GHashTable *storage; /* NULL until something is written */
-    bool losing_power, injecting;
+    bool sleeps, losing_power, injecting;
     uint16_t last_address;
     GArray *former_addresses; /* NULL until its address has changed */
     sim_time first_powered, first_joined;
@@ -47,6 +48,7 @@ struct world {
     scheduler *events;
     radio_medium *medium;
     ledger *books;
+    prefetcher *fetching; /* or NULL */
     node_host *hosts;
     flow *flows;
     world_event *scripted;
@@ -63,14 +65,6 @@ void host_stop_timers(node_host *host);
 void host_clear(node_host *host);
 /* Whether the node has, or once had, the short address. */
 bool host_has_had_address(const node_host *host, uint16_t address);
-void host_prefetch(const node_host *host);
-
-/* Whether prefetching a node (stack/prefetch.h) saves more than it costs. */
-static inline bool world_outgrows_cache(const world *running)
-{
-    const uint32_t nodes_that_fit = 400;
-    return running->plan->node_count > nodes_that_fit;
-}
 
 /* What the medium calls, to reach the stacks, the ledger and the listeners. */
 medium_callbacks air_callbacks(world *owner);

@@ -139,6 +139,7 @@ world *world_create(const scenario *plan, GError **error)
     running->hosts = g_new(node_host, plan->node_count);
     for (uint32_t i = 0; i < plan->node_count; i++)
         host_init(&running->hosts[i], running, i);
+    running->fetching = prefetcher_new(running);
     create_medium(running);
     schedule_events(running);
     create_flows(running);
@@ -199,6 +200,7 @@ void world_destroy(world *running)
     g_array_unref(running->observers);
     g_array_unref(running->files);
     g_ptr_array_unref(running->warnings);
+    g_free(running->fetching);
     g_free(running->hosts);
     g_free(running->flows);
     g_free(running->scripted);
@@ -297,7 +299,7 @@ bool world_peer_address(const world_node *sender, const world_node *peer, uint16
         /* One that takes any PAN may be about to search for the peer's. */
         return host_of_node(sender)->plan->settings->stack.network.pan_id == NETWORK_ANY_PAN;
     }
-    if (sender->stack && host_of_node(peer)->plan->settings->stack.role == ROLE_SLEEPY_END_DEVICE)
+    if (sender->stack && host_of_node(peer)->sleeps)
         aps_set_sleepy(sender->stack, *address, true);
     return true;
 }

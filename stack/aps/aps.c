@@ -135,11 +135,30 @@ void aps_deliver(zigbee_stack *stack, const aps_incoming *frame)
     }
 }
 
-void aps_prefetch(const zigbee_stack *stack)
+void aps_prefetch_layer(const zigbee_stack *stack)
+{
+    prefetch_bytes(stack->aps, sizeof *stack->aps);
+}
+
+void aps_prefetch_tables(const zigbee_stack *stack)
 {
     const struct aps *aps = stack->aps;
-    prefetch_bytes(aps, sizeof *aps);
+    const size_t array_header = 32; /* with GLib's private part */
+    prefetch_bytes(aps->endpoints, array_header);
+    prefetch_bytes(aps->counters_sent, array_header);
+    prefetch_bytes(aps->counters_received, array_header);
+}
+
+void aps_prefetch_entries(const zigbee_stack *stack)
+{
+    const GArray *endpoints = stack->aps->endpoints;
+    prefetch_bytes(endpoints->data, endpoints->len * sizeof(endpoint_entry));
     aps_counters_prefetch(stack);
-    for (guint i = 0; i < aps->endpoints->len; i++)
-        __builtin_prefetch(g_array_index(aps->endpoints, endpoint_entry, i).descriptor);
+}
+
+void aps_prefetch_descriptors(const zigbee_stack *stack)
+{
+    const GArray *endpoints = stack->aps->endpoints;
+    for (guint i = 0; i < endpoints->len; i++)
+        prefetch_bytes(g_array_index(endpoints, endpoint_entry, i).descriptor, 1);
 }

@@ -4,8 +4,11 @@
 #include "stack/aps/internal.h"
 #include "stack/prefetch.h"
 
+#include <string.h>
+
 enum {
     COUNTER_VALUES = 256,
+    USUAL_ENTRIES = 8, /* room made at the start lies beside the layer in memory */
     /* Where every payload is the same, the sender must reuse a counter some time. */
     MOST_AVOIDED = 224
 };
@@ -28,8 +31,9 @@ typedef struct {
 void aps_counters_create(zigbee_stack *stack)
 {
     stack->aps->counter = (uint8_t)stack_random_below(stack, STACK_RANDOM_APS, COUNTER_VALUES);
-    stack->aps->counters_sent = g_array_new(FALSE, FALSE, sizeof(sent_entry));
-    stack->aps->counters_received = g_array_new(FALSE, FALSE, sizeof(received_entry));
+    stack->aps->counters_sent = g_array_sized_new(FALSE, FALSE, sizeof(sent_entry), USUAL_ENTRIES);
+    stack->aps->counters_received = g_array_sized_new(
+        FALSE, FALSE, sizeof(received_entry), stack->config->role <= ROLE_ROUTER ? 2 * USUAL_ENTRIES : 0);
 }
 
 static uint32_t digest_of(uint16_t cluster, const uint8_t *payload, size_t length)
@@ -38,7 +42,9 @@ static uint32_t digest_of(uint16_t cluster, const uint8_t *payload, size_t lengt
     uint64_t digest = (uint64_t)length << 16 | cluster;
     byte_reader reader = reader_over(payload, length);
     while (reader.left >= sizeof digest) {
-        digest = (digest ^ read_u64(&reader)) * odd;
+        uint64_t word = 0;
+        memcpy(&word, read_bytes(&reader, sizeof word), sizeof word);
+        digest = (digest ^ GUINT64_FROM_LE(word)) * odd;
         digest ^= digest >> 32;
     }
     return (uint32_t)(((digest * odd) ^ read_uint(&reader, reader.left)) * odd >> 32);

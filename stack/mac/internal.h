@@ -130,14 +130,10 @@ struct mac {
     mac_last_frame *last_frames;
     mac_transmitter transmitter;
 
-    GQueue held; /* indirect frames, oldest first */
-    stack_timer expiry_timer;
-
-    GQueue procedures; /* the first is in progress */
-    stack_timer procedure_timer;
-
     GQueue unprocessed;
-    stack_timer processing_timer;
+    GQueue procedures; /* the first is in progress */
+    GQueue held;       /* indirect frames, oldest first */
+    stack_timer expiry_timer, procedure_timer, processing_timer;
 
     stack_timer beacon_timer;
     bool beacon_due;

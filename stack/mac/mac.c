@@ -172,9 +172,14 @@ mac_status mac_send(zigbee_stack *stack, const mac_data_request *request)
     return MAC_SUCCESS;
 }
 
-void mac_prefetch(const zigbee_stack *stack)
+void mac_prefetch_layer(const zigbee_stack *stack, stack_need need)
+{
+    prefetch_bytes(stack->mac,
+                   need == NEED_EVERYTHING ? offsetof(mac_layer, expiry_timer) : offsetof(mac_layer, config));
+}
+
+void mac_prefetch_tables(const zigbee_stack *stack)
 {
     const mac_layer *mac = stack->mac;
-    prefetch_bytes(mac, offsetof(mac_layer, expiry_timer));
     prefetch_bytes(mac->last_frames, mac->last_frame_count * sizeof *mac->last_frames);
 }

@@ -18,11 +18,13 @@ typedef struct {
     uint32_t last;
 } incoming_counter;
 
-static network_key *key_new(const uint8_t bytes[NWK_KEY_LENGTH], uint8_t sequence)
+/* It takes the place that the active key does not have. */
+static network_key *prepare_key(nwk_layer *nwk, const uint8_t bytes[NWK_KEY_LENGTH], uint8_t sequence)
 {
-    network_key *key = g_new(network_key, 1);
-    security_key_prepare(&key->key, bytes);
-    key->sequence = sequence;
+    network_key *key = &nwk->keys[nwk->security.active == nwk->keys];
+    security_key prepared; /* the bytes may lie in that place */
+    security_key_prepare(&prepared, bytes);
+    *key = (network_key){prepared, sequence};
     return key;
 }
 
@@ -34,11 +36,11 @@ static void write_key(byte_writer *writer, const network_key *key)
     }
 }
 
-static network_key *read_key(byte_reader *reader)
+static network_key *read_key(nwk_layer *nwk, byte_reader *reader)
 {
     uint8_t sequence = read_u8(reader);
     const uint8_t *bytes = read_bytes(reader, NWK_KEY_LENGTH);
-    return bytes ? key_new(bytes, sequence) : NULL;
+    return bytes ? prepare_key(nwk, bytes, sequence) : NULL;
 }
 
 static void store_keys(nwk_layer *nwk)
@@ -61,26 +63,25 @@ void nwk_keys_restore(nwk_layer *nwk)
 {
     nwk_security *security = &nwk->security;
     security->incoming = NWK_TABLE_OF(incoming_counter);
+    if (nwk->is_secured)
+        nwk_table_reserve(&security->incoming, nwk_usual_neighbors(nwk));
     byte_reader keys = read_record(nwk, NWK_RECORD_KEYS);
-    security->active = read_key(&keys);
-    security->alternate = read_key(&keys);
+    security->active = read_key(nwk, &keys);
+    security->alternate = read_key(nwk, &keys);
     byte_reader counter = read_record(nwk, NWK_RECORD_FRAME_COUNTER);
     security->counter = security->counter_limit = read_u32(&counter);
 }
 
 void nwk_keys_free(nwk_layer *nwk)
 {
-    g_clear_pointer(&nwk->security.active, g_free);
-    g_clear_pointer(&nwk->security.alternate, g_free);
+    nwk->security.active = nwk->security.alternate = NULL;
     nwk_table_clear(&nwk->security.incoming);
 }
 
 void nwk_keys_replace(nwk_layer *nwk, const uint8_t key[NWK_KEY_LENGTH], uint8_t sequence)
 {
-    network_key *replacement = key_new(key, sequence);
-    g_free(nwk->security.active);
-    g_clear_pointer(&nwk->security.alternate, g_free);
-    nwk->security.active = replacement;
+    nwk->security.active = prepare_key(nwk, key, sequence);
+    nwk->security.alternate = NULL;
     store_keys(nwk);
 }
 
@@ -97,8 +98,7 @@ void nwk_install_key(zigbee_stack *stack, const uint8_t key[NWK_KEY_LENGTH], uin
     if (nwk->is_router && nwk->membership == MEMBERSHIP_AWAITING_KEY && security->active &&
         is_newer_key(nwk, sequence)) {
         /* Its children may have missed the key too. Their frames stay readable, and the answers tell them. */
-        g_free(security->alternate);
-        security->alternate = key_new(key, sequence);
+        security->alternate = prepare_key(nwk, key, sequence);
         nwk_switch_key(stack, sequence);
         nwk_complete_join(nwk);
     } else if (!security->active || nwk->membership == MEMBERSHIP_AWAITING_KEY ||
@@ -107,8 +107,7 @@ void nwk_install_key(zigbee_stack *stack, const uint8_t key[NWK_KEY_LENGTH], uin
         if (nwk->membership == MEMBERSHIP_AWAITING_KEY)
             nwk_complete_join(nwk);
     } else if (sequence != security->active->sequence) {
-        g_free(security->alternate);
-        security->alternate = key_new(key, sequence);
+        security->alternate = prepare_key(nwk, key, sequence);
         store_keys(nwk);
     }
 }

@@ -35,6 +35,7 @@ void nwk_create(zigbee_stack *stack)
     nwk->is_secured = config->network.security != NETWORK_SECURITY_NONE;
     nwk->self = no_identity(stack);
     nwk->neighbors = NWK_TABLE_OF(neighbor_entry);
+    nwk_table_reserve(&nwk->neighbors, nwk_usual_neighbors(nwk));
     nwk->routes = NWK_TABLE_OF(route_entry);
     nwk->discovery_index = NWK_TABLE_OF(void *);
     uint32_t numbers = stack_random_below(stack, STACK_RANDOM_NWK, UINT16_MAX + 1);
@@ -296,20 +297,20 @@ static void prefetch_table(const nwk_table *table)
     prefetch_bytes(table->entries, count * table->entry_size);
 }
 
-void nwk_prefetch(const zigbee_stack *stack)
+void nwk_prefetch_layer(const zigbee_stack *stack, stack_need need)
 {
     const nwk_layer *nwk = stack->nwk;
-    prefetch_bytes(nwk, offsetof(nwk_layer, link_status));
+    prefetch_bytes(nwk,
+                   need == NEED_ADDRESS ? offsetof(nwk_layer, procedure) : offsetof(nwk_layer, end_device));
+    if (need == NEED_EVERYTHING)
+        prefetch_bytes(&nwk->end_device, offsetof(nwk_layer, concentrator) - offsetof(nwk_layer, end_device));
+}
+
+void nwk_prefetch_tables(const zigbee_stack *stack)
+{
+    const nwk_layer *nwk = stack->nwk;
     if (nwk->security.active)
         prefetch_bytes(nwk->security.active, sizeof *nwk->security.active);
     prefetch_table(&nwk->security.incoming);
     prefetch_table(&nwk->neighbors);
-}
-
-void nwk_prefetch_for_broadcast(const zigbee_stack *stack)
-{
-    if (stack->config->role <= ROLE_ROUTER)
-        nwk_prefetch(stack);
-    else
-        prefetch_bytes(stack->nwk, offsetof(nwk_layer, routing));
 }

@@ -59,7 +59,7 @@ typedef struct {
 } network_key;
 
 typedef struct {
-    network_key *active, *alternate;
+    network_key *active, *alternate; /* NULL, or among the layer's `keys` */
     uint32_t counter, counter_limit; /* the limit is what storage holds */
     nwk_table incoming;
     uint8_t newer_key_frames; /* that a router could not read */
@@ -117,6 +117,7 @@ typedef struct nwk {
     nwk_children children;
     nwk_link_schedule link_status;
     nwk_concentration concentrator;
+    network_key keys[2];
 } nwk_layer;
 
 /* A frame that has passed the security checks. */
@@ -131,6 +132,12 @@ typedef struct {
 static inline bool nwk_is_tree(const nwk_layer *nwk)
 {
     return nwk->config->stack_profile == NWK_PROFILE_TREE;
+}
+
+/* Tables that every frame reads start with this much room, which puts them beside the layer in memory. */
+static inline uint32_t nwk_usual_neighbors(const nwk_layer *nwk)
+{
+    return nwk->is_router ? 16 : 1;
 }
 
 static inline void nwk_count(nwk_layer *nwk, stack_observation what, uint32_t value)

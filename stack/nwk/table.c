@@ -28,13 +28,21 @@ static void shift(nwk_table *table, size_t from, size_t to)
     memmove(nwk_table_at(table, to), nwk_table_at(table, from), count * table->entry_size);
 }
 
+/* The entries follow the keys in one block, so that a search touches one page. */
+void nwk_table_reserve(nwk_table *table, uint32_t count)
+{
+    uint32_t before = table->allocated;
+    if (count <= before)
+        return;
+    table->allocated = count;
+    table->keys = g_realloc_n(table->keys, count, sizeof *table->keys + table->entry_size);
+    table->entries = memmove(table->keys + count, table->keys + before, table->count * table->entry_size);
+}
+
 void *nwk_table_add(nwk_table *table, uint64_t key)
 {
-    if (table->count == table->allocated) {
-        table->allocated += table->allocated / 2 + 1;
-        table->keys = g_renew(uint64_t, table->keys, table->allocated);
-        table->entries = g_realloc_n(table->entries, table->allocated, table->entry_size);
-    }
+    if (table->count == table->allocated)
+        nwk_table_reserve(table, table->count + table->count / 2 + 1);
     size_t index = position_of(table, key);
     shift(table, index, index + 1);
     table->count++;
@@ -59,7 +67,6 @@ void nwk_table_forget(nwk_table *table, uint64_t key)
 void nwk_table_clear(nwk_table *table)
 {
     g_free(table->keys);
-    g_free(table->entries);
     *table = (nwk_table){.entry_size = table->entry_size};
 }
 

@@ -21,6 +21,7 @@ static inline void *nwk_table_at(const nwk_table *table, size_t index)
 
 /* NULL if there is none. */
 void *nwk_table_find(const nwk_table *table, uint64_t key);
+void nwk_table_reserve(nwk_table *table, uint32_t count);
 /* The key must be new. The entry starts zeroed. */
 void *nwk_table_add(nwk_table *table, uint64_t key);
 void nwk_table_remove(nwk_table *table, const void *entry);

@@ -237,11 +237,24 @@ void zcl_set_carrier(zcl_endpoint *endpoint, zcl_carrier carrier, void *context)
     endpoint->carrier_context = context;
 }
 
-void zcl_prefetch(const zigbee_stack *stack)
+void zcl_prefetch_layer(const zigbee_stack *stack)
+{
+    prefetch_bytes(stack->zcl, sizeof *stack->zcl);
+}
+
+void zcl_prefetch_tables(const zigbee_stack *stack)
+{
+    if (stack->zcl->endpoints)
+        prefetch_bytes(stack->zcl->endpoints, sizeof(zcl_endpoint));
+}
+
+void zcl_prefetch_cluster(const zigbee_stack *stack, size_t fetched)
 {
     const zcl_endpoint *endpoint = stack->zcl->endpoints;
-    if (!endpoint)
-        return;
-    prefetch_bytes(endpoint, sizeof *endpoint);
-    __builtin_prefetch(endpoint->clusters);
+    const zcl_cluster *next = endpoint ? endpoint->clusters : NULL;
+    for (; next && fetched > 0; fetched--, next = next->next)
+        if (fetched == 1 && next->subscribers)
+            __builtin_prefetch(next->subscribers);
+    if (next)
+        prefetch_bytes(next, sizeof *next);
 }
