@@ -9,6 +9,7 @@ enum {
     LIMIT_NESTING = 32,
     LIMIT_VALUES = 1000000, /* with every alias expanded */
     LIMIT_EXPANDED_MIB = 64,
+    LIMIT_TAG_DIRECTIVES = 16,
     LIMIT_NODES = 65000,
     LIMIT_NODE_MENTIONS = 10000000, /* in lists of nodes, with every group expanded */
     LIMIT_NAME_BYTES = 200,

@@ -2,12 +2,15 @@
 #ifndef SCENARIOS_LOADER_LOADING_H
 #define SCENARIOS_LOADER_LOADING_H
 
+#include "scenarios/keys/structure.h"
 #include "scenarios/loader/document_edit.h"
 #include "scenarios/loader/scenario.h"
 
 /* An entry of `nodes`: one node, or a group. */
 typedef struct {
     const char *name;
+    const document_node *written;
+    node_outline outline;
     uint32_t first, count;
     bool is_group;
     node_settings *settings;
@@ -46,11 +49,14 @@ bool key_read_scalar(scenario *owner, const scenario_key *key, const document_no
                      GError **error);
 bool read_node_reference(scenario *owner, const document_node *value, uint32_t *index, GError **error);
 bool read_node_set(scenario *owner, const document_node *value, node_set *set, GError **error);
+/* The keys of a node other than its sections. */
+bool read_node_outline(scenario *plan, const document_node *written, node_outline *outline, GError **error);
 /* Refuses a name for a node, flow or event that no path could lead to. */
 bool check_entry_name(const document_node *name, const char *what, GError **error);
 
 /* The steps, in order. Traffic that is left out is NULL; events are always a list. */
-bool load_nodes(scenario *plan, const node_settings *shared, const document_node *written, GError **error);
+bool load_node_entries(scenario *plan, const document_node *written, GError **error);
+bool load_nodes(scenario *plan, const node_settings *shared, GError **error);
 bool settle_coordinators(scenario *plan, GError **error);
 bool load_flows(scenario *plan, const document_node *written, GError **error);
 bool load_events(scenario *plan, const document_node *written, GError **error);

@@ -1,7 +1,4 @@
-#include "scenarios/keys/structure.h"
-#include "scenarios/loader/input_limits.h"
 #include "scenarios/loader/loading.h"
-#include "scenarios/loader/positions_csv.h"
 #include "scenarios/loader/sections.h"
 #include "scenarios/loader/settings.h"
 #include "scenarios/zcl/node_clusters.h"
@@ -11,7 +8,7 @@
 
 /* An entry of `nodes`, or one member with keys of its own, once read. */
 typedef struct {
-    node_outline outline;
+    const node_outline *outline;
     node_settings *settings;
     const node_clusters *clusters;
 } node_kind;
@@ -19,11 +16,10 @@ typedef struct {
 static bool read_kind(scenario *plan, const node_settings *shared, const document_node *written,
                       node_kind *kind, GError **error)
 {
-    const node_outline *outline = &kind->outline;
-    const key_part parts[] = {{node_keys, &kind->outline}, {section_keys, NULL}, {0}};
+    const node_outline *outline = kind->outline;
     node_settings *settings = kind->settings = scenario_alloc(plan, sizeof *settings);
     *settings = *shared;
-    if (!keys_read_parts(plan, parts, written, error) || !sections_read(plan, written, settings, error))
+    if (!sections_read(plan, written, settings, error))
         return false;
     settings->written = written;
     settings->mobility = outline->mobility;
@@ -36,52 +32,6 @@ static bool read_kind(scenario *plan, const node_settings *shared, const documen
     return kind->clusters != NULL;
 }
 
-/* The resolved file lists the positions, so that it outlives the spreadsheet. */
-static bool read_positions_file(scenario *plan, const document_node *written, placement *layout,
-                                GError **error)
-{
-    arena *memory = plan->loading->memory;
-    const document_node *positions = positions_csv_read(memory, layout->file, error);
-    if (!positions)
-        return false;
-    const document_node *listed = document_new(memory, DOCUMENT_MAP, written, 0);
-    listed = document_with(memory, listed, "type", document_new_scalar(memory, written, "list"));
-    listed = document_with(memory, listed, "positions", positions);
-    g_hash_table_insert(plan->loading->substitutes, (document_node *)written, (document_node *)listed);
-    return keys_read(plan, placement_keys, listed, layout, error);
-}
-
-static bool settle_count(scenario *plan, node_entry *entry, node_outline *outline, GError **error)
-{
-    const document_node *written = entry->settings->written;
-    const document_node *layout = document_find(written, "placement");
-    const document_node *position = document_find(written, "position");
-    if (layout && position)
-        return document_fail(error, position, "%s has both a position and a placement; keep one",
-                             entry->name);
-    if (outline->placement.file && !read_positions_file(plan, layout, &outline->placement, error))
-        return false;
-
-    uint32_t listed = (uint32_t)outline->placement.positions.count;
-    entry->is_group = outline->count || listed;
-    entry->count = outline->count ? outline->count : MAX(listed, 1);
-    const document_node *count = document_place(written, "count");
-    if (listed && entry->count > listed)
-        return document_fail(error, count, "count is %u, but the placement has only %u positions",
-                             entry->count, listed);
-    if (entry->count < listed)
-        scenario_warn(plan, count, "%s uses only the first %u of its %u positions", entry->name, entry->count,
-                      listed);
-    if (entry->count > 1 && !layout && !position && !outline->members)
-        scenario_warn(plan, count, "%s has no placement, so all its members stand at [0, 0]", entry->name);
-    if (outline->members && !entry->is_group)
-        return document_fail(error, outline->members, "%s is one node, not a group with members",
-                             entry->name);
-    if (plan->node_count + entry->count > LIMIT_NODES)
-        return document_fail(error, count, "the scenario passes the limit of %d nodes", LIMIT_NODES);
-    return true;
-}
-
 /* Streams go by the entry's name, so that adding a group or a member moves nobody else. */
 static random_stream entry_stream(const scenario *plan, const node_entry *entry, const char *purpose)
 {
@@ -92,7 +42,7 @@ static random_stream entry_stream(const scenario *plan, const node_entry *entry,
 
 static void make_member(scenario *plan, const node_entry *entry, const node_kind *kind, uint32_t member)
 {
-    const node_outline *outline = &kind->outline;
+    const node_outline *outline = kind->outline;
     scenario_node *node = &plan->nodes[entry->first + member];
     node->settings = kind->settings;
     node->clusters = kind->clusters;
@@ -123,9 +73,9 @@ static void make_members(scenario *plan, const node_entry *entry, const node_kin
     for (uint32_t member = 0; member < entry->count; member++) {
         scenario_node *node = &plan->nodes[entry->first + member];
         node->name = entry->is_group ? member_name(plan, entry, member) : entry->name;
-        memcpy(node->position, kind->outline.position, sizeof node->position);
+        memcpy(node->position, kind->outline->position, sizeof node->position);
         if (is_placed)
-            placement_locate(&kind->outline.placement, member, entry->count, &stream, node->position);
+            placement_locate(&kind->outline->placement, member, entry->count, &stream, node->position);
         make_member(plan, entry, kind, member);
     }
 }
@@ -142,37 +92,33 @@ static bool override_member(scenario *plan, const node_settings *shared, const n
     scenario_node *node = &plan->nodes[entry->first + member];
     if (node->settings != entry->settings)
         return document_fail(error, key, "repeated member %zu", member);
-    const document_node *inherited = entry->settings->written;
+    const document_node *inherited = entry->written;
     for (size_t i = 0; i < G_N_ELEMENTS(group_keys); i++) {
         if (document_find(own, group_keys[i]))
             return document_fail(error, document_find(own, group_keys[i]),
                                  "'%s' belongs to the group, not to one member", group_keys[i]);
         inherited = document_with(memory, inherited, group_keys[i], NULL);
     }
-    node_kind kind = {0};
-    if (!read_kind(plan, shared, document_merge(memory, inherited, own), &kind, error))
+    const document_node *written = document_merge(memory, inherited, own);
+    node_outline outline = {0};
+    node_kind kind = {.outline = &outline};
+    if (!read_node_outline(plan, written, &outline, error) || !read_kind(plan, shared, written, &kind, error))
         return false;
     if (document_find(own, "position"))
-        memcpy(node->position, kind.outline.position, sizeof node->position);
+        memcpy(node->position, outline.position, sizeof node->position);
     make_member(plan, entry, &kind, (uint32_t)member);
     return true;
 }
 
-static bool load_entry(scenario *plan, const node_settings *shared, GArray *nodes, node_entry *entry,
-                       const document_node *written, GError **error)
+static bool build_entry(scenario *plan, const node_settings *shared, node_entry *entry, GError **error)
 {
-    node_kind kind = {0};
-    if (!read_kind(plan, shared, written, &kind, error))
+    node_kind kind = {.outline = &entry->outline};
+    if (!read_kind(plan, shared, entry->written, &kind, error))
         return false;
     entry->settings = kind.settings;
-    if (!settle_count(plan, entry, &kind.outline, error))
-        return false;
-    entry->first = plan->node_count;
-    plan->node_count += entry->count;
-    plan->nodes = (scenario_node *)(void *)g_array_set_size(nodes, plan->node_count)->data;
     make_members(plan, entry, &kind);
 
-    const document_node *members = kind.outline.members;
+    const document_node *members = entry->outline.members;
     if (document_is_empty(members))
         return true;
     if (members->kind != DOCUMENT_MAP)
@@ -183,25 +129,14 @@ static bool load_entry(scenario *plan, const node_settings *shared, GArray *node
     return true;
 }
 
-bool load_nodes(scenario *plan, const node_settings *shared, const document_node *written, GError **error)
+bool load_nodes(scenario *plan, const node_settings *shared, GError **error)
 {
     scenario_loading *loading = plan->loading;
-    if (written->kind != DOCUMENT_MAP || written->count == 0)
-        return document_fail(error, written,
-                             "nodes needs at least one, by name, as in `gateway: {position: [0, 0]}`");
-    if (written->count > LIMIT_NODES)
-        return document_fail(error, written, "the scenario passes the limit of %d nodes", LIMIT_NODES);
-    GArray *nodes = g_array_new(FALSE, TRUE, sizeof(scenario_node));
-    scenario_own(plan, nodes, (GDestroyNotify)g_array_unref);
-    loading->entries = arena_new_array(loading->memory, node_entry, written->count);
-    for (size_t i = 0; i < written->count; i++) {
-        loading->entries[i].name = written->keys[i]->text;
-        if (!check_entry_name(written->keys[i], "node", error) ||
-            !load_entry(plan, shared, nodes, &loading->entries[i], written->items[i], error))
+    plan->nodes = arena_new_array(loading->memory, scenario_node, plan->node_count);
+    for (size_t i = 0; i < loading->entry_count; i++)
+        if (!build_entry(plan, shared, &loading->entries[i], error))
             return false;
-    }
 
-    loading->entry_count = written->count;
     for (size_t i = 0; i < loading->entry_count; i++)
         g_hash_table_insert(loading->entries_by_name, (char *)loading->entries[i].name, &loading->entries[i]);
     loading->node_indices = arena_new_array(loading->memory, uint32_t, plan->node_count);

@@ -9,11 +9,12 @@
 
 #include <string.h>
 
+#define LONGEST_HEADING 64
 #define NO_COLUMN SIZE_MAX
 #define NAME_THE_COLUMNS "put a row above the numbers that names the columns x, y and perhaps z"
 
 typedef struct {
-    arena *memory;
+    arena *scratch; /* for the cells, most of which are not kept */
     const document_node *rows;
     size_t first_row;     /* of the numbers */
     size_t columns[3];    /* of x, y and z */
@@ -24,30 +25,41 @@ typedef struct {
 
 static bool is_number(const char *text)
 {
+    if (!strpbrk(text, "0123456789"))
+        return false;
     g_autofree char *pointed = g_strdelimit(g_strdup(text), ",", '.');
     double value;
     return quantity_parse(&coordinate_key, pointed, &value, NULL);
 }
 
-/* "X", "x (m)", "x_m", "pos x" or "x-coordinate". Gives the axis, or -1. */
+static bool is_filler(const char *word)
+{
+    static const char *const fillers[] = {"in", "pos", "position", "coord", "coordinate", NULL};
+    return g_strv_contains(fillers, word);
+}
+
+/* "X", "x (m)", "x_m", "pos x" or "x-coordinate". Gives the axis, or -1. Every cell above the heading comes
+ * through here, so the words are split in place. */
 static int axis_of(arena *memory, const char *heading, const char **unit)
 {
-    static const char *const fillers[] = {"", "in", "pos", "position", "coord", "coordinate", NULL};
-    g_autofree char *lower = g_ascii_strdown(heading, MIN((gssize)strlen(heading), 64));
-    g_auto(GStrv) words = g_strsplit_set(lower, " \n_-/()[]#.:", -1);
+    static const char breaks[] = " \n_-/()[]#.:";
+    char lower[LONGEST_HEADING + 1] = {0};
+    for (size_t i = 0; i < LONGEST_HEADING && heading[i]; i++)
+        lower[i] = g_ascii_tolower(heading[i]);
     int axis = -1;
+    char *rest = NULL;
     *unit = NULL;
-    for (char **word = words; *word; word++) {
-        if (g_strv_contains(fillers, *word))
+    for (char *word = strtok_r(lower, breaks, &rest); word; word = strtok_r(NULL, breaks, &rest)) {
+        if (is_filler(word))
             continue;
-        if (axis < 0 && (!strchr("xyz", **word) || (*word)[1]))
+        if (axis < 0 && (!strchr("xyz", *word) || word[1]))
             return -1;
         if (*unit)
             return -1;
         if (axis < 0)
-            axis = **word - 'x';
+            axis = *word - 'x';
         else
-            *unit = arena_strdup(memory, *word);
+            *unit = arena_strdup(memory, word);
     }
     return axis;
 }
@@ -60,7 +72,7 @@ static bool read_heading(position_table *table, const document_node *row)
     const document_node *repeated = NULL;
     for (size_t i = 0; i < row->count; i++) {
         const char *unit;
-        int axis = axis_of(table->memory, row->items[i]->text, &unit);
+        int axis = axis_of(table->scratch, row->items[i]->text, &unit);
         if (axis < 0)
             continue;
         repeated = columns[axis] == NO_COLUMN ? repeated : row->items[i];
@@ -172,8 +184,8 @@ static char find_decimal_mark(const position_table *table, char separator)
     return separator == ';' ? ',' : '.';
 }
 
-static const document_node *read_coordinate(const position_table *table, const document_node *cell,
-                                            size_t axis)
+static const document_node *read_coordinate(arena *memory, const position_table *table,
+                                            const document_node *cell, size_t axis)
 {
     if (strchr(cell->text, table->decimal_mark == '.' ? ',' : '.')) {
         document_fail(
@@ -191,7 +203,7 @@ static const document_node *read_coordinate(const position_table *table, const d
         document_fail(table->error, cell, "%c: %s", (char)('x' + axis), problem->message);
         return NULL;
     }
-    document_node *coordinate = document_new_scalar(table->memory, cell, text);
+    document_node *coordinate = document_new_scalar(memory, cell, text);
     /* Cells that touch would look like the halves of a number with a decimal comma. */
     coordinate->column = table->rows->items[0]->column;
     return coordinate;
@@ -223,8 +235,9 @@ const document_node *positions_csv_read(arena *memory, const char *path, GError 
     if (!text)
         return NULL;
     char separator = csv_separator(text);
-    position_table table = {.memory = memory,
-                            .rows = csv_split(memory, text, separator, path, error),
+    g_autoptr(arena) scratch = arena_new();
+    position_table table = {.scratch = scratch,
+                            .rows = csv_split(scratch, text, separator, path, error),
                             .columns = {NO_COLUMN, NO_COLUMN, NO_COLUMN},
                             .error = error};
     if (!table.rows || !find_columns(&table) || !check_row_count(&table) || !refuse_totals(&table))
@@ -240,7 +253,7 @@ const document_node *positions_csv_read(arena *memory, const char *path, GError 
                 break;
             if (!cell)
                 document_fail(error, point, "this row has no %c", "xyz"[axis]);
-            const document_node *coordinate = cell ? read_coordinate(&table, cell, axis) : NULL;
+            const document_node *coordinate = cell ? read_coordinate(memory, &table, cell, axis) : NULL;
             if (!coordinate)
                 return NULL;
             document_append(point, NULL, coordinate);

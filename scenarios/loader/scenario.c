@@ -130,7 +130,8 @@ static bool load_document(scenario *plan, const char *default_name, GError **err
     plan->radio = shared.radio;
     plan->expect = document_as_list(memory, outline.expect, plan->written);
 
-    if (!load_nodes(plan, &shared, outline.nodes, error) || !settle_coordinators(plan, error))
+    if (!load_node_entries(plan, outline.nodes, error) || !load_nodes(plan, &shared, error) ||
+        !settle_coordinators(plan, error))
         return false;
     install_codes_register(plan);
     parts[0].target = NULL;

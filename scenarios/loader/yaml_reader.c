@@ -26,6 +26,7 @@ typedef struct {
     GHashTable *anchors;
     GPtrArray *pending; /* the children so far of every open list and map */
     extent total;       /* its depth is the deepest reached within the innermost open value */
+    extent merged;      /* the keys that `<<` has copied */
     GError **error;
 } yaml_reader;
 
@@ -81,6 +82,15 @@ static bool advance(yaml_reader *reader)
     return yaml_parser_parse(&reader->parser, &reader->event) || fail_syntax(reader);
 }
 
+static bool check_size(yaml_reader *reader, extent size, const document_node *place)
+{
+    if (size.values > LIMIT_VALUES || size.bytes > (size_t)LIMIT_EXPANDED_MIB << 20)
+        return document_fail(reader->error, place,
+                             "with its aliases expanded, the file passes the limit of %d values or %d MiB",
+                             LIMIT_VALUES, LIMIT_EXPANDED_MIB);
+    return true;
+}
+
 static bool account(yaml_reader *reader, extent added, const document_node *place)
 {
     reader->total.values += added.values;
@@ -89,11 +99,7 @@ static bool account(yaml_reader *reader, extent added, const document_node *plac
     if (added.depth > LIMIT_NESTING)
         return document_fail(reader->error, place, "nesting is deeper than the limit of %d levels",
                              LIMIT_NESTING);
-    if (reader->total.values > LIMIT_VALUES || reader->total.bytes > (size_t)LIMIT_EXPANDED_MIB << 20)
-        return document_fail(reader->error, place,
-                             "with its aliases expanded, the file passes the limit of %d values or %d MiB",
-                             LIMIT_VALUES, LIMIT_EXPANDED_MIB);
-    return true;
+    return check_size(reader, reader->total, place);
 }
 
 static bool is_merge_key(const document_node *key)
@@ -141,6 +147,12 @@ static bool merge_into(yaml_reader *reader, const document_node *merged, GHashTa
         const document_node *map = is_list ? merged->items[i] : merged;
         if (map->kind != DOCUMENT_MAP)
             return document_fail(reader->error, map, "'<<' merges a map, or a list of maps");
+        /* Merges within merges copy the same pairs again at every level, with no alias to count. */
+        reader->merged.values += 2 * map->count;
+        for (size_t k = 0; k < map->count; k++)
+            reader->merged.bytes += strlen(map->keys[k]->text);
+        if (!check_size(reader, reader->merged, map))
+            return false;
         for (size_t k = 0; k < map->count; k++) {
             if (!g_hash_table_insert(seen, (char *)map->keys[k]->text, map->keys[k]))
                 continue;
@@ -244,8 +256,9 @@ static bool read_properties(yaml_reader *reader, const document_node *place, cha
         name = event->data.sequence_start.anchor;
         tag = event->data.sequence_start.tag;
     }
-    if (tag && (!g_str_has_prefix((const char *)tag, "tag:yaml.org,2002:") ||
-                g_str_has_suffix((const char *)tag, ":binary")))
+    if (tag &&
+        (!g_str_has_prefix((const char *)tag, "tag:yaml.org,2002:") ||
+         g_str_has_suffix((const char *)tag, ":binary") || strlen((const char *)tag) > LIMIT_NAME_BYTES))
         return document_fail(reader->error, place, "the YAML tag '%s' is not supported", (const char *)tag);
     *anchor = name ? arena_strdup(reader->memory, (const char *)name) : NULL;
     return true;
@@ -312,8 +325,26 @@ static void blank_idle_tabs(char *text)
     }
 }
 
+/* libyaml compares each of them with all the others, before it gives any event. */
+static bool check_tag_directives(const yaml_reader *reader)
+{
+    unsigned count = 0;
+    for (const char *at = reader->text; (at = strstr(at, "%TAG")); at++) {
+        /* YAML also breaks lines at a few characters beyond ASCII. */
+        count += at == reader->text || at[-1] == '\n' || (guchar)at[-1] >= 0x80;
+        if (count > LIMIT_TAG_DIRECTIVES) {
+            document_node place = place_of(reader, mark_at_offset(reader->text, (size_t)(at - reader->text)));
+            return document_fail(reader->error, &place, "the file passes the limit of %d %%TAG directives",
+                                 LIMIT_TAG_DIRECTIVES);
+        }
+    }
+    return true;
+}
+
 static const document_node *read_text(yaml_reader reader)
 {
+    if (!check_tag_directives(&reader))
+        return NULL;
     g_autofree char *text = g_strdup(reader.text);
     g_autoptr(GHashTable) anchors = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GPtrArray) pending = g_ptr_array_new();

@@ -148,6 +148,23 @@ START_TEST(a_doubtful_table_is_refused)
 }
 END_TEST
 
+START_TEST(groups_may_share_a_table)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    scratch_write(folder, "seats.csv", "x,y\n1,2\n3,4\n");
+    const char *text = GROUP("count: 1, placement: {type: csv, file: seats.csv}") //
+        "  h: {placement: {type: csv, file: seats.csv}}\n";
+    g_autoptr(scenario) plan = scenario_load_file(scratch_write(folder, "s.yaml", text), NULL, NULL);
+    ck_assert_ptr_nonnull(plan);
+    g_autofree char *resolved = scenario_resolved_yaml(plan);
+    g_autoptr(scenario) again = loading_succeeds(resolved, NULL);
+    ck_assert_uint_eq(again->node_count, 4);
+    assert_position(plan, "h[1]", 3, 4, 0);
+    assert_position(again, "g[0]", 1, 2, 0);
+    assert_position(again, "h[1]", 3, 4, 0);
+}
+END_TEST
+
 void placement_test(Suite *suite)
 {
     TCase *cases = test_case(suite, "placements");
@@ -157,4 +174,5 @@ void placement_test(Suite *suite)
     tcase_add_test(cases, an_impossible_placement_is_refused);
     tcase_add_loop_test(cases, a_table_reads_however_it_was_saved, 0, G_N_ELEMENTS(tables));
     tcase_add_loop_test(cases, a_doubtful_table_is_refused, 0, G_N_ELEMENTS(bad_tables));
+    tcase_add_test(cases, groups_may_share_a_table);
 }

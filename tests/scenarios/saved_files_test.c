@@ -104,6 +104,30 @@ START_TEST(limits_hold)
 }
 END_TEST
 
+START_TEST(what_would_be_slow_to_parse_is_refused)
+{
+    g_autoptr(GString) directives = g_string_new("");
+    for (int i = 0; i <= LIMIT_TAG_DIRECTIVES; i++)
+        g_string_append_printf(directives, "%%TAG !t%d! tag:yaml.org,2002:\n", i);
+    loading_fails(directives->str, NULL, "test.yaml:17:1: the file passes the limit of 16 %TAG directives");
+
+    g_autofree char *key = g_strnfill(((gsize)LIMIT_EXPANDED_MIB << 20) / 20, 'k');
+    g_autoptr(GString) merges = g_string_new("");
+    g_string_printf(merges, "{? %s : 1}", key);
+    for (int i = 0; i < 21; i++)
+        g_string_append(g_string_prepend(merges, "{<<: "), "}");
+    loading_fails(merges->str, NULL, "with its aliases expanded");
+}
+END_TEST
+
+/* The unknown preset would be met first if any node were built. */
+START_TEST(nodes_are_counted_before_any_is_built)
+{
+    loading_fails("duration: 1s\nnodes:\n  a: {preset: unknown}\n  b: {count: 65000}\n", NULL,
+                  "test.yaml:4:14: the scenario passes the limit of 65000 nodes");
+}
+END_TEST
+
 void saved_files_test(Suite *suite)
 {
     TCase *cases = test_case(suite, "saved files");
@@ -111,4 +135,6 @@ void saved_files_test(Suite *suite)
     tcase_add_test(cases, own_keys_win_over_merged_ones_and_earlier_over_later);
     tcase_add_test(cases, what_is_ambiguous_is_named);
     tcase_add_test(cases, limits_hold);
+    tcase_add_test(cases, what_would_be_slow_to_parse_is_refused);
+    tcase_add_test(cases, nodes_are_counted_before_any_is_built);
 }
