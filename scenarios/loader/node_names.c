@@ -28,6 +28,20 @@ static bool parse_members(const char *text, guint64 *first, guint64 *last)
     return strcmp(end, "]") == 0 && *first <= *last;
 }
 
+/* An accent may be part of its letter or follow it, and text pasted from elsewhere mixes the two. */
+static const node_entry *find_entry(const scenario_loading *loading, const char *name)
+{
+    static const GNormalizeMode forms[] = {G_NORMALIZE_NFC, G_NORMALIZE_NFD};
+    const node_entry *entry = g_hash_table_lookup(loading->entries_by_name, name);
+    bool may_be_name =
+        !entry && strlen(name) <= (size_t)4 * LIMIT_NAME_BYTES && g_utf8_validate(name, -1, NULL);
+    for (size_t i = 0; may_be_name && !entry && i < G_N_ELEMENTS(forms); i++) {
+        g_autofree char *respelled = g_utf8_normalize(name, -1, forms[i]);
+        entry = g_hash_table_lookup(loading->entries_by_name, respelled);
+    }
+    return entry;
+}
+
 /* A node, a group, a member, or a run of members. */
 static bool find_nodes(const scenario *plan, const document_node *name, node_set *found, GError **error)
 {
@@ -36,7 +50,7 @@ static bool find_nodes(const scenario *plan, const document_node *name, node_set
         return document_fail(error, name, "expected the name of a node here");
     const char *bracket = strchr(name->text, '[');
     g_autofree char *stem = g_strndup(name->text, strcspn(name->text, "["));
-    const node_entry *entry = g_hash_table_lookup(loading->entries_by_name, stem);
+    const node_entry *entry = find_entry(loading, stem);
     if (!entry) {
         document_node unknown = *name;
         unknown.text = stem;

@@ -2,6 +2,7 @@
 
 #include "scenarios/keys/install_codes.h"
 #include "scenarios/keys/structure.h"
+#include "scenarios/loader/code_page.h"
 #include "scenarios/loader/input_limits.h"
 #include "scenarios/loader/loading.h"
 #include "scenarios/loader/sections.h"
@@ -15,6 +16,7 @@ struct scenario_source {
     arena *memory;
     const char *folder, *default_name;
     const document_node *root;
+    bool encoding_is_assumed;
 };
 
 static void clear_source(void *source)
@@ -40,9 +42,9 @@ static char *name_from_path(const char *path)
     return name;
 }
 
-/* Takes over `text`, which is NULL if it could not be had. */
-static scenario_source *parse_source(char *text, const char *label, GError **error)
+scenario_source *scenario_source_parse(const void *bytes, size_t length, const char *label, GError **error)
 {
+    g_autofree char *text = text_decode(bytes, length, label, error);
     if (!text)
         return NULL;
     g_autoptr(scenario_source) source = g_atomic_rc_box_new0(scenario_source);
@@ -52,7 +54,9 @@ static scenario_source *parse_source(char *text, const char *label, GError **err
     source->default_name = arena_own(memory, name_from_path(label), g_free);
     source->root =
         yaml_read_file(memory, text, arena_own(memory, g_utf8_make_valid(label, -1), g_free), error);
-    g_free(text);
+    source->encoding_is_assumed = text_encoding_is_assumed(bytes, length);
+    if (!source->root && source->encoding_is_assumed)
+        code_page_add_doubt(error);
     if (!source->root)
         return NULL;
     if (source->root->kind != DOCUMENT_MAP) {
@@ -65,12 +69,8 @@ static scenario_source *parse_source(char *text, const char *label, GError **err
 
 scenario_source *scenario_source_read(const char *path, GError **error)
 {
-    return parse_source(text_file_read(path, error), path, error);
-}
-
-scenario_source *scenario_source_parse(const void *bytes, size_t length, const char *label, GError **error)
-{
-    return parse_source(text_decode(bytes, length, label, error), label, error);
+    g_autoptr(GByteArray) bytes = text_file_bytes(path, error);
+    return bytes ? scenario_source_parse(bytes->data, bytes->len, path, error) : NULL;
 }
 
 static GHashTable *own_table(arena *memory, GHashFunc hash, GEqualFunc equal)
@@ -160,8 +160,14 @@ scenario *scenario_build(scenario_source *source, const scenario_options *option
         options = &no_options;
     g_autoptr(scenario) plan = scenario_new(source, options->extension);
     plan->written = apply_options(plan->loading->memory, source->root, options, error);
-    if (!plan->written || !load_document(plan, source->default_name, error))
+    if (source->encoding_is_assumed)
+        code_page_warn(plan, source->root);
+    bool may_be_misread = plan->warnings->len > 0;
+    if (!plan->written || !load_document(plan, source->default_name, error)) {
+        if (may_be_misread)
+            code_page_add_doubt(error);
         return NULL;
+    }
     g_ptr_array_add(plan->loading->input_files, NULL);
     return g_steal_pointer(&plan);
 }

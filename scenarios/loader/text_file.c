@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#define ASSUMED_ENCODING "WINDOWS-1252"
 #define LARGEST_FILE ((size_t)LIMIT_FILE_MIB << 20)
 
 static bool begins_with(const guchar *bytes, size_t length, const char *mark, size_t mark_length)
@@ -43,7 +44,36 @@ static const char *detect_encoding(const guchar *bytes, size_t length)
         return "UTF-16BE";
     if (begins_with(bytes, length, "\xEF\xBB\xBF", 3) || is_mostly_utf8((const char *)bytes, length))
         return "UTF-8";
-    return "WINDOWS-1252";
+    return ASSUMED_ENCODING;
+}
+
+bool text_encoding_is_assumed(const void *bytes, size_t length)
+{
+    return strcmp(detect_encoding(bytes, length), ASSUMED_ENCODING) == 0;
+}
+
+/* `offset` is that of the first byte that does not fit the encoding. */
+static void fail_decoding(const guchar *bytes, size_t length, size_t offset, const char *label,
+                          GError **error)
+{
+    document_node place = {.source = label};
+    if (offset >= length || memchr(bytes, 0, length)) {
+        document_fail(
+            error, &place,
+            "this is not a text file, or its encoding is mixed or unknown; save it as plain text in UTF-8");
+        return;
+    }
+    place.line = place.column = 1;
+    for (size_t i = 0; i < offset; i++) {
+        bool ends_line = bytes[i] == '\n' || (bytes[i] == '\r' && bytes[i + 1] != '\n');
+        place.line += ends_line;
+        place.column = ends_line ? 1 : place.column + 1;
+    }
+    document_fail(
+        error, &place,
+        "the file's encoding is mixed, or is neither UTF-8 nor Windows-1252 (byte 0x%02X here); save "
+        "it as UTF-8",
+        bytes[offset]);
 }
 
 /* In place, since no character grows. */
@@ -83,13 +113,13 @@ char *text_decode(const void *bytes, size_t length, const char *label, GError **
         return g_strdup("");
     const char *encoding = detect_encoding(bytes, length);
     gsize read = length, written = length;
-    g_autofree char *text = strcmp(encoding, "UTF-8") == 0
+    bool is_utf8 = strcmp(encoding, "UTF-8") == 0;
+    g_autofree char *text = is_utf8
                                 ? g_strndup(bytes, length)
                                 : g_convert(bytes, (gssize)length, "UTF-8", encoding, &read, &written, NULL);
-    if (!text || read != length || !g_utf8_validate_len(text, written, NULL)) {
-        document_fail(
-            error, &file,
-            "this is not a text file, or its encoding is mixed or unknown; save it as plain text in UTF-8");
+    const char *valid_end = text;
+    if (!text || read != length || !g_utf8_validate_len(text, written, &valid_end)) {
+        fail_decoding(bytes, length, is_utf8 ? (size_t)(valid_end - text) : read, label, error);
         return NULL;
     }
     make_plain(text);
@@ -111,7 +141,7 @@ static int read_bytes(const char *path, GByteArray *bytes)
     return problem;
 }
 
-char *text_file_read(const char *path, GError **error)
+GByteArray *text_file_bytes(const char *path, GError **error)
 {
     g_autoptr(GByteArray) bytes = g_byte_array_new();
     int problem = read_bytes(path, bytes);
@@ -119,5 +149,11 @@ char *text_file_read(const char *path, GError **error)
         document_fail(error, NULL, "%s: cannot read it: %s", path, g_strerror(problem));
         return NULL;
     }
-    return text_decode(bytes->data, bytes->len, path, error);
+    return g_steal_pointer(&bytes);
+}
+
+char *text_file_read(const char *path, GError **error)
+{
+    g_autoptr(GByteArray) bytes = text_file_bytes(path, error);
+    return bytes ? text_decode(bytes->data, bytes->len, path, error) : NULL;
 }

@@ -67,6 +67,8 @@ static bool fail_syntax(yaml_reader *reader)
 
     if (line[strspn(line, " ")] == '\t')
         return document_fail(reader->error, &place, "this line is indented with a tab; YAML needs spaces");
+    if (g_str_has_prefix(at, "```"))
+        return document_fail(reader->error, &place, "this line is a Markdown code fence; remove it");
     if (*at == '[' && at > line && !strchr(" ,[{", at[-1]))
         return document_fail(reader->error, &place,
                              "inside {...} or [...], a name with brackets needs quotes, as in \"fans[3]\"");

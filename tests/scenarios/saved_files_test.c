@@ -36,6 +36,7 @@ static const struct {
     {"UTF-16LE", "", "\n", "\n"},
     {"UTF-32LE", "\uFEFF", "\n", "\n"},
     {"WINDOWS-1252", "", " ", "\u00A0"},
+    {"UTF-8", "", "node: t\u00E9l", "node: te\u0301l"},
     {"UTF-8", "", "16", "0x10"},
     {"UTF-8", "", "16", "\"16\""},
     {"UTF-8", "", "min_be", "MinBE"},
@@ -72,6 +73,7 @@ END_TEST
 START_TEST(what_is_ambiguous_is_named)
 {
     loading_fails("duration: 1s\nnodes:\n\thub:\n", NULL, "test.yaml:3:1: this line is indented with a tab");
+    loading_fails("```yaml\nduration: 1s\n```\n", NULL, "test.yaml:1:1: this line is a Markdown code fence");
     loading_fails("duration: 1,5s\nnodes: {a: }\n", NULL, "'1,5s' has a comma in it");
     loading_fails("duration: 1s\nradio: {tx_power: 1,5dBm}\n", NULL, "test.yaml:2:19: '1,5dBm' has a comma");
     loading_fails("duration: 1s\nnodes: {a: {position: [1,5, 2]}}\n", NULL, "decimal comma");
@@ -82,6 +84,54 @@ START_TEST(what_is_ambiguous_is_named)
     g_autoptr(GError) error = NULL;
     ck_assert_ptr_null(scenario_source_parse("PK\3\4\0\0\0", 7, "book.xlsx", &error));
     assert_contains(error->message, "book.xlsx: this is not a text file");
+}
+END_TEST
+
+static const struct {
+    const char *encoding, *name, *as_read;
+} code_pages[] = {
+    {"WINDOWS-1252", "caf\u00E9s \u00E0", "caf\u00E9s \u00E0"},
+    {"WINDOWS-1250", "\u010Daj \u0159", "\u00E8aj \u00F8"},
+    {"WINDOWS-1251", "\u0437\u0430\u043B", "\u00E7\u00E0\u00EB"},
+    {"GBK", "\u4E2D\u6587", "\u00D6\u00D0\u00CE\u00C4"},
+    {"CP949", "\uAC00\uAC8C", "\u00B0\u00A1\u00B0\u00D4"},
+    {"SHIFT_JIS", "\u5E97", "\u201CX"},
+};
+
+START_TEST(an_assumed_code_page_is_shown_with_what_it_gave)
+{
+    g_autofree char *name =
+        g_convert(code_pages[_i].name, -1, code_pages[_i].encoding, "UTF-8", NULL, NULL, NULL);
+    g_autofree char *text = g_strdup_printf("duration: 5\xB5s\nnodes:\n  %s:\n", name);
+    g_autoptr(scenario) plan = loading_succeeds(text, NULL);
+    g_autofree char *warning =
+        g_strdup_printf("test.yaml:3:3: the file is not UTF-8, so it was read as Windows-1252, which gives "
+                        "'%s'; if that is not what you wrote, save it as UTF-8",
+                        code_pages[_i].as_read);
+    ck_assert_uint_eq(plan->warnings->len, 1);
+    ck_assert_str_eq(plan->warnings->pdata[0], warning);
+}
+END_TEST
+
+START_TEST(utf8_and_comments_earn_no_warning)
+{
+    g_autoptr(scenario) plain = loading_succeeds(clean, NULL);
+    ck_assert_uint_eq(plain->warnings->len, 0);
+    g_autoptr(scenario) commented = loading_succeeds("# \xE7\xE0\xEB\nduration: 1s\nnodes: {a: }\n", NULL);
+    ck_assert_uint_eq(commented->warnings->len, 0);
+}
+END_TEST
+
+START_TEST(a_refusal_names_the_encoding_that_may_be_its_cause)
+{
+    loading_fails("duration: 1s\nnodes: {a: }\ncapture: {node: \xE7\xE0\xEB}\n", NULL,
+                  "read as Windows-1252");
+    /* In Shift-JIS, the second half of a character may be a brace. */
+    loading_fails("duration: 1s\nnodes: {\x96{: }\n", NULL, "read as Windows-1252");
+    loading_fails(
+        "duration: 1s\r\nname: \x81\x41\n", NULL,
+        "test.yaml:2:7: the file's encoding is mixed, or is neither UTF-8 nor Windows-1252 (byte 0x81");
+    loading_fails("# caf\u00E9\nname: caf\xE9\n", NULL, "test.yaml:2:10: the file's encoding is mixed");
 }
 END_TEST
 
@@ -134,6 +184,9 @@ void saved_files_test(Suite *suite)
     tcase_add_loop_test(cases, how_a_file_was_saved_changes_nothing, 0, G_N_ELEMENTS(savings));
     tcase_add_test(cases, own_keys_win_over_merged_ones_and_earlier_over_later);
     tcase_add_test(cases, what_is_ambiguous_is_named);
+    tcase_add_loop_test(cases, an_assumed_code_page_is_shown_with_what_it_gave, 0, G_N_ELEMENTS(code_pages));
+    tcase_add_test(cases, utf8_and_comments_earn_no_warning);
+    tcase_add_test(cases, a_refusal_names_the_encoding_that_may_be_its_cause);
     tcase_add_test(cases, limits_hold);
     tcase_add_test(cases, what_would_be_slow_to_parse_is_refused);
     tcase_add_test(cases, nodes_are_counted_before_any_is_built);
