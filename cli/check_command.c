@@ -16,8 +16,7 @@ static exit_status check_file(const char *path, const scenario_options *options,
     g_autoptr(scenario) plan = scenario_load_file(path, options, &error);
     if (!plan || !run_check(plan, &error))
         return cli_fail(error);
-    for (guint i = 0; i < plan->warnings->len; i++)
-        fprintf(stderr, "warning: %s\n", (const char *)plan->warnings->pdata[i]);
+    cli_print_warnings(plan->warnings);
     if (print_resolved) {
         g_autofree char *resolved = scenario_resolved_yaml(plan);
         fputs(resolved, stdout);

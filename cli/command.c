@@ -157,6 +157,12 @@ exit_status cli_fail(const GError *error)
     return bad_input ? EXIT_BAD_INPUT : EXIT_OTHER_FAILURE;
 }
 
+void cli_print_warnings(const GPtrArray *warnings)
+{
+    for (guint i = 0; i < warnings->len; i++)
+        fprintf(stderr, "warning: %s\n", (const char *)warnings->pdata[i]);
+}
+
 exit_status cli_bad_usage(const cli_call *call, const char *format, ...)
 {
     va_list arguments;

@@ -42,6 +42,9 @@ GArray *cli_options_of(const cli_command *command);
 exit_status cli_fail(const GError *error);
 exit_status cli_bad_usage(const cli_call *call, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
+/* Those of loading a scenario. */
+void cli_print_warnings(const GPtrArray *warnings);
+
 /* From now on Ctrl-C and SIGTERM set the returned flag instead of ending the process. */
 const volatile sig_atomic_t *cli_catch_interrupts(void);
 

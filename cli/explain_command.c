@@ -68,6 +68,8 @@ static exit_status load_and_explain(const cli_call *call, const arguments *given
         is_folder ? replay_load(path, call->extension, &error) : scenario_load_file(path, &loading, &error);
     if (!plan)
         return cli_fail(error);
+    if (!is_folder)
+        cli_print_warnings(plan->warnings);
     progress_line progress = progress_begin(plan->name);
     request.recorded = recorded;
     request.folder = path;

@@ -11,8 +11,7 @@
 
 static exit_status run_and_print(const scenario *plan, const char *out, bool trace)
 {
-    for (guint i = 0; i < plan->warnings->len; i++)
-        fprintf(stderr, "warning: %s\n", (const char *)plan->warnings->pdata[i]);
+    cli_print_warnings(plan->warnings);
     progress_line progress = progress_begin(plan->name);
     run_options options = {.out = out,
                            .trace = trace,

@@ -100,6 +100,18 @@ START_TEST(nothing_to_test_is_no_pass_and_a_foreign_file_is_not_replaced)
 }
 END_TEST
 
+START_TEST(a_warning_is_shown_once_whatever_the_seeds)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    const char *file = scratch_write(folder, "a.yaml", LINK "name: caf\xE9\n");
+    g_autoptr(program_result) tested = run_tasim("test", file, "--seeds", "3");
+    g_autoptr(program_result) explained = run_tasim("explain", file);
+    assert_exit(tested, 0);
+    assert_contains(tested->err, "a.yaml:5:7: the file is not UTF-8");
+    ck_assert_str_eq(tested->err, explained->err);
+}
+END_TEST
+
 void test_command_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "test");
@@ -107,4 +119,5 @@ void test_command_test(Suite *suite)
     tcase_add_test(tests, expectations_must_hold_on_every_seed);
     tcase_add_loop_test(tests, a_broken_file_gives_status_2_and_the_others_still_run, 0, 2);
     tcase_add_test(tests, nothing_to_test_is_no_pass_and_a_foreign_file_is_not_replaced);
+    tcase_add_test(tests, a_warning_is_shown_once_whatever_the_seeds);
 }
