@@ -29,6 +29,8 @@ bool study_input_parse(study_input *input, cli_call *call, const GOptionEntry *o
         {"jobs", 'j', 0, G_OPTION_ARG_FILENAME, &input->jobs, "Runs at a time (default: one per core)", "N"},
         {"restart", 0, 0, G_OPTION_ARG_NONE, &input->restart,
          "Move what DIR holds to DIR/previous-N, and start afresh", NULL},
+        {"keep-runs", 0, 0, G_OPTION_ARG_NONE, &input->keep_runs,
+         "Resume even if another release or build of tasim began DIR", NULL},
     };
     g_autoptr(GArray) entries = g_array_new(true, true, sizeof(GOptionEntry));
     g_array_append_vals(entries, shared, G_N_ELEMENTS(shared));
@@ -41,9 +43,14 @@ bool study_input_parse(study_input *input, cli_call *call, const GOptionEntry *o
         cli_bad_usage(call, "%s", error ? error->message : "--out needs a folder");
         return false;
     }
+    if (input->restart && input->keep_runs) {
+        cli_bad_usage(call, "--keep-runs does not go with --restart");
+        return false;
+    }
     input->progress = progress_begin(call->command->name);
     options->file = call->argv[1];
     options->restart = input->restart;
+    options->keep_runs = input->keep_runs;
     options->extension = call->extension;
     options->interrupted = cli_catch_interrupts();
     options->progress = progress_show;

@@ -9,7 +9,7 @@
 typedef struct {
     study_options options;
     char *jobs;
-    gboolean restart;
+    gboolean restart, keep_runs;
     progress_line progress;
 } study_input;
 

@@ -68,6 +68,8 @@ static char *job_script(const slurm_sweep *job, size_t tasks, const char *progra
     g_string_append_printf(
         script, " sweep --shard \"$SLURM_ARRAY_TASK_ID/%zu\" -j \"${SLURM_CPUS_PER_TASK:-1}\" --seeds %zu",
         tasks, job->options->seeds);
+    if (options->keep_runs)
+        g_string_append(script, " --keep-runs");
     append_options(script, "--seed", (char *[]){options->seed, NULL});
     append_options(script, "--set", options->settings);
     append_options(script, "--vary", options->varied);

@@ -13,6 +13,8 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#define OTHER_PROGRAM "the tasim program differs"
+
 static const struct {
     const char *key, *difference;
 } identity_parts[] = {
@@ -23,7 +25,7 @@ static const struct {
     {"first_seed", "the first seed differs"},
     {"tuning", "the objectives, constraints or budget differ"},
     {"metrics", "the --metric options differ"},
-    {"program", "the tasim program differs"},
+    {"program", OTHER_PROGRAM},
 };
 
 static char *text_of(const json_t *value, size_t flags)
@@ -76,6 +78,24 @@ json_t *store_read_definition(const char *folder, GError **error)
     return NULL;
 }
 
+static bool is_mixed(const json_t *definition)
+{
+    return json_is_true(json_object_get(definition, "mixed_programs"));
+}
+
+/* The journal's checksums cover `program`, so a sweep keeps that of the program that began it. */
+bool store_adopt_program(const char *folder, json_t *definition)
+{
+    g_autoptr(json_t) stored = store_read_definition(folder, NULL);
+    json_t *program = json_object_get(stored, "program");
+    if (!program || (json_equal(program, json_object_get(definition, "program")) && !is_mixed(stored)))
+        return false;
+    json_object_set(definition, "program", program);
+    json_object_set(definition, "version", json_object_get(stored, "version"));
+    json_object_set_new(definition, "mixed_programs", json_true());
+    return true;
+}
+
 static bool has_file(const char *folder, const char *name)
 {
     g_autofree char *path = g_build_filename(folder, name, NULL);
@@ -114,11 +134,14 @@ static bool check_same(const char *folder, const json_t *stored, const json_t *d
     const char *difference = store_difference(stored, definition);
     if (!difference && seeds_of(stored) > seeds_of(definition))
         difference = "it has more seeds";
+    if (!difference && is_mixed(stored) && !is_mixed(definition))
+        difference = OTHER_PROGRAM;
     if (difference)
         g_set_error(error, OUTPUT_IN_THE_WAY, 0,
                     "%s holds another sweep: %s; choose another folder, or add --restart to move that one "
-                    "into a subfolder",
-                    folder, difference);
+                    "into a subfolder%s",
+                    folder, difference,
+                    g_str_equal(difference, OTHER_PROGRAM) ? ", or --keep-runs to go on with its runs" : "");
     return !difference;
 }
 
@@ -135,7 +158,8 @@ static bool claim_folder(const char *folder, const json_t *definition, GError **
         return false;
     }
     /* Shards share a folder, and have no need to stage anything in it. */
-    bool is_new = seeds_of(stored) != seeds_of(definition) || !stored;
+    bool is_new =
+        seeds_of(stored) != seeds_of(definition) || is_mixed(stored) != is_mixed(definition) || !stored;
     if (!is_new)
         return true;
     const char *const names[] = {"runs.csv", "summary.csv",

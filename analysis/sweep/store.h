@@ -10,6 +10,8 @@ json_t *store_read_definition(const char *folder, GError **error);
 char *store_identity(const json_t *definition);
 /* Why two definitions are not one sweep, as in "the scenario differs"; NULL if they are. */
 const char *store_difference(const json_t *one, const json_t *other);
+/* If another program made runs in `folder`, lets `definition` go on with them, marks it so, and says true. */
+bool store_adopt_program(const char *folder, json_t *definition);
 
 /* Makes `folder` this sweep's, or refuses, and gives the runs that it already has. With `restart`, an earlier
  * sweep moves to a subfolder previous-N. */

@@ -3,6 +3,7 @@
 #include "analysis/result_path.h"
 #include "analysis/results.h"
 #include "analysis/run.h"
+#include "analysis/sweep/store.h"
 #include "analysis/workers.h"
 #include "scenarios/loader/input_limits.h"
 #include "scenarios/loader/yaml_writer.h"
@@ -223,10 +224,15 @@ json_t *study_definition(const study *work, const char *kind, GError **error)
     g_autoptr(GHashTable) no_substitutes = g_hash_table_new(NULL, NULL);
     g_autofree char *text = yaml_write(work->written->written, no_substitutes);
     g_autofree char *name = g_utf8_make_valid(work->written->name, -1);
-    return json_pack("{si ss ss so ss ss sO sI so so}", "format", SWEEP_FORMAT, "kind", kind, "version",
-                     TASIM_VERSION, "program", program, "scenario", name, "scenario_text", text,
-                     "input_files", inputs, "first_seed", (json_int_t)work->written->seed, "metrics", metrics,
-                     "parameters", parameters);
+    json_t *definition = json_pack(
+        "{si ss ss so ss ss sO sI so so}", "format", SWEEP_FORMAT, "kind", kind, "version", TASIM_VERSION,
+        "program", program, "scenario", name, "scenario_text", text, "input_files", inputs, "first_seed",
+        (json_int_t)work->written->seed, "metrics", metrics, "parameters", parameters);
+    if (work->options->keep_runs && store_adopt_program(work->options->out, definition))
+        study_note(
+            work, "warning: %s holds runs of another tasim program, whose results may differ from this one's",
+            work->options->out);
+    return definition;
 }
 
 typedef struct {

@@ -17,6 +17,7 @@ typedef struct {
     char *seed;                           /* of --seed, or NULL */
     char *out;
     bool restart;
+    bool keep_runs; /* also those that another program made */
     unsigned jobs;
     const tasim_extension *extension;
     const volatile sig_atomic_t *interrupted;
