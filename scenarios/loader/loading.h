@@ -27,6 +27,7 @@ typedef struct scenario_loading {
     GHashTable *warned;
     GHashTable *substitutes; /* from a value to what stands for it in the resolved file */
     GPtrArray *input_files;
+    GArray *idle_removals;
 } scenario_loading;
 
 /* One of several tables that share a map. Without a target its keys are accepted and left for later. */
@@ -55,10 +56,13 @@ bool read_node_outline(scenario *plan, const document_node *written, node_outlin
 bool check_entry_name(const document_node *name, const char *what, GError **error);
 
 /* The steps, in order. Traffic that is left out is NULL; events are always a list. */
+const document_node *apply_options(scenario *plan, const document_node *root, const scenario_options *options,
+                                   GError **error);
 bool load_node_entries(scenario *plan, const document_node *written, GError **error);
 bool load_nodes(scenario *plan, const node_settings *shared, GError **error);
 bool settle_coordinators(scenario *plan, GError **error);
 bool load_flows(scenario *plan, const document_node *written, GError **error);
 bool load_events(scenario *plan, const document_node *written, GError **error);
+bool check_idle_removals(const scenario *plan, GError **error);
 
 #endif

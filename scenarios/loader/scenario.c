@@ -6,7 +6,6 @@
 #include "scenarios/loader/input_limits.h"
 #include "scenarios/loader/loading.h"
 #include "scenarios/loader/sections.h"
-#include "scenarios/loader/settings.h"
 #include "scenarios/loader/text_file.h"
 #include "scenarios/loader/yaml_reader.h"
 
@@ -141,25 +140,13 @@ static bool load_document(scenario *plan, const char *default_name, GError **err
            load_events(plan, document_as_list(memory, outline.events, plan->written), error);
 }
 
-static const document_node *apply_options(arena *memory, const document_node *root,
-                                          const scenario_options *options, GError **error)
-{
-    root = settings_apply(memory, root, options->settings, "--set", error);
-    root = settings_apply(memory, root, options->varied, "--vary", error);
-    if (!root || !options->has_seed)
-        return root;
-    g_autofree char *seed = g_strdup_printf("%" G_GUINT64_FORMAT, options->seed);
-    return document_with(memory, root, "seed",
-                         document_new_scalar(memory, &(document_node){.source = "--seed"}, seed));
-}
-
 scenario *scenario_build(scenario_source *source, const scenario_options *options, GError **error)
 {
     static const scenario_options no_options = {0};
     if (!options)
         options = &no_options;
     g_autoptr(scenario) plan = scenario_new(source, options->extension);
-    plan->written = apply_options(plan->loading->memory, source->root, options, error);
+    plan->written = apply_options(plan, source->root, options, error);
     if (source->encoding_is_assumed)
         code_page_warn(plan, source->root);
     bool may_be_misread = plan->warnings->len > 0;
@@ -168,6 +155,8 @@ scenario *scenario_build(scenario_source *source, const scenario_options *option
             code_page_add_doubt(error);
         return NULL;
     }
+    if (!check_idle_removals(plan, error))
+        return NULL;
     g_ptr_array_add(plan->loading->input_files, NULL);
     return g_steal_pointer(&plan);
 }

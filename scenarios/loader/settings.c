@@ -120,6 +120,17 @@ static const document_node *apply_below(const change *edit, const document_node 
     return document_with_item(edit->memory, parent, index, step, value);
 }
 
+static bool is_null(const char *value)
+{
+    return g_ascii_strcasecmp(value, "null") == 0 || strcmp(value, "~") == 0;
+}
+
+char *setting_removed_path(const char *setting)
+{
+    g_auto(GStrv) sides = g_strsplit(setting, "=", 2);
+    return sides[0] && sides[1] && is_null(g_strstrip(sides[1])) ? g_strdup(sides[0]) : NULL;
+}
+
 static const document_node *apply_one(arena *memory, const document_node *root, const char *setting,
                                       const char *origin, GError **error)
 {
@@ -137,7 +148,7 @@ static const document_node *apply_one(arena *memory, const document_node *root, 
     change edit = {.memory = memory, .steps = path_split(memory, text, &place, error), .error = error};
     if (!edit.steps)
         return NULL;
-    if (g_ascii_strcasecmp(value, "null") != 0 && strcmp(value, "~") != 0) {
+    if (!is_null(value)) {
         edit.value = yaml_read_value(memory, value, place.source, error);
         if (!edit.value)
             return NULL;

@@ -11,6 +11,9 @@ const document_node *path_split(arena *memory, const char *path, const document_
 /* Whether a step is an index. */
 bool path_index(const document_node *step, size_t *index);
 
+/* PATH for the setting PATH=null; NULL for any other. */
+char *setting_removed_path(const char *setting);
+
 /* `settings` is NULL or NULL-terminated. Messages begin with `origin` and the setting. */
 const document_node *settings_apply(arena *memory, const document_node *root, const char *const *settings,
                                     const char *origin, GError **error);

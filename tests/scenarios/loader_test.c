@@ -294,6 +294,19 @@ START_TEST(every_row_is_sound_and_has_a_field_of_its_own)
 }
 END_TEST
 
+START_TEST(null_leaves_out_a_key_that_the_file_lacks_but_not_a_slip)
+{
+    const char *text = "duration: 1s\nnodes: {a: {position: [1, 2]}}\n";
+    g_autoptr(scenario) plan = loading_succeeds(text, SETTINGS("mac.min_be=null", "mac.max_be=6"));
+    ck_assert_uint_eq(plan->nodes[0].settings->stack.mac.min_be, 3);
+    ck_assert_uint_eq(plan->nodes[0].settings->stack.mac.max_be, 6);
+    loading_fails(text, SETTINGS("mac.min_bee=null"), "unknown key to remove");
+    loading_fails(text, SETTINGS("nodes.b=null"), "unknown key to remove 'b'");
+    loading_fails(text, SETTINGS("nodes.a.position[2]=null"), "there is no item 2");
+    loading_fails(text, SETTINGS("environment.walls[0]=null"), "unknown key to remove");
+}
+END_TEST
+
 void loader_test(Suite *suite)
 {
     TCase *cases = test_case(suite, "loading");
@@ -309,4 +322,5 @@ void loader_test(Suite *suite)
     tcase_add_test(cases, a_path_leads_to_its_row);
     tcase_add_test(cases, what_the_run_never_reaches_earns_a_warning);
     tcase_add_test(cases, every_row_is_sound_and_has_a_field_of_its_own);
+    tcase_add_test(cases, null_leaves_out_a_key_that_the_file_lacks_but_not_a_slip);
 }
