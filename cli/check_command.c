@@ -61,6 +61,6 @@ const cli_command check_command = {
     .name = "check",
     .operands = "FILE...",
     .summary = "Validate scenarios without running them",
-    .example = "tasim check partition-link.yaml --set traffic.photo.size=1MB",
+    .example = "tasim check partition-link.yaml --set traffic.photo.size=50kB",
     .run = run,
 };

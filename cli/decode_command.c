@@ -139,9 +139,10 @@ static exit_status run(cli_call *call)
     return decode_all(reader, decoder, &chosen);
 }
 
-const cli_command decode_command = {
-    .name = "decode",
-    .operands = "CAPTURE",
-    .summary = "Decode a pcap or pcapng file from any sniffer, or a run's folder",
-    .example = "tasim decode out\ntasim decode sniffer.pcapng --key 000102030405060708090a0b0c0d0e0f --stats",
-    .run = run};
+const cli_command decode_command = {.name = "decode",
+                                    .operands = "CAPTURE",
+                                    .summary =
+                                        "Decode a pcap or pcapng file from any sniffer, or a run's folder",
+                                    .example = "tasim decode out/partition-link\ntasim decode sniffer.pcapng "
+                                               "--key 000102030405060708090a0b0c0d0e0f --stats",
+                                    .run = run};

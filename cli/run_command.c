@@ -69,6 +69,6 @@ const cli_command run_command = {
     .name = "run",
     .operands = "FILE",
     .summary = "Run a scenario, and write its results and capture",
-    .example = "tasim run partition-link.yaml --set traffic.photo.InterframeDelay=20ms --out out/faster",
+    .example = "tasim run partition-tuning.yaml --set traffic.photo.InterframeDelay=20ms --out out/faster",
     .run = run,
 };

@@ -180,6 +180,7 @@ const cli_command wireshark_command = {
     .operands = "DIR",
     .summary =
         "Open a run's capture, or any other, decrypted and dissected; arguments after -- go to Wireshark",
-    .example = "tasim wireshark out\ntasim wireshark out --tshark -- -V -Y zbee_ta.partition.MultipleACK\n"
+    .example = "tasim wireshark out/partition-link\ntasim wireshark out/partition-link --tshark -- -V -Y "
+               "zbee_ta.partition.MultipleACK\n"
                "tasim wireshark --install",
     .run = run};

@@ -59,7 +59,17 @@ static bool settle_name(scenario *plan, size_t index, const document_node *writt
         return document_fail(error, name, "a number cannot name an event, since paths take it for an index");
     if (!g_hash_table_add(taken, (char *)name->text))
         return document_fail(error, name, "repeated event name '%s'", name->text);
-    return check_entry_name(name, "timed event", error);
+    return true;
+}
+
+bool check_event_names(const document_node *written, GError **error)
+{
+    for (size_t i = 0; i < written->count; i++) {
+        const document_node *name = document_find(written->items[i], "name");
+        if (name && name->kind == DOCUMENT_SCALAR && !check_entry_name(name, "timed event", error))
+            return false;
+    }
+    return true;
 }
 
 bool load_events(scenario *plan, const document_node *written, GError **error)

@@ -43,6 +43,14 @@ static bool read_flow(scenario *plan, scenario_flow *entry, const document_node 
     return true;
 }
 
+bool check_flow_names(const document_node *written, GError **error)
+{
+    for (size_t i = 0; written && written->kind == DOCUMENT_MAP && i < written->count; i++)
+        if (!check_entry_name(written->keys[i], "flow", error))
+            return false;
+    return true;
+}
+
 bool load_flows(scenario *plan, const document_node *written, GError **error)
 {
     if (document_is_empty(written) || (written->kind == DOCUMENT_LIST && written->count == 0))
@@ -53,8 +61,7 @@ bool load_flows(scenario *plan, const document_node *written, GError **error)
     plan->flows = arena_new_array(plan->loading->memory, scenario_flow, written->count);
     for (size_t i = 0; i < written->count; i++) {
         plan->flows[i].name = written->keys[i]->text;
-        if (!check_entry_name(written->keys[i], "flow", error) ||
-            !read_flow(plan, &plan->flows[i], written->items[i], error))
+        if (!read_flow(plan, &plan->flows[i], written->items[i], error))
             return false;
     }
     plan->flow_count = written->count;

@@ -58,6 +58,8 @@ bool check_entry_name(const document_node *name, const char *what, GError **erro
 /* The steps, in order. Traffic that is left out is NULL; events are always a list. */
 const document_node *apply_options(scenario *plan, const document_node *root, const scenario_options *options,
                                    GError **error);
+bool check_flow_names(const document_node *written, GError **error);
+bool check_event_names(const document_node *written, GError **error);
 bool load_node_entries(scenario *plan, const document_node *written, GError **error);
 bool load_nodes(scenario *plan, const node_settings *shared, GError **error);
 bool settle_coordinators(scenario *plan, GError **error);

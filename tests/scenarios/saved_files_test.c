@@ -171,10 +171,14 @@ START_TEST(what_would_be_slow_to_parse_is_refused)
 END_TEST
 
 /* The unknown preset would be met first if any node were built. */
-START_TEST(nodes_are_counted_before_any_is_built)
+START_TEST(counts_and_names_are_checked_before_any_node_is_built)
 {
     loading_fails("duration: 1s\nnodes:\n  a: {preset: unknown}\n  b: {count: 65000}\n", NULL,
                   "test.yaml:4:14: the scenario passes the limit of 65000 nodes");
+    loading_fails("duration: 1s\nnodes: {a: {preset: unknown}}\ntraffic: {a.b: }\n", NULL,
+                  "cannot name a flow");
+    loading_fails("duration: 1s\nnodes: {a: {preset: unknown}}\nevents: {name: a.b}\n", NULL,
+                  "cannot name a timed event");
 }
 END_TEST
 
@@ -189,5 +193,5 @@ void saved_files_test(Suite *suite)
     tcase_add_test(cases, a_refusal_names_the_encoding_that_may_be_its_cause);
     tcase_add_test(cases, limits_hold);
     tcase_add_test(cases, what_would_be_slow_to_parse_is_refused);
-    tcase_add_test(cases, nodes_are_counted_before_any_is_built);
+    tcase_add_test(cases, counts_and_names_are_checked_before_any_node_is_built);
 }
