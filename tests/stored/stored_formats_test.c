@@ -18,14 +18,12 @@
 #define SWEEP "sweep", "shop.yaml", VARY, "--seeds", "2", "--out"
 
 /* Commands write into what they open, so each test works in a copy. */
-static scratch *enter_copy(void)
+static void enter_copy(scratch *folder)
 {
-    scratch *folder = scratch_new();
     g_autoptr(program_result) copied =
         run_program("cp", "-R", "tests/stored/0.1.0/.", scratch_path(folder, "."));
     assert_exit(copied, 0);
     ck_assert_int_eq(chdir(scratch_path(folder, ".")), 0);
-    return folder;
 }
 
 #define assert_prints(text, ...)                                   \
@@ -50,7 +48,8 @@ static void assert_has_fields(json_t *stored, const json_t *fresh)
 
 START_TEST(a_stored_scenario_runs_and_gives_every_stored_field)
 {
-    g_autoptr(scratch) folder = enter_copy();
+    g_autoptr(scratch) folder = scratch_new();
+    enter_copy(folder);
     assert_prints("2 of 2 expectations hold", "run", _i ? "run/scenario.yaml" : "shop.yaml", "--out", "new");
     g_autoptr(json_t) stored = results_load("run", NULL);
     g_autoptr(json_t) fresh = results_load("new", NULL);
@@ -61,7 +60,8 @@ END_TEST
 
 START_TEST(a_stored_run_is_a_baseline_and_may_be_replaced)
 {
-    g_autoptr(scratch) folder = enter_copy();
+    g_autoptr(scratch) folder = scratch_new();
+    enter_copy(folder);
     assert_prints("Wrote", "run", "shop.yaml", "--set", "traffic.sales.interval=100ms", "--out", "new");
     g_autoptr(program_result) compared = run_tasim("compare", "run", "new");
     assert_exit(compared, EXIT_EXPECTATION_FAILED);
@@ -73,7 +73,8 @@ END_TEST
 
 START_TEST(a_stored_capture_is_decrypted_with_the_stored_keys)
 {
-    g_autoptr(scratch) folder = enter_copy();
+    g_autoptr(scratch) folder = scratch_new();
+    enter_copy(folder);
     assert_prints("partition ReadHandshakeParam PartitionedClusterID=0xfc10", "decode", "run");
     assert_prints("frames   44 in", "decode", "run", "--stats");
     assert_prints(" 0 undecrypted, 0 undecoded", "decode", "run", "--stats");
@@ -83,7 +84,8 @@ END_TEST
 /* Explaining replays. Once a correction changes this run, it must say so rather than explain another. */
 START_TEST(a_stored_run_is_explained_unless_it_no_longer_replays)
 {
-    g_autoptr(scratch) folder = enter_copy();
+    g_autoptr(scratch) folder = scratch_new();
+    enter_copy(folder);
     assert_prints("Wrote", "run", "run/scenario.yaml", "--out", "new");
     g_autoptr(json_t) stored = results_load("run", NULL);
     g_autoptr(json_t) fresh = results_load("new", NULL);
@@ -106,7 +108,8 @@ static const struct {
 
 START_TEST(a_stored_folder_is_reported)
 {
-    g_autoptr(scratch) folder = enter_copy();
+    g_autoptr(scratch) folder = scratch_new();
+    enter_copy(folder);
     assert_prints(reports[_i].page, "report", reports[_i].folder);
     ck_assert_ptr_nonnull(strstr(scratch_read(folder, reports[_i].page), reports[_i].stored_text));
 }
@@ -114,7 +117,8 @@ END_TEST
 
 START_TEST(a_stored_sweep_is_a_baseline_and_merges)
 {
-    g_autoptr(scratch) folder = enter_copy();
+    g_autoptr(scratch) folder = scratch_new();
+    enter_copy(folder);
     assert_prints("5.152", "merge", "half-sweep", "sweep", "--out", "merged");
     g_autoptr(program_result) same = run_tasim("compare", "sweep", "merged");
     assert_exit(same, EXIT_DONE);
@@ -127,7 +131,8 @@ END_TEST
 
 START_TEST(a_stored_sweep_resumes_but_never_mixes_programs_unasked)
 {
-    g_autoptr(scratch) folder = enter_copy();
+    g_autoptr(scratch) folder = scratch_new();
+    enter_copy(folder);
     const char *name = _i ? "sweep" : "half-sweep";
     g_autoptr(program_result) refused = run_tasim(SWEEP, name);
     assert_exit(refused, EXIT_BAD_INPUT);
@@ -150,7 +155,8 @@ END_TEST
 
 START_TEST(keeping_runs_excuses_no_other_difference)
 {
-    g_autoptr(scratch) folder = enter_copy();
+    g_autoptr(scratch) folder = scratch_new();
+    enter_copy(folder);
     g_autoptr(program_result) changed = run_tasim(SWEEP, "half-sweep", "--keep-runs", "--set", "duration=5s");
     assert_exit(changed, EXIT_BAD_INPUT);
     assert_contains(changed->err, "the scenario or its --set options differ");
@@ -159,7 +165,8 @@ END_TEST
 
 START_TEST(a_stored_tuning_resumes)
 {
-    g_autoptr(scratch) folder = enter_copy();
+    g_autoptr(scratch) folder = scratch_new();
+    enter_copy(folder);
     assert_prints("traffic.sales.size = 20", "tune", "shop.yaml", VARY, "--minimize",
                   "flows.sales.latency_ms.mean", "--budget", "10", "--out", "tune", "--keep-runs");
 }
