@@ -1,4 +1,4 @@
-#include "analysis/timing/assertion.h"
+#include "analysis/timing/check.h"
 
 struct timing_monitor {
     world *world;

@@ -1,15 +1,11 @@
-/* Assertions about frames on the air, which are the entries of `expect` that are maps. */
+/* Judges assertions about the frames on the air. */
 #ifndef ANALYSIS_TIMING_TIMING_H
 #define ANALYSIS_TIMING_TIMING_H
 
+#include "scenarios/frames/timing_assertion.h"
 #include "scenarios/world/world.h"
 
 #include <jansson.h>
-
-typedef struct timing_assertion timing_assertion;
-
-/* NULL and an INPUT_ERROR that says where. The assertion belongs to the scenario. */
-const timing_assertion *timing_read(scenario *plan, const document_node *entry, GError **error);
 
 /* Follows one world for any number of assertions, and costs nothing while it has none. */
 typedef struct timing_monitor timing_monitor;

@@ -1,4 +1,4 @@
-#include "analysis/timing/assertion.h"
+#include "analysis/timing/check.h"
 
 #include <inttypes.h>
 

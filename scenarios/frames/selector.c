@@ -11,7 +11,7 @@ enum {
     FRAMES_REMEMBERED = 4096
 };
 
-static const scenario_key selector_keys[] = {SELECTOR_KEYS, {0}};
+const scenario_key selector_keys[] = {SELECTOR_KEYS, {0}};
 
 static bool find_kind(frame_selector *selector, const char *name, GPtrArray *known)
 {

@@ -49,6 +49,9 @@ typedef struct {
             .help = "Count MAC and NWK retries and relayed copies as frames of their own."                   \
     }
 
+/* Those rows as a table. */
+extern const scenario_key selector_keys[];
+
 /* For a selector that has been filled from `written`: looks up its names, and refuses unknown ones. */
 bool selector_resolve(scenario *owner, frame_selector *selector, const document_node *written,
                       GError **error);

@@ -22,7 +22,8 @@ const scenario_key outline_keys[] = {
     {"events", KEY_DOCUMENT, KEY_IN(scenario_outline, events), .if_absent = "none",
      .help = "A list of timed actions."},
     {"expect", KEY_DOCUMENT, KEY_IN(scenario_outline, expect), .if_absent = "none",
-     .help = "A list of checks on the results, such as `flows.photo.delivered == 1`."},
+     .help = "A list of checks on the results, such as `flows.photo.delivered == 1`, and of timing "
+             "assertions."},
     {"templates", KEY_DOCUMENT, KEY_IN(scenario_outline, templates), .if_absent = "none",
      .help = "A place for values that YAML aliases and merge keys refer to."},
     {0}};

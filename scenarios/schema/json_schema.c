@@ -1,3 +1,4 @@
+#include "scenarios/frames/timing_assertion.h"
 #include "scenarios/keys/structure.h"
 #include "scenarios/loader/quantity.h"
 #include "scenarios/loader/sections.h"
@@ -201,10 +202,50 @@ static json_t *event_schema(const tasim_extension *extension)
     return map_schema(properties);
 }
 
+static json_t *text_or(json_t *map)
+{
+    return json_pack("{s:[{s:s},o]}", "anyOf", "type", "string", map);
+}
+
+static json_t *timing_properties(const timing_form *form)
+{
+    json_t *properties = add_rows(json_object(), form->keys);
+    for (const scenario_key *key = form->keys; key->name; key++)
+        if (key->type == KEY_DOCUMENT)
+            refine(properties, key->name,
+                   form == &timing_forms[TIMING_ORDER]
+                       ? json_pack("{s:s,s:i,s:o}", "type", "array", "minItems", 2, "items",
+                                   reference("selector"))
+                       : reference("selector"));
+    return properties;
+}
+
+/* Until a map shows its form only the selectors are offered, since the limits differ in type between forms.
+ */
+static json_t *assertion_schema(void)
+{
+    json_t *variants = json_array(), *any_form = json_object(), *selectors = json_object();
+    for (const timing_form *form = timing_forms; form->name; form++) {
+        json_t *properties = timing_properties(form);
+        json_object_update(any_form, properties);
+        for (const scenario_key *key = form->keys; key->name; key++)
+            if (key->type == KEY_DOCUMENT)
+                json_object_set(selectors, key->name, json_object_get(properties, key->name));
+        json_array_append_new(variants, json_pack("{s:{s:[s]},s:o}", "if", "required", form->name, "then",
+                                                  map_schema(properties)));
+    }
+    json_t *schema = map_schema(any_form);
+    json_object_update_new(
+        schema, json_pack("{s:s,s:o,s:o}", "type", "object", "properties", selectors, "allOf", variants));
+    return schema;
+}
+
 char *schema_json(const tasim_extension *extension)
 {
     json_t *definitions = json_pack("{s:o,s:o,s:o}", "node", node_schema(extension), "flow",
                                     flow_schema(extension), "event", event_schema(extension));
+    json_object_set_new(definitions, "assertion", assertion_schema());
+    json_object_set_new(definitions, "selector", text_or(map_schema(add_rows(json_object(), selector_keys))));
     for (const scenario_key *section = section_keys; section->name; section++)
         json_object_set_new(definitions, section->name, value_schema(section));
 
@@ -212,7 +253,7 @@ char *schema_json(const tasim_extension *extension)
     refine(top, "nodes", json_pack("{s:s,s:o}", "type", "object", "additionalProperties", reference("node")));
     refine(top, "traffic", json_pack("{s:o}", "additionalProperties", reference("flow")));
     refine(top, "events", one_or_list(reference("event")));
-    refine(top, "expect", one_or_list(json_pack("{s:[s,s]}", "type", "string", "object")));
+    refine(top, "expect", one_or_list(text_or(reference("assertion"))));
 
     json_t *schema = json_pack("{s:s,s:s}", "$schema", "http://json-schema.org/draft-07/schema#", "title",
                                "tasim scenario");

@@ -1,3 +1,4 @@
+#include "scenarios/frames/timing_assertion.h"
 #include "scenarios/keys/keys.h"
 #include "scenarios/keys/structure.h"
 #include "scenarios/loader/vocabulary.h"
@@ -73,6 +74,18 @@ static void append_events(GString *page, const tasim_extension *extension)
     }
 }
 
+static void append_assertions(GString *page)
+{
+    g_string_append(page,
+                    "\n## expect\n\nAn entry that is a map is a [timing assertion](timing.md), in one of "
+                    "these forms. It picks its frames with\n[selectors](#selectors).\n");
+    for (const timing_form *form = timing_forms; form->name; form++)
+        append_table(page, "###", form->name, form->help, form->keys);
+    append_table(page, "###", "Selectors",
+                 "The bare name of a command or of a kind of frame, or a map all of whose keys must hold.",
+                 selector_keys);
+}
+
 static void append_presets(GString *page)
 {
     g_string_append(page, "\n## Presets\n\n| `preset` | Stack | Sets |\n|---|---|---|\n");
@@ -105,6 +118,7 @@ char *schema_markdown(const tasim_extension *extension)
             append_table(page, "##", section->name, section->help, section->keys);
     append_flows(page, extension);
     append_events(page, extension);
+    append_assertions(page);
     append_presets(page);
     return g_string_free(page, FALSE);
 }

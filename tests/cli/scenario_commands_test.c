@@ -1,4 +1,5 @@
 #include "analysis/results.h"
+#include "scenarios/frames/timing_assertion.h"
 #include "scenarios/schema/schema.h"
 #include "tests/support/loading.h"
 #include "tests/support/program.h"
@@ -93,6 +94,33 @@ START_TEST(the_schema_follows_the_key_tables)
 }
 END_TEST
 
+START_TEST(the_schema_and_the_reference_have_the_keys_of_timing_assertions)
+{
+    g_autofree char *text = schema_json(NULL), *page = schema_markdown(NULL);
+    g_autoptr(json_t) schema = json_loads(text, 0, NULL);
+    json_t *variants = NULL, *selector = NULL, *properties = NULL;
+    const char *entry = NULL, *name = NULL;
+    ck_assert_int_eq(json_unpack(schema, "{s:{s:{s:o},s:{s:[{},{s:o}]}},s:{s:{s:[{s:[{},{s:[{s:s}]}]}]}}}",
+                                 "definitions", "assertion", "allOf", &variants, "selector", "anyOf",
+                                 "properties", &selector, "properties", "expect", "anyOf", "anyOf", "allOf",
+                                 "$ref", &entry),
+                     0);
+    ck_assert_str_eq(entry, "#/definitions/assertion");
+    for (const scenario_key *key = selector_keys; key->name; key++)
+        ck_assert_ptr_nonnull(json_object_get(selector, key->name));
+    for (size_t i = 0; timing_forms[i].name; i++) {
+        ck_assert_int_eq(json_unpack(json_array_get(variants, i), "{s:{s:[s]},s:{s:o}}", "if", "required",
+                                     &name, "then", "properties", &properties),
+                         0);
+        ck_assert_str_eq(name, timing_forms[i].name);
+        for (const scenario_key *key = timing_forms[i].keys; key->name; key++) {
+            ck_assert_ptr_nonnull(json_object_get(properties, key->name));
+            ck_assert_msg(strstr(page, key->help), "the reference lacks %s", key->name);
+        }
+    }
+}
+END_TEST
+
 START_TEST(the_reference_page_is_current)
 {
     g_autofree char *page = NULL;
@@ -111,5 +139,6 @@ void scenario_commands_test(Suite *suite)
     tcase_add_test(cases, init_never_overwrites);
     tcase_add_test(cases, every_example_loads_where_init_puts_it_and_so_does_its_resolved_form);
     tcase_add_test(cases, the_schema_follows_the_key_tables);
+    tcase_add_test(cases, the_schema_and_the_reference_have_the_keys_of_timing_assertions);
     tcase_add_test(cases, the_reference_page_is_current);
 }

@@ -1,4 +1,4 @@
-#include "analysis/timing/assertion.h"
+#include "scenarios/frames/timing_assertion.h"
 
 #include "scenarios/loader/scenario.h"
 
@@ -86,17 +86,14 @@ static const scenario_key count_keys[] = {
     COMMON_KEYS,
     {0}};
 
-/* The table ends with a zeroed row. */
-static const struct {
-    const char *name; /* the key that tells it from the others */
-    const scenario_key *keys;
-} timing_forms[] = {[TIMING_GAP] = {"gap", gap_keys},
-                    [TIMING_FOLLOWS] = {"follows", follows_keys},
-                    [TIMING_FOLLOWED_BY] = {"followed_by", followed_by_keys},
-                    [TIMING_ANSWERED_BY] = {"answered_by", answered_by_keys},
-                    [TIMING_ORDER] = {"order", order_keys},
-                    [TIMING_COUNT] = {"count", count_keys},
-                    {0}};
+const timing_form timing_forms[] = {
+    [TIMING_GAP] = {"gap", gap_keys, "How far apart frames are. It needs `at_least` or `at_most`."},
+    [TIMING_FOLLOWS] = {"follows", follows_keys, "Each frame has another before it."},
+    [TIMING_FOLLOWED_BY] = {"followed_by", followed_by_keys, "Each frame has another soon after it."},
+    [TIMING_ANSWERED_BY] = {"answered_by", answered_by_keys, "Each frame gets its answer in time."},
+    [TIMING_ORDER] = {"order", order_keys, "Frames come in turn."},
+    [TIMING_COUNT] = {"count", count_keys, "How many frames there are. It needs one of the limits."},
+    {0}};
 
 static void append_yaml(GString *text, const document_node *node)
 {

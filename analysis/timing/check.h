@@ -1,43 +1,8 @@
-/* A timing assertion as read, and its state while a world runs. */
-#ifndef ANALYSIS_TIMING_ASSERTION_H
-#define ANALYSIS_TIMING_ASSERTION_H
+/* A timing assertion's state while a world runs. */
+#ifndef ANALYSIS_TIMING_CHECK_H
+#define ANALYSIS_TIMING_CHECK_H
 
 #include "analysis/timing/timing.h"
-#include "scenarios/frames/selector.h"
-
-typedef enum {
-    TIMING_GAP,
-    TIMING_FOLLOWS,
-    TIMING_FOLLOWED_BY,
-    TIMING_ANSWERED_BY,
-    TIMING_ORDER,
-    TIMING_COUNT
-} timing_kind;
-
-typedef enum {
-    TIMING_PER_PAIR,
-    TIMING_PER_SENDER,
-    TIMING_PER_NETWORK
-} timing_scope;
-
-typedef enum {
-    TIMING_END_TO_START,
-    TIMING_START_TO_START
-} timing_measure;
-
-struct timing_assertion {
-    timing_kind kind;
-    const char *name;
-    const document_node *subject, *other;
-    int64_t at_least, at_most, exactly; /* microseconds, or frames; a limit left out is the widest possible */
-    int64_t start, stop;
-    timing_scope per;
-    timing_measure measure;
-
-    frame_selector *selectors; /* the subject and then the other, or the steps of an order */
-    const char **selector_texts;
-    size_t selector_count;
-};
 
 enum {
     TIMING_FAULTS_KEPT = 5
