@@ -1,5 +1,7 @@
 #include "ta_clusters/books.h"
 
+#include "stack/zcl/octets.h"
+
 enum {
     MAX_ROWS = UINT16_MAX,
     CLOCK_ZERO_IN_UNIX_TIME = 1262304000
@@ -20,18 +22,13 @@ zcl_octets book_octets_view(const book_octets *kept)
     return (zcl_octets){kept->bytes, kept->length};
 }
 
-bool book_same_octets(zcl_octets one, zcl_octets other)
-{
-    return one.length == other.length && (one.length == 0 || memcmp(one.bytes, other.bytes, one.length) == 0);
-}
-
 book_octets book_timestamp(stack_time time, const char *strftime_format)
 {
     g_autoptr(GDateTime) date =
         g_date_time_new_from_unix_utc(CLOCK_ZERO_IN_UNIX_TIME + time / STACK_SECONDS(1));
     g_autofree char *text = g_date_time_format(date, strftime_format);
     book_octets timestamp = {0};
-    book_octets_set(&timestamp, (zcl_octets){(const uint8_t *)text, strlen(text)});
+    book_octets_set(&timestamp, zcl_octets_of(text));
     return timestamp;
 }
 
@@ -72,7 +69,7 @@ void book_erase(book *table)
 void *book_find(const book *table, zcl_octets key)
 {
     for (guint row = 0; row < table->rows->len; row++)
-        if (book_same_octets(book_octets_view(table->rows->pdata[row]), key))
+        if (zcl_octets_equal(book_octets_view(table->rows->pdata[row]), key))
             return table->rows->pdata[row];
     return NULL;
 }

@@ -18,7 +18,6 @@ typedef struct {
 /* False, and nothing changes, if there are too many. */
 bool book_octets_set(book_octets *kept, zcl_octets octets);
 zcl_octets book_octets_view(const book_octets *kept);
-bool book_same_octets(zcl_octets one, zcl_octets other);
 
 /* A node's clock runs through a power cut, and reads zero at 2010-01-01T00:00:00. */
 book_octets book_timestamp(stack_time time, const char *strftime_format);

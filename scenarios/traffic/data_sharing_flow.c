@@ -3,6 +3,7 @@
 #include "scenarios/traffic/common/partition_setup.h"
 #include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/node_clusters.h"
+#include "stack/zcl/octets.h"
 #include "ta_clusters/data_sharing/data_sharing.h"
 
 #include <glib/gstdio.h>
@@ -242,9 +243,7 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
 
 static bool is_expected(const sharing_state *state, shared_file file)
 {
-    zcl_octets expected = state->settings->expected.contents;
-    return file.contents.length == expected.length &&
-           (expected.length == 0 || memcmp(file.contents.bytes, expected.bytes, expected.length) == 0);
+    return zcl_octets_equal(file.contents, state->settings->expected.contents);
 }
 
 static void arrived(sharing_pair *here, stack_tag tag, shared_file file)

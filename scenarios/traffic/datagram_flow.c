@@ -7,10 +7,10 @@
 #include "scenarios/zcl/node_clusters.h"
 #include "stack/aps/aps.h"
 #include "stack/zcl/general/datagram.h"
+#include "stack/zcl/octets.h"
 
 #include <gsl/gsl_randist.h>
 #include <math.h>
-#include <string.h>
 
 typedef enum {
     ARRIVALS_PERIODIC,
@@ -342,9 +342,7 @@ static void received(void *context, zcl_cluster *cluster, const zcl_message *mes
     if (message->origin.header.global || !flow_owns(state->running, message->tag, &sent_at))
         return;
     datagram_payload payload = payload_sent_at(state, sent_at);
-    if (message->bytes.length != payload.bytes.length ||
-        (payload.bytes.length > 0 &&
-         memcmp(message->bytes.bytes, payload.bytes.bytes, payload.bytes.length) != 0))
+    if (!zcl_octets_equal(message->bytes, payload.bytes))
         flow_note_loss(state->running, message->tag, here->node->index, LOSS_DAMAGED);
     else if (zcl_side_of(cluster) == ZCL_CLIENT)
         histogram_add(&state->round_trips, world_now(here->node->world) - (sim_time)sent_at);

@@ -4,6 +4,7 @@
 #include "scenarios/zcl/node_clusters.h"
 #include "stack/zcl/codec.h"
 #include "stack/zcl/general/datagram.h"
+#include "stack/zcl/octets.h"
 
 typedef struct {
     series_settings series;
@@ -229,9 +230,7 @@ static void on_frame(void *context, zcl_cluster *server, const zcl_message *mess
     size_t length = state->transfers.exchange.size - DATAGRAM_HEADER_SIZE;
     g_autofree uint8_t *sent = g_malloc(length + 1);
     series_fill(&state->transfers, message->tag, 0, sent, length);
-    series_arrived(pair, message->tag,
-                   message->bytes.length == length &&
-                       (length == 0 || !memcmp(message->bytes.bytes, sent, length)));
+    series_arrived(pair, message->tag, zcl_octets_equal(message->bytes, (zcl_octets){sent, length}));
 }
 
 static void *create(flow *running)

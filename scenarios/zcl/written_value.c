@@ -2,6 +2,7 @@
 
 #include "scenarios/loader/quantity.h"
 #include "scenarios/zcl/lookup.h"
+#include "stack/zcl/octets.h"
 #include "stack/zcl/rows.h"
 #include "traces/hex.h"
 
@@ -137,7 +138,7 @@ static bool read_string(const value_format *format, const document_node *written
     }
     if (written->kind != DOCUMENT_SCALAR)
         return document_fail(error, written, "%s must be a string, {text: ...} or {hex: ...}", format->name);
-    value->octets = (zcl_octets){(const uint8_t *)written->text, strlen(written->text)};
+    value->octets = zcl_octets_of(written->text);
     return is_text || read_hexadecimal(format, written, arena, &value->octets, error);
 }
 

@@ -1,5 +1,6 @@
 /* Values of every data type on the air (ZCL 2.6.2). */
 #include "stack/zcl/codec.h"
+#include "stack/zcl/octets.h"
 #include "stack/zcl/rows.h"
 
 #include <math.h>
@@ -216,8 +217,7 @@ bool zcl_values_equal(const zcl_value *a, const zcl_value *b)
         return false;
     if (!zcl_form_has_octets(zcl_form_of(a->type)))
         return a->number == b->number; /* for reals the bits, so that NaN equals itself */
-    return a->invalid == b->invalid && a->octets.length == b->octets.length &&
-           (a->octets.length == 0 || memcmp(a->octets.bytes, b->octets.bytes, a->octets.length) == 0);
+    return a->invalid == b->invalid && zcl_octets_equal(a->octets, b->octets);
 }
 
 zcl_elements zcl_elements_of(const zcl_value *collection)

@@ -1,5 +1,6 @@
 /* The billing platform: prepaid accounts of seconds. It charges a record once, knowing it by its user and
  * timestamp, and tells the access point when a running session has used up the credit. */
+#include "stack/zcl/octets.h"
 #include "ta_clusters/billing/sides.h"
 
 enum {
@@ -81,7 +82,7 @@ zcl_status billing_handle_check(zcl_cluster *client, const zcl_message *message)
 static bool was_charged(const account *owing, zcl_octets timestamp)
 {
     for (size_t i = 0; i < MIN(owing->records, REMEMBERED_RECORDS); i++)
-        if (book_same_octets(book_octets_view(&owing->timestamps[i]), timestamp))
+        if (zcl_octets_equal(book_octets_view(&owing->timestamps[i]), timestamp))
             return true;
     return false;
 }

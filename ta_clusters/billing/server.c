@@ -1,5 +1,6 @@
 /* The access point. It meters each subscriber's session, and stores the record until the platform has it. A
  * subscriber's next session waits for that, so the platform always judges credit on complete books. */
+#include "stack/zcl/octets.h"
 #include "ta_clusters/billing/sides.h"
 
 #define REPORT_PAUSE STACK_SECONDS(10) /* between rounds of attempts at a silent platform */
@@ -70,7 +71,7 @@ static void on_status(void *context, const zcl_message *answer)
 {
     subscriber *member = context;
     const billing_notification *verdict = answer && !answer->origin.header.global ? answer->payload : NULL;
-    if (verdict && !book_same_octets(verdict->user, book_octets_view(&member->user))) {
+    if (verdict && !zcl_octets_equal(verdict->user, book_octets_view(&member->user))) {
         enter(member, member->phase, STACK_NO_TAG); /* another's cut-off had this sequence number */
     } else if (member->phase == SESSION_CHECKING) {
         bool allowed = verdict && verdict->status == BILLING_ALLOWED;

@@ -1,5 +1,6 @@
 /* The rooms that a server chairs, and their copy in storage. */
 #include "stack/zcl/codec.h"
+#include "stack/zcl/octets.h"
 #include "ta_clusters/chatting/sides.h"
 
 enum {
@@ -108,7 +109,7 @@ chat_room *chat_room_named(const zcl_cluster *server, zcl_octets name)
 {
     const chat_server *self = zcl_state(server);
     for (size_t i = 0; i < self->room_count; i++)
-        if (chat_text_equal(self->rooms[i].listed.name, name))
+        if (zcl_octets_equal(self->rooms[i].listed.name, name))
             return &self->rooms[i];
     return NULL;
 }

@@ -1,12 +1,9 @@
 #include "ta_clusters/chatting/users.h"
 
+#include "stack/zcl/octets.h"
+
 #include <glib.h>
 #include <string.h>
-
-bool chat_text_equal(zcl_octets one, zcl_octets other)
-{
-    return one.length == other.length && (one.length == 0 || memcmp(one.bytes, other.bytes, one.length) == 0);
-}
 
 zcl_octets chat_text_copy(zcl_octets text)
 {
@@ -41,7 +38,7 @@ const chat_user *chat_users_find(const chat_users *table, uint16_t id)
 const chat_user *chat_users_named(const chat_users *table, zcl_octets nickname)
 {
     for (size_t i = 0; i < table->count; i++)
-        if (chat_text_equal(table->items[i].nickname, nickname))
+        if (zcl_octets_equal(table->items[i].nickname, nickname))
             return &table->items[i];
     return NULL;
 }

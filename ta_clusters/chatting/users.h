@@ -22,7 +22,6 @@ void chat_users_put_all(chat_users *table, zcl_list users);
 void chat_users_remove(chat_users *table, uint16_t id);
 void chat_users_clear(chat_users *table);
 
-bool chat_text_equal(zcl_octets one, zcl_octets other);
 zcl_octets chat_text_copy(zcl_octets text);
 void chat_text_free(zcl_octets *text);
 

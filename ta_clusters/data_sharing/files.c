@@ -1,6 +1,7 @@
 #include "ta_clusters/data_sharing/files.h"
 
 #include "stack/bytes.h"
+#include "stack/zcl/octets.h"
 #include "ta_clusters/data_sharing/data_sharing.h"
 
 /* The stored record is the last index given out, then for each file its index, kind, length and contents. */
@@ -150,7 +151,7 @@ GByteArray *shared_files_directory(const zcl_endpoint *endpoint, bool as_records
     while (next_file(&reader, &index, &file)) {
         g_autofree char *line = g_strdup_printf("%u,%s,%u%s", index, file.records ? "records" : "octets",
                                                 shared_file_units(file), as_records ? "" : "\n");
-        zcl_octets entry = {(const uint8_t *)line, strlen(line)};
+        zcl_octets entry = zcl_octets_of(line);
         if (as_records)
             shared_file_append_record(listing, entry);
         else

@@ -1,6 +1,6 @@
 /* A game's details as contents of the Information cluster (TA A.9.5). */
 #include "stack/zcl/general/basic.h"
-#include "ta_clusters/books.h"
+#include "stack/zcl/octets.h"
 #include "ta_clusters/gaming/sides.h"
 #include "ta_clusters/information/information.h"
 
@@ -17,11 +17,6 @@ typedef struct {
     zcl_octets value;
 } detail;
 
-static zcl_octets octets_of(const char *text)
-{
-    return (zcl_octets){(const uint8_t *)text, strlen(text)};
-}
-
 static void install(zcl_cluster *shelf, const information_content *contents, size_t count)
 {
     information_install(shelf, &(information_update){.contents = {contents, count}}, 1);
@@ -35,11 +30,11 @@ static void install_game(zcl_cluster *shelf, uint16_t id, const detail *details,
     for (size_t i = 0; i < count; i++) {
         children[i] = (uint16_t)(id << 8 | details[i].number);
         contents[i] = (information_content){children[i], INFORMATION_TITLE | details[i].type,
-                                            .title = octets_of(details[i].title)};
+                                            .title = zcl_octets_of(details[i].title)};
         *(details[i].type == INFORMATION_TEXT ? &contents[i].text : &contents[i].octets) = details[i].value;
     }
     contents[count] =
-        (information_content){id, INFORMATION_TITLE, octets_of("GameID"), .children = {children, count}};
+        (information_content){id, INFORMATION_TITLE, zcl_octets_of("GameID"), .children = {children, count}};
     install(shelf, contents, count + 1);
 }
 
@@ -59,7 +54,7 @@ static uint16_t install_others(zcl_cluster *shelf, const zcl_cluster *server, ui
     if (count == 1)
         return present;
     install(shelf,
-            &(information_content){LIST_OF_GAMES_ID, INFORMATION_TITLE, octets_of("MultipleGames"),
+            &(information_content){LIST_OF_GAMES_ID, INFORMATION_TITLE, zcl_octets_of("MultipleGames"),
                                    .children = {games, count}},
             1);
     return LIST_OF_GAMES_ID;
@@ -103,7 +98,7 @@ const zcl_octets *game_name_in(zcl_list results)
     const information_result *items = results.items;
     for (size_t i = 0; i < results.count; i++)
         if (information_has_content(items[i].status) &&
-            book_same_octets(items[i].content.title, octets_of(NAME_TITLE)))
+            zcl_octets_equal(items[i].content.title, zcl_octets_of(NAME_TITLE)))
             return &items[i].content.text;
     return NULL;
 }

@@ -1,6 +1,7 @@
 /* The buyer. It numbers its orders per seller, and stores every step before taking it, so that a purchase
  * that was cut short is taken up where it stopped. */
 #include "stack/bytes.h"
+#include "stack/zcl/octets.h"
 #include "ta_clusters/payment/sides.h"
 
 typedef enum {
@@ -150,7 +151,7 @@ void payment_client_transferred(zcl_cluster *client, zcl_octets serial, payment_
     for (guint i = 0; i < purchases->rows->len; i++) {
         purchase *deal = purchases->rows->pdata[i];
         if (deal->client && deal->phase == PURCHASE_TRANSFERRING &&
-            book_same_octets(book_octets_view(&deal->receipt.serial), serial)) {
+            zcl_octets_equal(book_octets_view(&deal->receipt.serial), serial)) {
             deal->receipt.transfer = outcome;
             deal->sequence++;
             enter(deal, PURCHASE_CONFIRMING);

@@ -1,6 +1,7 @@
 /* The seller. An order has no identifier but its ZCL sequence number, so each user's latest sale is stored
  * with that number before anything comes of it, and a repeat gets the stored answer. */
 #include "stack/bytes.h"
+#include "stack/zcl/octets.h"
 #include "ta_clusters/payment/sides.h"
 
 enum {
@@ -123,7 +124,7 @@ static void open_sale(zcl_cluster *server, sale *deal, const zcl_message *messag
                                              (uint8_t)zcl_get_number(server, PAYMENT_PRICE_TRAILING_DIGIT),
                                              (uint32_t)zcl_get_number(server, PAYMENT_PRICE)}};
     if (order->service != zcl_get_number(server, PAYMENT_SERVICE_ID) ||
-        !book_same_octets(order->good, zcl_get(server, PAYMENT_GOOD_ID).octets))
+        !zcl_octets_equal(order->good, zcl_get(server, PAYMENT_GOOD_ID).octets))
         enter(server, deal, SALE_ABORTED);
     else
         enter(server, deal, deal->command == PAYMENT_BUY_REQUEST ? SALE_TRANSFERRING : SALE_OFFERED);
@@ -191,7 +192,7 @@ static sale *find_serial(const zcl_cluster *server, zcl_octets serial)
     const book *sales = zcl_state(server);
     for (guint i = 0; i < sales->rows->len; i++) {
         sale *deal = sales->rows->pdata[i];
-        if (book_same_octets(book_octets_view(&deal->receipt.serial), serial))
+        if (zcl_octets_equal(book_octets_view(&deal->receipt.serial), serial))
             return deal;
     }
     return NULL;

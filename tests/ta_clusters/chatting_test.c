@@ -2,6 +2,7 @@
 #include "scenarios/zcl/node_clusters.h"
 #include "stack/aps/aps.h"
 #include "stack/zcl/general/groups.h"
+#include "stack/zcl/octets.h"
 #include "ta_clusters/chatting/chatting.h"
 #include "tests/support/scripted_peer.h"
 
@@ -226,7 +227,7 @@ START_TEST(truncated_requests_change_nothing)
     assert_cuts_are_malformed(al, "11", 0x04, "01 78" AL, 0);
     assert_cuts_are_malformed(al, "11", 0x05, "0b0b 0a0a" ROOM "02 616c 02 6869", 0);
     assert_cuts_are_malformed(al, "11", 0x06, ROOM "0b0b", 0);
-    ck_assert(chat_text_equal(saved, zcl_load(station)));
+    ck_assert(zcl_octets_equal(saved, zcl_load(station)));
     chat_text_free(&saved);
 }
 END_TEST

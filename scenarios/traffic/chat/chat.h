@@ -101,9 +101,4 @@ void chat_talk_begin(chat_member *member);
 void chat_talk_heard(chat_member *member, const zcl_message *message);
 void chat_talk_left(chat_member *member);
 
-static inline zcl_octets chat_text_of(const char *text)
-{
-    return (zcl_octets){(const uint8_t *)text, strlen(text)};
-}
-
 #endif

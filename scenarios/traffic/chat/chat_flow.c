@@ -4,6 +4,7 @@
 #include "scenarios/zcl/node_clusters.h"
 #include "stack/aps/aps.h"
 #include "stack/zcl/general/groups.h"
+#include "stack/zcl/octets.h"
 #include "ta_clusters/partition/partition.h"
 
 extern const flow_type chat_flow;
@@ -86,7 +87,7 @@ static uint16_t user_id_of(const scenario *plan, uint32_t node)
 static zcl_octets nickname_of(const scenario *plan, uint32_t node)
 {
     const zcl_value *preset = preset_of(plan, node, CHAT_NICKNAME);
-    return preset && preset->octets.length > 0 ? preset->octets : chat_text_of(plan->nodes[node].name);
+    return preset && preset->octets.length > 0 ? preset->octets : zcl_octets_of(plan->nodes[node].name);
 }
 
 static size_t room_ids_of(const chat_settings *settings)
@@ -165,7 +166,7 @@ static bool check_identities(const scenario *plan, const scenario_flow *entry, G
             continue;
         for (size_t j = i % settings->rooms; j < settings->members.count; j += settings->rooms)
             if (j != i && (user_id_of(plan, members[i]) == user_id_of(plan, members[j]) ||
-                           chat_text_equal(nickname_of(plan, members[i]), nickname_of(plan, members[j]))))
+                           zcl_octets_equal(nickname_of(plan, members[i]), nickname_of(plan, members[j]))))
                 return document_fail(error, document_place(entry->written, "members"),
                                      "%s and %s share a room, so they need their own U_ID and Nickname",
                                      plan->nodes[members[i]].name, plan->nodes[members[j]].name);
@@ -249,7 +250,7 @@ static void *create(flow *running)
 static void open_rooms(const chat_state *state, zcl_cluster *server)
 {
     for (char **topic = state->topics; *topic && state->settings->opened_by == OPENED_BY_STATION; topic++)
-        chat_open_room(server, chat_text_of(*topic));
+        chat_open_room(server, zcl_octets_of(*topic));
 }
 
 static void station_event(void *state, zcl_cluster *server, int event, G_GNUC_UNUSED const void *data)

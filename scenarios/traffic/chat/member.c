@@ -4,6 +4,7 @@
 #include "stack/bdb/bdb.h"
 #include "stack/config.h"
 #include "stack/nwk/nwk.h"
+#include "stack/zcl/octets.h"
 
 enum {
     FIRST_PAUSE_MS = 2000,
@@ -41,7 +42,7 @@ static void fail(chat_member *member)
 
 static zcl_octets topic_of(const chat_member *member)
 {
-    return chat_text_of(member->owner->topics[member->ordinal % member->owner->settings->rooms]);
+    return zcl_octets_of(member->owner->topics[member->ordinal % member->owner->settings->rooms]);
 }
 
 static zcl_address endpoint_at(uint16_t address)
@@ -112,7 +113,7 @@ static void rooms_found(chat_member *member, const zcl_message *message)
     if (member->state != MEMBER_SEARCHING && member->state != MEMBER_RESTING)
         return;
     for (size_t i = 0; i < list->rooms.count; i++)
-        if (chat_text_equal(rooms[i].name, topic_of(member)) &&
+        if (zcl_octets_equal(rooms[i].name, topic_of(member)) &&
             (member->room == CHAT_NO_ID || member->room == rooms[i].id)) {
             member->fruitless_searches = 0;
             join(member, message->origin.from, rooms[i].id);
@@ -222,7 +223,7 @@ static void introduce(const chat_member *member)
     zcl_cluster *server = zcl_find_cluster(member->node->endpoint, CHATTING_CLUSTER, ZCL_SERVER);
     zcl_set_number(server, CHAT_USER_ID, member->id);
     if (zcl_get(server, CHAT_NICKNAME).octets.length == 0)
-        zcl_set(server, CHAT_NICKNAME, (zcl_value){.octets = chat_text_of(member->node->name)});
+        zcl_set(server, CHAT_NICKNAME, (zcl_value){.octets = zcl_octets_of(member->node->name)});
 }
 
 static void client_event(void *context, G_GNUC_UNUSED zcl_cluster *client, int event, const void *data)

@@ -1,6 +1,7 @@
 /* What the members of a chat flow say, and the account of who heard it. */
 #include "scenarios/traffic/chat/chat.h"
 #include "scenarios/world/loss_causes.h"
+#include "stack/zcl/octets.h"
 
 #include <gsl/gsl_randist.h>
 
@@ -111,7 +112,7 @@ void chat_talk_heard(chat_member *member, const zcl_message *message)
     uint64_t offset = 0;
     if (!flow_owns(state->running, message->tag, &offset))
         return;
-    if (!chat_text_equal(said->text, text_at(state, offset)))
+    if (!zcl_octets_equal(said->text, text_at(state, offset)))
         flow_note_loss(state->running, message->tag, member->node->index, LOSS_DAMAGED);
     else if (flow_deliver(state->running, message->tag, member->node->index))
         state->private_delivered += said->destination != CHAT_EVERYONE;

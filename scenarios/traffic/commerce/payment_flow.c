@@ -2,6 +2,7 @@
 #include "scenarios/loader/node_set.h"
 #include "scenarios/traffic/commerce/customers.h"
 #include "scenarios/zcl/node_clusters.h"
+#include "stack/zcl/octets.h"
 #include "ta_clusters/books.h"
 #include "ta_clusters/payment/payment.h"
 
@@ -128,8 +129,8 @@ static void transfer(payment_state *state, const customer *buyer, zcl_cluster *a
                      const payment_transfer_request *request)
 {
     bank_account *account = &state->accounts[buyer->index];
-    if (book_same_octets(book_octets_view(&account->serial), request->receipt.serial) &&
-        book_same_octets(book_octets_view(&account->timestamp), request->receipt.timestamp))
+    if (zcl_octets_equal(book_octets_view(&account->serial), request->receipt.serial) &&
+        zcl_octets_equal(book_octets_view(&account->timestamp), request->receipt.timestamp))
         state->repeated_transfers++;
     else
         charge(state, account, &request->receipt);

@@ -2,6 +2,7 @@
 #include "scenarios/traffic/gaming/settings.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/zcl/node_clusters.h"
+#include "stack/zcl/octets.h"
 
 #include <gsl/gsl_randist.h>
 
@@ -234,9 +235,8 @@ static void node_started(void *context, world_node *node)
         return;
     self->server = zcl_find_cluster(node->endpoint, GAMING_CLUSTER, ZCL_SERVER);
     zcl_listen(self->server, &listener, self);
-    const char *description = state->settings->description ? state->settings->description : "";
     if (node->index == state->settings->host && gaming_has_details(state->settings))
-        gaming_publish_details(self->server, (zcl_octets){(const uint8_t *)description, strlen(description)});
+        gaming_publish_details(self->server, zcl_octets_of(state->settings->description));
     world_schedule(state->world, MAX(flow_entry(state->running)->start - world_now(state->world), 0), begin,
                    self);
 }

@@ -1,6 +1,6 @@
 /* What an information flow makes of the statuses and contents that arrive. */
 #include "scenarios/traffic/information/state.h"
-#include "ta_clusters/books.h"
+#include "stack/zcl/octets.h"
 
 /* A timeout leaves the cause to the stack. */
 void info_note_status(info_state *state, stack_tag tag, const world_node *node, unsigned status)
@@ -36,7 +36,7 @@ bool info_is_copy(const information_content *got, const information_content *sou
     const zcl_octets ours[] = {got->title, got->octets, got->text, got->rss};
     const zcl_octets theirs[] = {source->title, source->octets, source->text, source->rss};
     for (size_t part = 0; part < G_N_ELEMENTS(ours); part++)
-        if (got->types >> part & 1 && !book_same_octets(ours[part], theirs[part]))
+        if (got->types >> part & 1 && !zcl_octets_equal(ours[part], theirs[part]))
             return false;
     for (size_t i = 0; i < got->children.count; i++)
         if (!has_link(source, ((const uint16_t *)got->children.items)[i]))

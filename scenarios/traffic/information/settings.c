@@ -3,6 +3,7 @@
 #include "scenarios/loader/node_set.h"
 #include "scenarios/traffic/common/partition_setup.h"
 #include "scenarios/zcl/node_clusters.h"
+#include "stack/zcl/octets.h"
 
 #include <glib/gstdio.h>
 
@@ -213,15 +214,10 @@ static const char *earlier_owner(const scenario *plan, const scenario_flow *entr
 
 /* Contents */
 
-static zcl_octets octets_of(const char *text)
-{
-    return (zcl_octets){(const uint8_t *)text, text ? strlen(text) : 0};
-}
-
 static bool read_body(scenario *plan, const info_entry *given, const document_node *where, zcl_octets *body,
                       GError **error)
 {
-    *body = octets_of(given->text);
+    *body = zcl_octets_of(given->text);
     if (given->size)
         *body = (zcl_octets){memset(scenario_alloc(plan, given->size), 'x', given->size), given->size};
     if (!given->file)
@@ -255,7 +251,7 @@ static bool make_content(scenario *plan, const scenario_flow *entry, size_t inde
     information_content *content = &settings->contents[index];
     *content = (information_content){.id = given->id,
                                      .types = INFORMATION_TITLE,
-                                     .title = octets_of(given->title),
+                                     .title = zcl_octets_of(given->title),
                                      .children = {given->children.items, given->children.count}};
     if (given->text || given->file || given->size)
         content->types |= (uint8_t)(INFORMATION_OCTETS << given->type);
@@ -268,7 +264,7 @@ static bool make_preference(scenario *plan, const scenario_flow *entry, GError *
     info_settings *settings = entry->settings;
     zcl_octets *words = scenario_alloc(plan, (settings->words.count + 1) * sizeof *words);
     for (size_t i = 0; i < settings->words.count; i++) {
-        words[i] = octets_of(((const char *const *)settings->words.items)[i]);
+        words[i] = zcl_octets_of(((const char *const *)settings->words.items)[i]);
         if (words[i].length > LONGEST_WORD)
             return document_fail(error, document_place(entry->written, "prefer"),
                                  "a word has at most 254 bytes");

@@ -3,6 +3,7 @@
 #include "scenarios/traffic/iso7816/settings.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/zcl/node_clusters.h"
+#include "stack/zcl/octets.h"
 #include "ta_clusters/iso7816/iso7816.h"
 
 static const result_field results[] = {
@@ -91,7 +92,7 @@ static bool is_intact(const tunnel_state *state, const zcl_message *message, uin
     uint8_t buffer[ISO7816_MAX_APDU];
     zcl_octets sent = make_apdu(state, message->tag, number, response, buffer);
     zcl_octets got = ((const iso7816_transfer *)message->payload)->apdu;
-    return got.length == sent.length && memcmp(got.bytes, sent.bytes, sent.length) == 0;
+    return zcl_octets_equal(got, sent);
 }
 
 /* Whether it is another APDU of the session: a very late retry has brought an earlier one again, or has
