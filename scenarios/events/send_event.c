@@ -143,11 +143,6 @@ static bool prepare_direction(send_settings *settings, const document_node *writ
     return true;
 }
 
-static zcl_side sending_side(const send_settings *settings)
-{
-    return settings->direction == ZCL_SERVER ? ZCL_CLIENT : ZCL_SERVER;
-}
-
 static bool prepare_command(scenario *plan, const scenario_event *entry, GError **error)
 {
     send_settings *settings = entry->settings;
@@ -169,7 +164,8 @@ static bool prepare_command(scenario *plan, const scenario_event *entry, GError 
         prepare_direction(settings, entry->written, error) && read_payload(plan, entry, NULL, &arena, error);
     zcl_arena_clear(&arena);
     if (valid)
-        node_add_cluster(plan, settings->from, settings->definition, sending_side(settings), NULL);
+        node_add_cluster(plan, settings->from, settings->definition, zcl_other_side(settings->direction),
+                         NULL);
     return valid;
 }
 
@@ -254,7 +250,8 @@ static zcl_status send_command(world_event *event, zcl_endpoint *endpoint, const
     zcl_arena arena = {0};
     const void *payload =
         read_payload(world_scenario(event->world), event->entry, event->world, &arena, NULL);
-    zcl_cluster *cluster = zcl_find_cluster(endpoint, settings->cluster_id, sending_side(settings));
+    zcl_cluster *cluster =
+        zcl_find_cluster(endpoint, settings->cluster_id, zcl_other_side(settings->direction));
     zcl_status status = payload ? (settings->global ? zcl_send_global : zcl_send)(
                                       cluster, settings->command->id, payload, request)
                                 : ZCL_INVALID_FIELD;

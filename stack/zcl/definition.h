@@ -13,6 +13,11 @@ typedef enum {
     ZCL_CLIENT
 } zcl_side;
 
+static inline zcl_side zcl_other_side(zcl_side side)
+{
+    return side == ZCL_SERVER ? ZCL_CLIENT : ZCL_SERVER;
+}
+
 /* Beside each kind is the C member that holds it. */
 typedef enum {
     ZCL_FIELD_SCALAR, /* see zcl_form */

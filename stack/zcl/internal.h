@@ -79,11 +79,6 @@ static inline const zcl_behaviour *zcl_behaviour_of(const zcl_cluster *cluster)
     return cluster->side == ZCL_SERVER ? &cluster->definition->server : &cluster->definition->client;
 }
 
-static inline zcl_side zcl_other_side(zcl_side side)
-{
-    return side == ZCL_SERVER ? ZCL_CLIENT : ZCL_SERVER;
-}
-
 static inline const zcl_config *zcl_config_of(const zcl_cluster *cluster)
 {
     return &cluster->endpoint->stack->config->zcl;

@@ -108,7 +108,7 @@ static json_t *row_json(naming *names, const im_row *row, const tlv_element *ele
     if (row->kind == IM_ROW_RECORD) {
         /* A status names the command that it answers, which went the other way. */
         if (row->optional && row->offset == offsetof(im_block, has_status))
-            names->to = names->to == ZCL_SERVER ? ZCL_CLIENT : ZCL_SERVER;
+            names->to = zcl_other_side(names->to);
         return record_json(names, row->rows, element);
     }
     if (row->kind != IM_ROW_BLOCKS)
