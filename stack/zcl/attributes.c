@@ -12,8 +12,7 @@ const zcl_attribute *zcl_addressed_attribute(const zcl_cluster *cluster, zcl_sid
     const zcl_cluster_definition *definition = cluster->definition;
     const zcl_attribute *row;
     for (size_t i = 0; (row = zcl_attribute_at(definition, side, i)); i++)
-        if (row->id == id &&
-            header->manufacturer == (row->manufacturer ? row->manufacturer : definition->manufacturer))
+        if (row->id == id && header->manufacturer == zcl_manufacturer_in(definition, row->manufacturer))
             break;
     return row;
 }

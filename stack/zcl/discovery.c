@@ -16,7 +16,7 @@ typedef struct {
 static void add_candidate(GArray *candidates, const zcl_cluster *cluster, uint16_t manufacturer,
                           zcl_attribute_info info)
 {
-    candidate entry = {manufacturer ? manufacturer : cluster->definition->manufacturer, info};
+    candidate entry = {zcl_manufacturer_in(cluster->definition, manufacturer), info};
     g_array_append_val(candidates, entry);
 }
 

@@ -205,7 +205,7 @@ void zcl_invoke(zcl_cluster *cluster, const zcl_command *command, const void *pa
                 void *context)
 {
     zcl_message message = *carried_by;
-    uint16_t manufacturer = command->manufacturer ? command->manufacturer : cluster->definition->manufacturer;
+    uint16_t manufacturer = zcl_manufacturer_in(cluster->definition, command->manufacturer);
     message.origin.header = (zcl_header){.to = cluster->side,
                                          .manufacturer_specific = manufacturer != 0,
                                          .manufacturer = manufacturer,

@@ -1,6 +1,5 @@
 /* The ZCL header (ZCL 2.4.1), and finding rows in a cluster's table. */
-#include "stack/zcl/codec.h"
-#include "stack/zcl/global.h"
+#include "stack/zcl/internal.h"
 
 enum {
     FRAME_TYPE = 0x03,
@@ -41,7 +40,7 @@ const zcl_command *zcl_command_of(const zcl_cluster_definition *definition, cons
     if (header->global)
         return header->command < ZCL_GLOBAL_COMMANDS ? &zcl_global_commands[header->command] : NULL;
     for (const zcl_command *row = definition ? definition->commands : NULL; row && row->name; row++) {
-        uint16_t manufacturer = row->manufacturer ? row->manufacturer : definition->manufacturer;
+        uint16_t manufacturer = zcl_manufacturer_in(definition, row->manufacturer);
         if (row->id == header->command && row->to == header->to && header->manufacturer == manufacturer &&
             header->manufacturer_specific == (manufacturer != 0))
             return row;

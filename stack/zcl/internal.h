@@ -79,6 +79,12 @@ static inline const zcl_behaviour *zcl_behaviour_of(const zcl_cluster *cluster)
     return cluster->side == ZCL_SERVER ? &cluster->definition->server : &cluster->definition->client;
 }
 
+/* An attribute or command without a manufacturer code of its own has its cluster's. */
+static inline uint16_t zcl_manufacturer_in(const zcl_cluster_definition *definition, uint16_t own)
+{
+    return own ? own : definition->manufacturer;
+}
+
 static inline const zcl_config *zcl_config_of(const zcl_cluster *cluster)
 {
     return &cluster->endpoint->stack->config->zcl;

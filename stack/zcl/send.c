@@ -223,19 +223,15 @@ static zcl_status encode_and_send(const outgoing *out, const void *payload, uint
     return ZCL_SUCCESS;
 }
 
-static uint16_t manufacturer_of(const zcl_cluster *cluster, const zcl_command *command)
-{
-    return command->manufacturer ? command->manufacturer : cluster->definition->manufacturer;
-}
-
 static zcl_status send_command(zcl_cluster *cluster, const zcl_command *command, bool global,
                                const void *payload, const zcl_request *request)
 {
     if (!command)
         return give_up(cluster->endpoint, request,
                        global ? ZCL_UNSUP_GENERAL_COMMAND : ZCL_UNSUP_CLUSTER_COMMAND);
-    uint16_t manufacturer =
-        global && request->manufacturer ? request->manufacturer : manufacturer_of(cluster, command);
+    uint16_t manufacturer = global && request->manufacturer
+                                ? request->manufacturer
+                                : zcl_manufacturer_in(cluster->definition, command->manufacturer);
     outgoing out = {
         cluster->endpoint,
         cluster,
@@ -289,7 +285,7 @@ zcl_status zcl_answer(zcl_endpoint *endpoint, uint16_t cluster_id, const zcl_ori
     out.header.disable_default_response = true;
     out.header.command = command->id;
     if (!out.header.global) {
-        out.header.manufacturer = manufacturer_of(out.cluster, command);
+        out.header.manufacturer = zcl_manufacturer_in(out.cluster->definition, command->manufacturer);
         out.header.manufacturer_specific = out.header.manufacturer != 0;
     }
     if (options)
