@@ -1,5 +1,6 @@
 /* A command's payload as the CommandFields of an invoke. */
 #include "stack/im/values.h"
+#include "stack/zcl/copy.h"
 
 /* A field that names its own type is a structure of these. */
 enum {
@@ -14,19 +15,6 @@ static unsigned tag_of(const zcl_field *fields, const zcl_field *field)
     while (strcmp(fields[tag].name, field->name) != 0)
         tag++;
     return tag;
-}
-
-/* Passes the payload through the ZCL codec, which fills in counts and judges ranges. */
-static zcl_status normalize(const zcl_command *command, const void *payload, zcl_arena *arena, void **result)
-{
-    size_t length = zcl_encoded_length(command->fields, payload);
-    if (length == SIZE_MAX)
-        return ZCL_MALFORMED_COMMAND;
-    byte_writer writer = writer_over(zcl_arena_alloc(arena, length), length);
-    byte_reader reader = reader_over(writer.start, length);
-    zcl_encode(command->fields, payload, &writer);
-    *result = zcl_arena_alloc(arena, command->size);
-    return zcl_decode(command->fields, &reader, *result, arena);
 }
 
 typedef struct {
@@ -70,8 +58,8 @@ static void leave(void *context, G_GNUC_UNUSED const zcl_field *field, G_GNUC_UN
 tlv_element im_fields_to_tlv(const zcl_command *command, const void *payload, zcl_arena *arena)
 {
     static const zcl_visitor visitor = {put_field, enter, leave};
-    void *whole = NULL;
-    if (normalize(command, payload, arena, &whole) == ZCL_MALFORMED_COMMAND)
+    void *whole = zcl_arena_alloc(arena, command->size);
+    if (zcl_copy_record(command->fields, payload, whole, arena) == ZCL_MALFORMED_COMMAND)
         return (tlv_element){.type = TLV_ABSENT};
     g_autoptr(GByteArray) out = g_byte_array_new();
     g_autoptr(GPtrArray) tables = g_ptr_array_new();
@@ -156,8 +144,9 @@ im_status im_fields_from_tlv(const zcl_command *command, const tlv_element *fiel
     bool whole = zcl_build(command->fields, &source, &reading, top, built, arena);
     if (reading.status != IM_SUCCESS || !whole)
         return reading.status != IM_SUCCESS ? reading.status : IM_INVALID_COMMAND;
+    *payload = zcl_arena_alloc(arena, command->size);
     /* A field whose table names a status of its own earns that when the command is run. */
-    zcl_status verdict = normalize(command, built, arena, payload);
+    zcl_status verdict = zcl_copy_record(command->fields, built, *payload, arena);
     return verdict == ZCL_MALFORMED_COMMAND || verdict == ZCL_INVALID_FIELD ? IM_CONSTRAINT_ERROR
                                                                             : IM_SUCCESS;
 }

@@ -1,5 +1,6 @@
 #include "stack/im/values.h"
 
+#include "stack/zcl/copy.h"
 #include "stack/zcl/rows.h"
 
 const zcl_attribute *im_find_attribute(const zcl_cluster_definition *definition, uint64_t id)
@@ -101,14 +102,6 @@ static zcl_type natural_type(const tlv_element *element)
     return types[element->type];
 }
 
-static void append_value(GByteArray *bytes, const zcl_value *value)
-{
-    size_t length = zcl_value_length(value), offset = bytes->len;
-    g_byte_array_set_size(bytes, (guint)(offset + length));
-    byte_writer writer = writer_over(bytes->data + offset, length);
-    zcl_write_value(&writer, value);
-}
-
 static im_status array_from_tlv(const tlv_element *array, const zcl_value *like, zcl_arena *arena,
                                 GByteArray *bytes)
 {
@@ -120,13 +113,13 @@ static im_status array_from_tlv(const tlv_element *array, const zcl_value *like,
         sample.type = natural_type(&member);
     if (count >= UINT16_MAX)
         return IM_CONSTRAINT_ERROR;
-    append_value(bytes, &(zcl_value){.type = ZCL_UINT8, .number = sample.type});
-    append_value(bytes, &(zcl_value){.type = ZCL_UINT16, .number = (int64_t)count});
+    zcl_append_value(bytes, &(zcl_value){.type = ZCL_UINT8, .number = sample.type});
+    zcl_append_value(bytes, &(zcl_value){.type = ZCL_UINT16, .number = (int64_t)count});
     for (byte_reader members = tlv_members(array); tlv_read(&members, &member);) {
         im_status status = im_value_from_tlv(&member, &sample, arena, &value);
         if (status != IM_SUCCESS)
             return status;
-        append_value(bytes, &value);
+        zcl_append_value(bytes, &value);
     }
     return IM_SUCCESS;
 }
@@ -136,7 +129,7 @@ static im_status struct_from_tlv(const tlv_element *record, const zcl_value *lik
 {
     zcl_elements samples = zcl_elements_of(like);
     size_t count = samples.left > 0 ? samples.left : MIN(tlv_count(record), IM_FABRIC_FIELD);
-    append_value(bytes, &(zcl_value){.type = ZCL_UINT16, .number = (int64_t)count});
+    zcl_append_value(bytes, &(zcl_value){.type = ZCL_UINT16, .number = (int64_t)count});
     for (unsigned i = 0; i < count; i++) {
         tlv_element member = tlv_find(record, IM_FABRIC_FIELD);
         zcl_value sample = {.type = ZCL_UNKNOWN_TYPE}, value;
@@ -146,8 +139,8 @@ static im_status struct_from_tlv(const tlv_element *record, const zcl_value *lik
         im_status status = im_value_from_tlv(&member, &sample, arena, &value);
         if (status != IM_SUCCESS)
             return status;
-        append_value(bytes, &(zcl_value){.type = ZCL_UINT8, .number = value.type});
-        append_value(bytes, &value);
+        zcl_append_value(bytes, &(zcl_value){.type = ZCL_UINT8, .number = value.type});
+        zcl_append_value(bytes, &value);
     }
     return IM_SUCCESS;
 }

@@ -1,5 +1,6 @@
 /* Reading and changing the elements of arrays, structures, sets and bags (ZCL 2.5.15 and 2.5.16). A
  * collection is held as it is on the air, where nothing but its own count depends on an element's length. */
+#include "stack/zcl/copy.h"
 #include "stack/zcl/internal.h"
 
 enum {
@@ -96,20 +97,10 @@ static void append_range(GByteArray *bytes, const uint8_t *start, const uint8_t 
         g_byte_array_append(bytes, start, (guint)(end - start));
 }
 
-static void append_value(GByteArray *bytes, const zcl_value *value)
-{
-    size_t length = zcl_value_length(value), offset = bytes->len;
-    if (length == 0)
-        return;
-    g_byte_array_set_size(bytes, (guint)(offset + length));
-    byte_writer writer = writer_over(bytes->data + offset, length);
-    zcl_write_value(&writer, value);
-}
-
 static void append_heading(GByteArray *bytes, zcl_type element_type, size_t count)
 {
-    append_value(bytes, &(zcl_value){.type = ZCL_UINT8, .number = element_type});
-    append_value(bytes, &(zcl_value){.type = ZCL_UINT16, .number = (int64_t)count});
+    zcl_append_value(bytes, &(zcl_value){.type = ZCL_UINT8, .number = element_type});
+    zcl_append_value(bytes, &(zcl_value){.type = ZCL_UINT16, .number = (int64_t)count});
 }
 
 /* New elements are zero or empty. */
@@ -129,7 +120,7 @@ static zcl_status resize(const zcl_value *array, const zcl_value *count, GByteAr
         zcl_value element;
         if (!zcl_next_element(&elements, &element))
             element = (zcl_value){.type = elements.element_type, .octets = {zeros, info->width}};
-        append_value(result, &element);
+        zcl_append_value(result, &element);
     }
     return ZCL_SUCCESS;
 }
@@ -153,7 +144,7 @@ static zcl_status add_or_remove(const zcl_value *collection, const zcl_value *el
     append_heading(result, element->type, add ? elements.left + 1 : elements.left - 1);
     append_range(result, first, add ? end : twin.start);
     if (add)
-        append_value(result, element);
+        zcl_append_value(result, element);
     else
         append_range(result, twin.end, end);
     return ZCL_SUCCESS;
@@ -171,7 +162,7 @@ static zcl_status append_replacement(const zcl_value *old, const zcl_selector *s
         return ZCL_INVALID_SELECTOR;
     if (element->type != old->type)
         return ZCL_INVALID_DATA_TYPE;
-    append_value(result, element);
+    zcl_append_value(result, element);
     return ZCL_SUCCESS;
 }
 

@@ -1,4 +1,5 @@
 /* The terminal's side: requests, pushes and its preference. */
+#include "stack/zcl/copy.h"
 #include "ta_clusters/information/sides.h"
 
 typedef struct {
@@ -51,7 +52,7 @@ void information_set_preference(zcl_cluster *client, const information_preferenc
     kept_preference *kept = &((information_client *)zcl_state(client))->preference;
     zcl_arena_clear(&kept->memory);
     kept->wishes = (information_preference){0};
-    information_copy(information_preference_fields, preference, &kept->wishes, &kept->memory);
+    zcl_copy_record(information_preference_fields, preference, &kept->wishes, &kept->memory);
 }
 
 void information_hide_presence(zcl_cluster *client, bool hidden)

@@ -2,6 +2,7 @@
 #include "stack/aps/aps.h"
 #include "stack/config.h"
 #include "stack/nwk/nwk.h"
+#include "stack/zcl/copy.h"
 #include "stack/zdo/zdo.h"
 #include "ta_clusters/discovery.h"
 #include "ta_clusters/information/sides.h"
@@ -153,7 +154,7 @@ zcl_status information_exchange(zcl_cluster *client, zcl_cluster *sender, uint8_
         zcl_find_command(&information_cluster, sender == client ? ZCL_SERVER : ZCL_CLIENT, command);
     zcl_arena memory = {0};
     void *copy = row ? zcl_arena_alloc(&memory, row->size) : NULL;
-    if (!row || !information_copy(row->fields, payload, copy, &memory)) {
+    if (!row || zcl_copy_record(row->fields, payload, copy, &memory) == ZCL_MALFORMED_COMMAND) {
         zcl_arena_clear(&memory);
         stack_drop(stack, DROP_ZCL_UNSENDABLE, call->tag);
         return ZCL_INVALID_FIELD;

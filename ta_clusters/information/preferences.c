@@ -1,4 +1,5 @@
 /* What terminals prefer, and what that does to a content: it keeps only the links that they would follow. */
+#include "stack/zcl/copy.h"
 #include "ta_clusters/information/sides.h"
 
 enum {
@@ -88,7 +89,7 @@ zcl_status information_handle_preference(zcl_cluster *server, const zcl_message 
     } else {
         count = judge(information_store_of(server), given, feedback);
         kept_preference *kept = renew(server, message->origin.from);
-        information_copy(information_preference_fields, given, &kept->wishes, &kept->memory);
+        zcl_copy_record(information_preference_fields, given, &kept->wishes, &kept->memory);
     }
     bool asked = message->command->id == INFORMATION_PREFERENCE_ON_REQUEST;
     return information_reply(server, message,

@@ -1,5 +1,6 @@
 /* Referrals run one at a time: the access point keeps one preference per sender, and a proxy speaks for many.
  */
+#include "stack/zcl/copy.h"
 #include "ta_clusters/information/sides.h"
 
 enum {
@@ -109,11 +110,11 @@ bool information_refer(zcl_cluster *client, const information_referral *job)
         zcl_arena_alloc(&added->memory, job->results.count * sizeof *given);
     for (size_t i = 0; i < job->results.count; i++) {
         added->results[i].status = given[i].status;
-        information_copy(information_content_fields, &given[i].content, &added->results[i].content,
-                         &added->memory);
+        zcl_copy_record(information_content_fields, &given[i].content, &added->results[i].content,
+                        &added->memory);
     }
     if (job->preference)
-        information_copy(information_preference_fields, job->preference, &added->preference, &added->memory);
+        zcl_copy_record(information_preference_fields, job->preference, &added->preference, &added->memory);
     stack_hold_tag(zcl_stack(client), job->call.tag);
     g_queue_push_tail(&state->referrals, added);
     if (state->referrals.length == 1)

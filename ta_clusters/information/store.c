@@ -1,17 +1,8 @@
 #include "ta_clusters/information/store.h"
 
-#define KEY(id) GUINT_TO_POINTER(id)
+#include "stack/zcl/copy.h"
 
-bool information_copy(const zcl_field *fields, const void *record, void *copy, zcl_arena *memory)
-{
-    size_t length = zcl_encoded_length(fields, record);
-    if (length == SIZE_MAX)
-        return false;
-    byte_writer writer = writer_over(zcl_arena_alloc(memory, length), length);
-    zcl_encode(fields, record, &writer);
-    byte_reader reader = reader_over(writer.start, length);
-    return zcl_decode(fields, &reader, copy, memory) != ZCL_MALFORMED_COMMAND;
-}
+#define KEY(id) GUINT_TO_POINTER(id)
 
 static int compare_ids(const void *one, const void *other, G_GNUC_UNUSED void *context)
 {
@@ -57,7 +48,7 @@ void information_store_put(information_store *store, uint8_t access, uint8_t del
     entry->access = access;
     entry->delivery = delivery;
     entry->size = zcl_encoded_length(information_content_fields, content);
-    information_copy(information_content_fields, content, &entry->content, &entry->memory);
+    zcl_copy_record(information_content_fields, content, &entry->content, &entry->memory);
     information_store_remove(store, entry->content.id);
     if (!store->entries)
         store->entries = g_tree_new_full(compare_ids, NULL, NULL, free_entry);

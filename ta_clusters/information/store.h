@@ -35,7 +35,4 @@ void information_store_clear(information_store *store);
 void information_store_commit(const information_store *store, zcl_cluster *server);
 void information_store_restore(information_store *store, zcl_cluster *server);
 
-/* Fills `copy` with a record that points only into `memory`. False if the record has no encoding. */
-bool information_copy(const zcl_field *fields, const void *record, void *copy, zcl_arena *memory);
-
 #endif
