@@ -167,6 +167,7 @@ aps_status aps_bind(zigbee_stack *stack, const aps_binding *binding); /* succeed
 aps_status aps_unbind(zigbee_stack *stack, const aps_binding *binding);
 /* The whole table, valid until it next changes. */
 const aps_binding *aps_bindings(const zigbee_stack *stack, size_t *count);
+bool aps_is_bound(const zigbee_stack *stack, uint8_t source_endpoint, uint16_t cluster);
 
 /* ---- Link keys, which persist ---- */
 

@@ -132,3 +132,13 @@ const aps_binding *aps_bindings(const zigbee_stack *stack, size_t *count)
     *count = stack->aps->bindings->len;
     return (const aps_binding *)stack->aps->bindings->data;
 }
+
+bool aps_is_bound(const zigbee_stack *stack, uint8_t source_endpoint, uint16_t cluster)
+{
+    for (guint i = 0; i < stack->aps->bindings->len; i++) {
+        const aps_binding *binding = &g_array_index(stack->aps->bindings, aps_binding, i);
+        if (binding->source_endpoint == source_endpoint && binding->cluster == cluster)
+            return true;
+    }
+    return false;
+}

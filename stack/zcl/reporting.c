@@ -66,17 +66,6 @@ static void drop_tag(const zcl_cluster *cluster, report *entry, stack_drop_cause
     entry->tag = STACK_NO_TAG;
 }
 
-static bool is_bound(const zcl_cluster *cluster)
-{
-    size_t count;
-    const aps_binding *bindings = aps_bindings(zcl_stack(cluster), &count);
-    for (size_t i = 0; i < count; i++)
-        if (bindings[i].cluster == cluster->definition->id &&
-            bindings[i].source_endpoint == cluster->endpoint->descriptor.endpoint)
-            return true;
-    return false;
-}
-
 /* One Report Attributes command in the making. It has one manufacturer code and at most one tag. */
 typedef struct {
     zcl_request request;
@@ -87,7 +76,8 @@ typedef struct {
 static void flush(zcl_cluster *cluster, batch *frame)
 {
     zigbee_stack *stack = zcl_stack(cluster);
-    if (frame->count > 0 && is_bound(cluster)) {
+    if (frame->count > 0 &&
+        aps_is_bound(stack, cluster->endpoint->descriptor.endpoint, cluster->definition->id)) {
         stack_observe(stack, OBSERVED_ZCL_REPORT, frame->request.tag, (uint32_t)frame->count);
         zcl_send_global(cluster, ZCL_REPORT_ATTRIBUTES, &(zcl_list){frame->records, frame->count},
                         &frame->request);

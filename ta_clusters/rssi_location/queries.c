@@ -3,17 +3,6 @@
 #include "stack/bdb/bdb.h"
 #include "ta_clusters/rssi_location/sides.h"
 
-static bool has_bindings(const zcl_cluster *server)
-{
-    size_t count = 0;
-    const aps_binding *bindings = aps_bindings(zcl_stack(server), &count);
-    for (size_t i = 0; i < count; i++)
-        if (bindings[i].cluster == LOCATION_CLUSTER &&
-            bindings[i].source_endpoint == zcl_endpoint_number(zcl_endpoint_of(server)))
-            return true;
-    return false;
-}
-
 static void notify(zcl_cluster *server, zcl_address to, uint8_t flags)
 {
     location_data data = location_data_of(server);
@@ -48,7 +37,7 @@ static void report_periodically(void *context)
     location_restart_report_timer(server);
     if (!bdb_on_network(zcl_stack(server)))
         return;
-    if (has_bindings(server))
+    if (aps_is_bound(zcl_stack(server), zcl_endpoint_number(zcl_endpoint_of(server)), LOCATION_CLUSTER))
         notify(server, (zcl_address){.mode = ZCL_TO_BINDINGS}, 0);
     else if (g_queue_is_empty(subscribers))
         location_ping(server);
