@@ -1,5 +1,4 @@
 /* The side that has the data: it answers reads, and writes and modifies a client's files. */
-#include "stack/config.h"
 #include "ta_clusters/data_sharing/sides.h"
 #include "ta_clusters/partition/partition.h"
 
@@ -17,12 +16,10 @@ typedef struct {
     shared_file piece;
 } file_write;
 
-/* As much as one Partition transfer holds, or without that cluster one fragmented message. */
+/* As much as one transmission holds. */
 static shared_file piece_of(const zcl_cluster *server, shared_file file, uint32_t start, uint32_t count)
 {
-    size_t capacity = partition_capacity(zcl_endpoint_of(server), false);
-    if (capacity == 0)
-        capacity = zcl_stack(server)->config->aps.max_transfer_size;
+    size_t capacity = partition_longest_frame(zcl_endpoint_of(server), false);
     return shared_file_part(file, start, count, MAX(capacity, TRANSMISSION_HEADERS) - TRANSMISSION_HEADERS);
 }
 

@@ -1,5 +1,4 @@
 /* A server answers requests, itself or through the access point. */
-#include "stack/config.h"
 #include "ta_clusters/information/selection.h"
 #include "ta_clusters/partition/partition.h"
 
@@ -30,9 +29,7 @@ const information_content *information_held(const zcl_cluster *server, uint16_t 
 /* What does not fit one transfer, or could not be forwarded, is named with FAILURE. */
 static zcl_status respond(zcl_cluster *server, const zcl_origin *origin, zcl_list results, stack_tag tag)
 {
-    size_t room = partition_capacity(zcl_endpoint_of(server), origin->link_key);
-    if (room == 0)
-        room = zcl_stack(server)->config->aps.max_transfer_size;
+    size_t room = partition_longest_frame(zcl_endpoint_of(server), origin->link_key);
     size_t used = RESPONSE_OVERHEAD + BARE_RESULT * results.count;
     g_autofree information_result *sent = g_memdup2(results.items, results.count * sizeof *sent);
     for (size_t i = 0; i < results.count; i++) {

@@ -92,11 +92,17 @@ uint16_t partition_largest_block(const stack_config *config, bool link_key)
     return (uint16_t)(aps_max_payload(config, APS_UNICAST, link_key) - BLOCK_HEADERS);
 }
 
-size_t partition_capacity(const zcl_endpoint *endpoint, bool link_key)
+static size_t capacity_of(const zcl_endpoint *endpoint, bool link_key)
 {
     if (!zcl_find_cluster(endpoint, PARTITION_CLUSTER, ZCL_CLIENT))
         return 0;
     partition_parameters parameters = partition_parameters_of(endpoint);
     size_t largest = partition_largest_block(zcl_endpoint_stack(endpoint)->config, link_key);
     return MIN(largest, parameters.value[PARTITION_BLOCK_SIZE]) * parameters.value[PARTITION_MAX_OUTGOING];
+}
+
+size_t partition_longest_frame(const zcl_endpoint *endpoint, bool link_key)
+{
+    size_t capacity = capacity_of(endpoint, link_key);
+    return capacity > 0 ? capacity : zcl_endpoint_stack(endpoint)->config->aps.max_transfer_size;
 }

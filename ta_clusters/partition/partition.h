@@ -44,8 +44,9 @@ uint16_t partition_timeout(const stack_config *config, const partition_parameter
                            partition_attribute timeout);
 /* The largest PartitionedFrameSize that fits a packet on any route. */
 uint16_t partition_largest_block(const stack_config *config, bool link_key);
-/* The longest frame, with its ZCL header, that the endpoint can send; zero without the Partition client. */
-size_t partition_capacity(const zcl_endpoint *endpoint, bool link_key);
+/* The longest frame, with its ZCL header, that the endpoint can send: in one transfer, or without the
+ * Partition client as one fragmented message. */
+size_t partition_longest_frame(const zcl_endpoint *endpoint, bool link_key);
 
 /* Sends a whole ZCL frame, which is copied. Of the request it uses `to`, `tag`, `link_key`, `radius`,
  * `confirm` and `context`. With `read_first` it asks for the receiver's limit before it writes the
