@@ -19,4 +19,15 @@ typedef struct {
 const uint32_t *pair_nodes(scenario *plan, const char *flow_name, node_set senders, node_set receivers,
                            pairing how);
 
+/* Two sets that are paired in order. One of a single node takes part in every pair. */
+static inline size_t pair_count(node_set from, node_set to)
+{
+    return MAX(from.count, to.count);
+}
+
+static inline uint32_t pair_member(node_set nodes, size_t pair)
+{
+    return nodes.indices[nodes.count == 1 ? 0 : pair];
+}
+
 #endif

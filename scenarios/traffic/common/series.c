@@ -1,25 +1,16 @@
 #include "scenarios/traffic/common/series.h"
 
+#include "scenarios/traffic/common/pairing.h"
 #include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/node_clusters.h"
-
-static size_t pair_count(const series_settings *settings)
-{
-    return MAX(settings->from.count, settings->to.count);
-}
-
-static uint32_t member(node_set nodes, size_t pair)
-{
-    return nodes.indices[nodes.count == 1 ? 0 : pair];
-}
 
 bool series_check(const scenario_flow *entry, const series_settings *settings, GError **error)
 {
     const document_node *to = document_place(entry->written, "to");
     if (settings->from.count > 1 && settings->to.count > 1)
         return document_fail(error, to, "only one of from and to may name several nodes");
-    for (size_t i = 0; i < pair_count(settings); i++)
-        if (member(settings->from, i) == member(settings->to, i))
+    for (size_t i = 0; i < pair_count(settings->from, settings->to); i++)
+        if (pair_member(settings->from, i) == pair_member(settings->to, i))
             return document_fail(error, to, "a node cannot be in both from and to");
     return true;
 }
@@ -113,7 +104,7 @@ static void schedule(series_pair *pair, sim_time due)
 
 void series_start(series *repeating, flow *running, const series_settings *settings, series_exchange exchange)
 {
-    size_t count = pair_count(settings);
+    size_t count = pair_count(settings->from, settings->to);
     *repeating = (series){.running = running,
                           .settings = settings,
                           .exchange = exchange,
@@ -125,8 +116,8 @@ void series_start(series *repeating, flow *running, const series_settings *setti
         repeating->pairs[i] =
             (series_pair){.owner = repeating,
                           .index = i,
-                          .from = world_node_at(flow_world(running), member(settings->from, i)),
-                          .to = world_node_at(flow_world(running), member(settings->to, i))};
+                          .from = world_node_at(flow_world(running), pair_member(settings->from, i)),
+                          .to = world_node_at(flow_world(running), pair_member(settings->to, i))};
         series_pair *pair = &repeating->pairs[i];
         pair->rate = (rate_claim){running,  &repeating->grants, pair->from,
                                   pair->to, .settled = on_rate, .context = pair};

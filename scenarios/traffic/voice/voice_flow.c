@@ -1,4 +1,5 @@
 /* Calls through the Voice over ZigBee cluster, with real codecs. */
+#include "scenarios/traffic/common/pairing.h"
 #include "scenarios/traffic/voice/legs.h"
 #include "scenarios/traffic/voice/wave.h"
 #include "scenarios/zcl/node_clusters.h"
@@ -70,16 +71,6 @@ static const result_field results[] = {
 static const char *const loss_causes[] = {LOSS_LATE, LOSS_NO_CALL, NULL};
 
 /* Loading */
-
-static size_t call_count(const voice_settings *settings)
-{
-    return MAX(settings->from.count, settings->to.count);
-}
-
-static uint32_t party(node_set nodes, size_t call)
-{
-    return nodes.indices[nodes.count == 1 ? 0 : call];
-}
 
 static bool settle_codecs(const scenario_flow *entry, GError **error)
 {
@@ -158,8 +149,8 @@ static bool prepare_calls(scenario *plan, const scenario_flow *entry, GError **e
     if (settings->from.count > 1 && settings->to.count > 1 && settings->from.count != settings->to.count)
         return document_fail(error, to, "from names %zu nodes, so to must name one or as many, not %zu",
                              settings->from.count, settings->to.count);
-    for (size_t i = 0; i < call_count(settings); i++) {
-        uint32_t caller = party(settings->from, i), called = party(settings->to, i);
+    for (size_t i = 0; i < pair_count(settings->from, settings->to); i++) {
+        uint32_t caller = pair_member(settings->from, i), called = pair_member(settings->to, i);
         if (caller == called)
             return document_fail(error, to, "%s cannot call itself", plan->nodes[caller].name);
         if (!prepare_leg(plan, entry, caller, called, error) ||
@@ -194,7 +185,8 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
 static void *create(flow *running)
 {
     const voice_settings *settings = flow_entry(running)->settings;
-    size_t calls = call_count(settings), count = settings->mode == MODE_ONE_WAY ? calls : 2 * calls;
+    size_t calls = pair_count(settings->from, settings->to),
+           count = settings->mode == MODE_ONE_WAY ? calls : 2 * calls;
     voice_state *state = g_new(voice_state, 1);
     *state = (voice_state){.running = running,
                            .settings = settings,
@@ -204,8 +196,8 @@ static void *create(flow *running)
     for (size_t i = 0; i < count; i++) {
         bool answers = i >= calls;
         size_t call = answers ? i - calls : i;
-        world_node *caller = world_node_at(flow_world(running), party(settings->from, call));
-        world_node *called = world_node_at(flow_world(running), party(settings->to, call));
+        world_node *caller = world_node_at(flow_world(running), pair_member(settings->from, call));
+        world_node *called = world_node_at(flow_world(running), pair_member(settings->to, call));
         state->legs[i] =
             (voice_leg){.owner = state,
                         .from = answers ? called : caller,
@@ -240,7 +232,7 @@ static void node_stopped(void *context, world_node *node)
 static void finish(void *context)
 {
     const voice_state *state = context;
-    size_t calls = call_count(state->settings);
+    size_t calls = pair_count(state->settings->from, state->settings->to);
     for (size_t i = 0; i < state->leg_count; i++)
         voice_listener_finish(&state->legs[i]);
     if (state->calls_begun < calls &&
