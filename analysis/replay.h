@@ -7,8 +7,6 @@
 
 #include <jansson.h>
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(world, world_destroy)
-
 typedef struct {
     void (*show)(void *context, double fraction); /* or NULL */
     void *context;

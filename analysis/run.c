@@ -9,8 +9,6 @@
 
 #include <string.h>
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(world, world_destroy)
-
 typedef struct {
     world *world;
     const run_options *options;

@@ -55,14 +55,13 @@ static void append_cell(GString *out, char *text, int width)
 static void append_losses(GString *out, json_t *flow)
 {
     json_t *lost = json_object_get(flow, "lost");
-    g_autoptr(GArray) causes = loss_causes_list();
     for (void *at = json_object_iter(lost); at; at = json_object_iter_next(lost, at)) {
         g_string_append_printf(out, "    lost %lld: %s",
                                (long long)json_integer_value(json_object_iter_value(at)),
                                json_object_iter_key(at));
-        for (guint i = 0; i < causes->len; i++)
-            if (strcmp(g_array_index(causes, loss_cause, i).name, json_object_iter_key(at)) == 0)
-                g_string_append_printf(out, ". %s", g_array_index(causes, loss_cause, i).help);
+        const char *help = loss_cause_help(json_object_iter_key(at));
+        if (help)
+            g_string_append_printf(out, ". %s", help);
         g_string_append_c(out, '\n');
     }
     if (number_at(flow, "in_flight") > 0)

@@ -192,13 +192,10 @@ static void append_fate_of_parent(const journey *travelled, GString *text)
 
 static void append_why_lost(const journey *travelled, const char *cause, guint evidence, GString *text)
 {
-    const char *meaning = "The flow's application gave this cause.";
-    g_autoptr(GArray) causes = loss_causes_list();
-    for (guint i = 0; i < causes->len; i++)
-        if (g_str_equal(g_array_index(causes, loss_cause, i).name, cause))
-            meaning = g_array_index(causes, loss_cause, i).help;
+    const char *meaning = loss_cause_help(cause);
     g_string_append_printf(text, "\nIt was lost for %s, to %s. %s\n",
-                           travelled->plan->nodes[travelled->receiver].name, cause, meaning);
+                           travelled->plan->nodes[travelled->receiver].name, cause,
+                           meaning ? meaning : "The flow's application gave this cause.");
     if (evidence != NO_STEP)
         append_step_as_sentence(travelled, "The cause was noted", evidence, text);
     if (travelled->to_many && journey_depends_on_parent(travelled))

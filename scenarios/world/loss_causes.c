@@ -48,3 +48,12 @@ GArray *loss_causes_list(void)
         add_once(causes, others[i]);
     return causes;
 }
+
+const char *loss_cause_help(const char *name)
+{
+    g_autoptr(GArray) causes = loss_causes_list();
+    for (guint i = 0; i < causes->len; i++)
+        if (strcmp(g_array_index(causes, loss_cause, i).name, name) == 0)
+            return g_array_index(causes, loss_cause, i).help;
+    return NULL;
+}

@@ -19,5 +19,7 @@ typedef struct {
 const char *loss_cause_of_miss(radio_miss_reason reason);
 /* Of loss_cause: the radio's, the stack's and the world's, but not those that flow types add. */
 GArray *loss_causes_list(void);
+/* NULL for a cause that is not in that list. */
+const char *loss_cause_help(const char *name);
 
 #endif

@@ -26,6 +26,7 @@ void world_run_until(world *running, sim_time time);
 /* Lets the flows close their books. Nothing runs afterwards. */
 void world_finish(world *running);
 void world_destroy(world *running);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(world, world_destroy)
 
 const scenario *world_scenario(const world *running);
 struct radio_medium *world_medium(const world *running);
