@@ -8,9 +8,7 @@ enum {
     APS_ZDO_ENDPOINT = 0x00,
     APS_BROADCAST_ENDPOINT = 0xff,
     APS_WILDCARD_PROFILE = 0xffff,
-    APS_BROADCAST_ALL = 0xffff,
-    APS_BROADCAST_AWAKE = 0xfffd,
-    APS_BROADCAST_ROUTERS = 0xfffc
+    APS_BROADCAST_ALL = 0xffff
 };
 
 typedef enum {

@@ -55,15 +55,6 @@ typedef enum {
     MAC_GTS_REQUEST
 } mac_command_id;
 
-enum {
-    MAC_CAPABILITY_ALTERNATE_COORDINATOR = 0x01,
-    MAC_CAPABILITY_FULL_FUNCTION = 0x02,
-    MAC_CAPABILITY_MAINS_POWERED = 0x04,
-    MAC_CAPABILITY_RX_ON_WHEN_IDLE = 0x08,
-    MAC_CAPABILITY_SECURITY = 0x40,
-    MAC_CAPABILITY_ALLOCATE_ADDRESS = 0x80
-};
-
 typedef struct {
     mac_command_id id;
     uint8_t capability;                   /* association request */

@@ -22,6 +22,7 @@ typedef enum {
     NWK_ROUTE_ERROR = 0xd1,
     NWK_BROADCAST_TABLE_FULL = 0xd2,
     NWK_FRAME_NOT_BUFFERED = 0xd3,
+    /* The MAC's failures, passed on under its numbers. */
     NWK_CHANNEL_ACCESS_FAILURE = 0xe1,
     NWK_NO_ACK = 0xe9,
     NWK_TRANSACTION_EXPIRED = 0xf0

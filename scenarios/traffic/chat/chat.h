@@ -91,11 +91,11 @@ struct chat_state {
     json_int_t private_offered, private_delivered;
 };
 
-/* chat_member.c */
+/* member.c */
 void chat_member_expect(chat_member *member);
 void chat_member_started(chat_member *member, zcl_cluster *client);
 
-/* chat_talk.c */
+/* talk.c */
 char *chat_prose_new(size_t message_size);
 void chat_talk_begin(chat_member *member);
 void chat_talk_heard(chat_member *member, const zcl_message *message);

@@ -90,7 +90,7 @@ void following_retry(followed *pair);
 /* The subscriber has been told this value. */
 void following_arrived(following *state, stack_tag tag, const zcl_value *value);
 
-/* following_frames.c: a frame_watch's callback, whose context is the `following`. */
+/* frames.c: a frame_watch's callback, whose context is the `following`. */
 void following_count_frame(void *context, const watched_frame *frame);
 
 #endif

@@ -39,12 +39,12 @@ struct info_state {
     uint64_t contents, bytes, redirected, forwarded, server_changes, preferences, push_responses;
 };
 
-/* information_terminal.c */
+/* terminal.c */
 void info_begin_request(info_terminal *terminal);
 void info_hear_advertisement(info_terminal *terminal, const zcl_message *message);
 double info_distance(const world_node *one, const world_node *other);
 
-/* information_audit.c */
+/* audit.c */
 void info_note_status(info_state *state, stack_tag tag, const world_node *node, unsigned status);
 /* Whether `got` has just the wanted `types` of `source`, which may be NULL, byte for byte. */
 bool info_is_copy(const information_content *got, const information_content *source, uint8_t types);

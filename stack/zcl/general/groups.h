@@ -32,8 +32,7 @@ typedef struct {
 
 extern const zcl_cluster_definition groups_cluster;
 
-/* What Add Group and Remove Group do, for the device's own use. Each gives the response's status. */
-zcl_status groups_add(zcl_endpoint *endpoint, uint16_t group);
+/* What Remove Group does, for the device's own use. It gives the response's status. */
 zcl_status groups_remove(zcl_endpoint *endpoint, uint16_t group);
 
 #endif

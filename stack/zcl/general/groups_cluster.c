@@ -20,7 +20,7 @@ static zcl_status look_up(const zcl_endpoint *endpoint, uint16_t group)
                                                                                             : ZCL_NOT_FOUND;
 }
 
-zcl_status groups_add(zcl_endpoint *endpoint, uint16_t group)
+static zcl_status add_group(zcl_endpoint *endpoint, uint16_t group)
 {
     zcl_status status = look_up(endpoint, group);
     if (status != ZCL_NOT_FOUND)
@@ -44,7 +44,7 @@ static zcl_status act_on_group(zcl_cluster *cluster, const zcl_message *message)
     zcl_endpoint *endpoint = zcl_endpoint_of(cluster);
     uint8_t command = message->command->id;
     uint16_t group = ((const groups_entry *)message->payload)->group;
-    zcl_status status = command == GROUPS_ADD      ? groups_add(endpoint, group)
+    zcl_status status = command == GROUPS_ADD      ? add_group(endpoint, group)
                         : command == GROUPS_REMOVE ? groups_remove(endpoint, group)
                                                    : look_up(endpoint, group);
     if (!message->origin.unicast)
@@ -91,7 +91,7 @@ static zcl_status add_if_identifying(zcl_cluster *cluster, const zcl_message *me
     uint16_t group = ((const groups_entry *)message->payload)->group;
     if (look_up(endpoint, group) == ZCL_INVALID_VALUE)
         return ZCL_INVALID_VALUE;
-    return identify_is_active(endpoint) ? groups_add(endpoint, group) : ZCL_SUCCESS;
+    return identify_is_active(endpoint) ? add_group(endpoint, group) : ZCL_SUCCESS;
 }
 
 static const zcl_name no_names[] = {{0x00, "None"}, {0}};
