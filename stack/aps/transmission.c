@@ -166,7 +166,7 @@ void aps_refuse(zigbee_stack *stack, const aps_message *message, aps_status stat
 static void frame_sent(void *context, nwk_status status)
 {
     transmission *sending = context;
-    sending->state = PAUSING;
+    sending->state = PAUSING; /* not by enter(), which would search for this very confirm to cancel it */
     if (!sending->message.header.ack_request) {
         finish(sending, status == NWK_SUCCESS ? APS_SUCCESS : APS_NWK_FAILURE);
         return;

@@ -11,7 +11,7 @@ static void begin_next(mac_layer *mac)
     const mac_procedure *procedure = in_progress(mac);
     if (procedure && mac->procedure_state == PROCEDURE_NONE) {
         if (procedure->leaves_pan)
-            mac->procedure_state = PROCEDURE_AWAITING_RADIO;
+            mac_procedure_enter(mac, PROCEDURE_AWAITING_RADIO);
         else
             mac_procedure_notify(mac, &(mac_procedure_event){.type = PROCEDURE_BEGIN});
     }

@@ -66,20 +66,6 @@ void payment_client_reset(zcl_cluster *client)
     }
 }
 
-static void finish(purchase *deal, payment_outcome outcome)
-{
-    zcl_cluster *client = deal->client;
-    kept_receipt receipt = deal->receipt; /* a listener may buy again */
-    payment_result result = {outcome, payment_receipt_view(&receipt), deal->tag};
-    deal->client = NULL;
-    if (outcome != PAYMENT_UNSETTLED) {
-        deal->phase = PURCHASE_SETTLED;
-        book_save(zcl_state(client), deal);
-    }
-    zcl_raise(client, PAYMENT_PURCHASE_ENDED, &result);
-    stack_release_tag(zcl_stack(client), result.tag);
-}
-
 static void on_answer(void *context, const zcl_message *answer);
 
 static void ask(purchase *deal, uint8_t command)
@@ -106,11 +92,24 @@ static void enter(purchase *deal, purchase_phase phase)
     } else if (phase == PURCHASE_CONFIRMING) {
         deal->payload.confirm = payment_receipt_view(&deal->receipt);
         ask(deal, PAYMENT_PAYMENT_CONFIRM);
-    } else if (!payment_ask_for_transfer(deal->client, &deal->user, &deal->receipt, deal->tag)) {
+    } else if (phase == PURCHASE_TRANSFERRING &&
+               !payment_ask_for_transfer(deal->client, &deal->user, &deal->receipt, deal->tag)) {
         deal->receipt.transfer.status = PAYMENT_GENERAL_FAILURE;
         deal->sequence++;
         enter(deal, PURCHASE_CONFIRMING);
     }
+}
+
+static void finish(purchase *deal, payment_outcome outcome)
+{
+    zcl_cluster *client = deal->client;
+    kept_receipt receipt = deal->receipt; /* a listener may buy again */
+    payment_result result = {outcome, payment_receipt_view(&receipt), deal->tag};
+    if (outcome != PAYMENT_UNSETTLED)
+        enter(deal, PURCHASE_SETTLED);
+    deal->client = NULL;
+    zcl_raise(client, PAYMENT_PURCHASE_ENDED, &result);
+    stack_release_tag(zcl_stack(client), result.tag);
 }
 
 static bool keep_receipt(purchase *deal, const payment_receipt *receipt)
@@ -162,7 +161,6 @@ void payment_client_transferred(zcl_cluster *client, zcl_octets serial, payment_
 
 static void write_order(purchase *deal, const payment_purchase *wanted)
 {
-    deal->phase = PURCHASE_ORDERING;
     deal->method = wanted->method;
     deal->sequence++;
     book_octets_set(&deal->user, wanted->order.user);
@@ -189,8 +187,9 @@ zcl_status payment_buy(zcl_cluster *client, const payment_purchase *wanted)
     deal->patience = wanted->patience;
     deal->tag = wanted->tag;
     stack_hold_tag(zcl_stack(client), deal->tag);
-    if (deal->phase == PURCHASE_SETTLED)
+    bool is_new = deal->phase == PURCHASE_SETTLED;
+    if (is_new)
         write_order(deal, wanted);
-    enter(deal, deal->phase);
+    enter(deal, is_new ? PURCHASE_ORDERING : deal->phase);
     return ZCL_SUCCESS;
 }

@@ -238,8 +238,12 @@ static void enter(card *token, card_phase phase)
     token->phase = phase;
     stop_timer(token->owner, &token->timer);
     zcl_cancel(token->pair->from->stack, token);
-    if (phase == CARD_OUT)
-        series_end(token->pair);
+}
+
+static void take_out(card *token)
+{
+    enter(token, CARD_OUT);
+    series_end(token->pair);
 }
 
 static void tell_reader(card *token, card_phase phase, uint8_t command, zcl_response_handler on_response)
@@ -252,13 +256,13 @@ static void tell_reader(card *token, card_phase phase, uint8_t command, zcl_resp
                            .on_response = on_response,
                            .context = token};
     if (zcl_send(client_of(token), command, NULL, &request) != ZCL_SUCCESS)
-        enter(token, CARD_OUT);
+        take_out(token);
 }
 
 static void on_extracted(void *context, const zcl_message *response)
 {
     (void)response;
-    enter(context, CARD_OUT);
+    take_out(context);
 }
 
 static void extract(void *context)
@@ -297,7 +301,7 @@ static void on_inserted(void *context, const zcl_message *response)
         if (status == ZCL_FAILURE)
             flow_note_loss(state->sessions.running, token->pair->tag, token->pair->to->index,
                            LOSS_READER_BUSY);
-        enter(token, CARD_OUT);
+        take_out(token);
     }
 }
 
@@ -398,12 +402,9 @@ static void node_stopped(void *context, world_node *node)
     tunnel_state *state = context;
     if (node_set_includes(state->settings->series.to, node->index))
         close_session(state);
-    for (size_t i = 0; i < state->sessions.pair_count; i++) {
-        if (state->cards[i].pair->from == node) {
-            state->cards[i].phase = CARD_OUT;
-            stop_timer(state, &state->cards[i].timer);
-        }
-    }
+    for (size_t i = 0; i < state->sessions.pair_count; i++)
+        if (state->cards[i].pair->from == node)
+            enter(&state->cards[i], CARD_OUT);
     series_node_stopped(&state->sessions, node);
 }
 
