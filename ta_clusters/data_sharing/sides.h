@@ -11,9 +11,16 @@ typedef struct {
 } data_sharing_client;
 
 void data_sharing_client_destroy(zcl_cluster *client);
+zcl_status data_sharing_handle_transmission(zcl_cluster *client, const zcl_message *message);
+
+/* reading.c */
+zcl_status data_sharing_accept_read(zcl_cluster *client, const zcl_message *message, shared_file piece);
+void data_sharing_free_reads(data_sharing_client *state);
+
+/* storing.c */
 zcl_status data_sharing_handle_write(zcl_cluster *client, const zcl_message *message);
 zcl_status data_sharing_handle_modify(zcl_cluster *client, const zcl_message *message);
-zcl_status data_sharing_handle_transmission(zcl_cluster *client, const zcl_message *message);
+zcl_status data_sharing_accept_write(zcl_cluster *client, const zcl_message *message, shared_file piece);
 
 typedef struct {
     GQueue writes;
