@@ -54,6 +54,18 @@ static const zcl_command commands[] = {
     {0},
 };
 
+static void destroy_client(zcl_cluster *client)
+{
+    billing_user_destroy(client);
+    billing_platform_close(client);
+}
+
+static void reset_client(zcl_cluster *client)
+{
+    billing_user_reset(client);
+    billing_platform_erase(client);
+}
+
 const zcl_cluster_definition billing_cluster = {
     .name = "billing",
     .help = "Meters subscribers' sessions at an access point, the server, and reports them to a billing "
@@ -64,6 +76,5 @@ const zcl_cluster_definition billing_cluster = {
     .commands = commands,
     .server = {sizeof(billing_server), billing_server_create, billing_server_destroy,
                .reset = billing_server_reset},
-    .client = {sizeof(billing_client), billing_platform_open, billing_client_destroy,
-               .reset = billing_client_reset},
+    .client = {sizeof(billing_client), billing_platform_open, destroy_client, .reset = reset_client},
 };

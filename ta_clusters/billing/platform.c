@@ -121,6 +121,11 @@ void billing_platform_open(zcl_cluster *client)
     }
 }
 
+void billing_platform_close(zcl_cluster *client)
+{
+    book_close(&((billing_client *)zcl_state(client))->accounts);
+}
+
 void billing_platform_erase(zcl_cluster *client)
 {
     book *accounts = &((billing_client *)zcl_state(client))->accounts;

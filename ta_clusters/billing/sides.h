@@ -38,10 +38,11 @@ typedef struct {
     int64_t credit;
 } billing_client;
 
-void billing_client_destroy(zcl_cluster *client);
-void billing_client_reset(zcl_cluster *client);
+void billing_user_destroy(zcl_cluster *client);
+void billing_user_reset(zcl_cluster *client);
 
 void billing_platform_open(zcl_cluster *client);
+void billing_platform_close(zcl_cluster *client);
 void billing_platform_erase(zcl_cluster *client);
 zcl_status billing_handle_check(zcl_cluster *client, const zcl_message *message);
 zcl_status billing_handle_record(zcl_cluster *client, const zcl_message *message);

@@ -1,4 +1,4 @@
-/* The user, and the life of the client side, which it shares with the platform. */
+/* The user. It subscribes, starts a session, keeps it alive and stops it. */
 #include "ta_clusters/billing/sides.h"
 
 static void on_answer(void *context, const zcl_message *answer);
@@ -100,20 +100,18 @@ void billing_close(zcl_cluster *client, billing_farewell how)
     enter(client, how == BILLING_WALK_AWAY ? USER_CLOSED : USER_STOPPING, ZCL_SUCCESS);
 }
 
-void billing_client_destroy(zcl_cluster *client)
+void billing_user_destroy(zcl_cluster *client)
 {
     billing_client *user = zcl_state(client);
     exchange_destroy(&user->asking);
     if (user->phase != USER_CLOSED)
         stack_release_tag(zcl_stack(client), user->terms.tag);
-    book_close(&user->accounts);
 }
 
-void billing_client_reset(zcl_cluster *client)
+void billing_user_reset(zcl_cluster *client)
 {
     billing_client *user = zcl_state(client);
     user->subscribed = false;
     if (user->phase != USER_CLOSED)
         enter(client, USER_CLOSED, ZCL_ABORT);
-    billing_platform_erase(client);
 }
