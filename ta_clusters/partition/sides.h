@@ -20,6 +20,8 @@ void partition_client_create(zcl_cluster *client);
 void partition_client_destroy(zcl_cluster *client);
 zcl_status partition_handle_ack(zcl_cluster *client, const zcl_message *message);
 zcl_status partition_handle_read_response(zcl_cluster *client, const zcl_message *message);
+/* In milliseconds: what partition_set_interframe_delay has set for the destination, if anything. */
+uint16_t partition_delay_to(const zcl_cluster *client, uint16_t destination, uint16_t otherwise);
 
 typedef struct {
     GQueue receptions;
