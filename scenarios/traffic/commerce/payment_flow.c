@@ -1,8 +1,8 @@
-/* Purchases, the bank that moves their funds outside the network, and an audit of its books. */
+/* Purchases through the Payment cluster, whose funds a bank moves. */
 #include "scenarios/loader/node_set.h"
+#include "scenarios/traffic/commerce/bank.h"
 #include "scenarios/traffic/commerce/customers.h"
 #include "scenarios/zcl/node_clusters.h"
-#include "stack/zcl/octets.h"
 #include "ta_clusters/books.h"
 #include "ta_clusters/payment/payment.h"
 
@@ -54,21 +54,11 @@ static const char *const loss_causes[] = {LOSS_UNANSWERED,    LOSS_DECLINED,  LO
                                           LOSS_BANK_TOO_SLOW, LOSS_NO_SERVER, NULL};
 
 typedef struct {
-    int64_t spent;
-    int64_t goods_owed; /* charges, less completed purchases: the audit's only input */
-    book_octets serial, timestamp;
-    payment_transfer outcome; /* of that latest request */
-    zcl_cluster *asker;       /* while the answer is on its way */
-    uint64_t answer;
-} bank_account;
-
-typedef struct {
     const payment_settings *settings;
     world *world;
     customers buyers;
-    bank_account *accounts;
-    uint16_t last_transfer;
-    json_int_t charges, amount, double_charges, unpaid_goods, repeated_commands, repeated_transfers;
+    bank *funds;
+    json_int_t repeated_commands;
 } payment_state;
 
 static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
@@ -92,67 +82,16 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
     return true;
 }
 
-/* The bank */
-
-static void answer(void *context)
-{
-    bank_account *account = context;
-    zcl_cluster *asker = account->asker;
-    account->asker = NULL;
-    payment_transferred(asker, book_octets_view(&account->serial), account->outcome);
-}
-
-static void hang_up(const payment_state *state, bank_account *account)
-{
-    if (account->asker)
-        world_cancel(state->world, account->answer);
-    account->asker = NULL;
-}
-
-static void charge(payment_state *state, bank_account *account, const payment_receipt *receipt)
-{
-    int64_t price = receipt->price.amount, balance = state->settings->balance;
-    book_octets_set(&account->serial, receipt->serial);
-    book_octets_set(&account->timestamp, receipt->timestamp);
-    account->outcome = (payment_transfer){++state->last_transfer, PAYMENT_OK};
-    if (balance && account->spent + price > balance) {
-        account->outcome.status = PAYMENT_NOT_PERMITTED;
-        return;
-    }
-    account->spent += price;
-    state->charges++;
-    state->amount += price;
-    state->double_charges += account->goods_owed++ > 0;
-}
-
-static void transfer(payment_state *state, const customer *buyer, zcl_cluster *asker,
-                     const payment_transfer_request *request)
-{
-    bank_account *account = &state->accounts[buyer->index];
-    if (zcl_octets_equal(book_octets_view(&account->serial), request->receipt.serial) &&
-        zcl_octets_equal(book_octets_view(&account->timestamp), request->receipt.timestamp))
-        state->repeated_transfers++;
-    else
-        charge(state, account, &request->receipt);
-    hang_up(state, account);
-    *request->taken = true;
-    account->asker = asker;
-    account->answer = world_schedule(state->world, state->settings->bank_time, answer, account);
-}
-
-/* Buyers and sellers */
-
 static void end_purchase(payment_state *state, customer *buyer, payment_outcome outcome)
 {
-    bank_account *account = &state->accounts[buyer->index];
     if (outcome == PAYMENT_BOUGHT) {
-        state->unpaid_goods += account->goods_owed == 0;
-        account->goods_owed -= account->goods_owed > 0;
+        bank_note_purchase(state->funds, buyer->index);
         flow_deliver(state->buyers.running, buyer->visit->tag, buyer->node->index);
     }
+    bool bank_is_late = bank_owes_answer(state->funds, buyer->index);
     const char *const causes[] = {[PAYMENT_DECLINED] = LOSS_DECLINED,
                                   [PAYMENT_ABORTED] = LOSS_ABORTED,
-                                  [PAYMENT_UNSETTLED] = account->asker ? LOSS_BANK_TOO_SLOW : NULL};
+                                  [PAYMENT_UNSETTLED] = bank_is_late ? LOSS_BANK_TOO_SLOW : NULL};
     if (outcome == PAYMENT_UNSETTLED)
         flow_note_timeout(state->buyers.running, buyer->visit->tag, buyer->node->index, LOSS_UNANSWERED);
     customer_end(buyer, causes[outcome]);
@@ -167,7 +106,7 @@ static void at_buyer(void *context, zcl_cluster *client, int event, const void *
     if (buyer->visit->tag == STACK_NO_TAG)
         return;
     if (event == PAYMENT_TRANSFER_WANTED && request->tag == buyer->visit->tag)
-        transfer(state, buyer, client, request);
+        bank_transfer(state->funds, buyer->index, client, request);
     else if (event == PAYMENT_PURCHASE_ENDED && result->tag == buyer->visit->tag)
         end_purchase(state, buyer, result->outcome);
     else if (event == ZCL_EVENT_RESET)
@@ -183,7 +122,7 @@ static void at_seller(void *context, zcl_cluster *server, int event, const void 
         const customer *buyer =
             customer_with_id(&state->buyers, ((const payment_transfer_request *)data)->user);
         if (buyer && buyer->provider->stack == zcl_stack(server))
-            transfer(state, buyer, server, data);
+            bank_transfer(state->funds, buyer->index, server, data);
     }
 }
 
@@ -213,7 +152,9 @@ static void *create(flow *running)
     payment_state *state = g_new0(payment_state, 1);
     state->settings = flow_entry(running)->settings;
     state->world = flow_world(running);
-    state->accounts = g_new0(bank_account, state->settings->customers.from.count);
+    state->funds = bank_new(state->world, (bank_terms){.accounts = state->settings->customers.from.count,
+                                                       .balance = state->settings->balance,
+                                                       .answer_time = state->settings->bank_time});
     customers_start(&state->buyers, running, PAYMENT_CLUSTER, begin_purchase, state);
     return state;
 }
@@ -232,9 +173,7 @@ static void node_started(void *context, world_node *node)
 static void node_stopped(void *context, world_node *node)
 {
     payment_state *state = context;
-    for (size_t i = 0; i < state->settings->customers.from.count; i++)
-        if (state->accounts[i].asker && zcl_stack(state->accounts[i].asker) == node->stack)
-            hang_up(state, &state->accounts[i]);
+    bank_node_stopped(state->funds, node);
     series_node_stopped(&state->buyers.visits, node);
 }
 
@@ -242,20 +181,19 @@ static void report(const void *context, json_t *result)
 {
     const payment_state *state = context;
     customers_report(&state->buyers, result);
-    json_int_t owed = 0;
-    for (size_t i = 0; i < state->settings->customers.from.count; i++)
-        owed += state->accounts[i].goods_owed;
-    json_object_update_new(
-        result, json_pack("{sI sI sI sI sI sI sI}", "charges", state->charges, "amount_charged",
-                          state->amount, "double_charges", state->double_charges, "unpaid_goods",
-                          state->unpaid_goods, "paid_not_delivered", owed, "repeated_commands",
-                          state->repeated_commands, "repeated_transfers", state->repeated_transfers));
+    const bank_audit *audit = bank_audit_of(state->funds);
+    json_object_update_new(result,
+                           json_pack("{sI sI sI sI sI sI sI}", "charges", audit->charges, "amount_charged",
+                                     audit->amount, "double_charges", audit->double_charges, "unpaid_goods",
+                                     audit->unpaid_goods, "paid_not_delivered", audit->paid_not_delivered,
+                                     "repeated_commands", state->repeated_commands, "repeated_transfers",
+                                     audit->repeated_transfers));
 }
 
 static void finish(void *context)
 {
     const payment_state *state = context;
-    if (state->double_charges > 0)
+    if (bank_audit_of(state->funds)->double_charges > 0)
         world_warn(state->world, "flow '%s' charged a buyer twice: see its double_charges",
                    flow_entry(state->buyers.running)->name);
 }
@@ -264,7 +202,7 @@ static void destroy(void *context)
 {
     payment_state *state = context;
     customers_clear(&state->buyers);
-    g_free(state->accounts);
+    bank_free(state->funds);
     g_free(state);
 }
 
