@@ -147,6 +147,15 @@ START_TEST(a_terminal_roams_to_the_network_with_the_service)
 }
 END_TEST
 
+START_TEST(a_stop_beyond_the_run_does_not_dilute_the_goodput_of_advertisements)
+{
+    g_autoptr(simulation) run =
+        simulation_run(site, F "operation=advertise", F "interval=7s", F "stop=1h", NULL);
+    assert_result(run, "flows.f.content_bytes == 68");
+    ck_assert_double_eq_tol(simulation_result(run, "flows.f.goodput_kbps"), 68 * 8 / 119.0 / 1000, 1e-6);
+}
+END_TEST
+
 START_TEST(what_cannot_work_is_refused)
 {
     static const char *const refusals[][2] = {
@@ -171,5 +180,6 @@ void information_flow_test(Suite *suite)
     tcase_add_loop_test(tests, a_wrong_byte_is_no_delivery, 0, 3);
     tcase_add_test(tests, clusters_that_the_profile_does_not_list_earn_warnings);
     tcase_add_test(tests, a_terminal_roams_to_the_network_with_the_service);
+    tcase_add_test(tests, a_stop_beyond_the_run_does_not_dilute_the_goodput_of_advertisements);
     tcase_add_test(tests, what_cannot_work_is_refused);
 }

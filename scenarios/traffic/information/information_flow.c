@@ -358,8 +358,8 @@ static void report(const void *context, json_t *result)
                   {"preferences_accepted", state->preferences},
                   {"push_responses", state->push_responses}};
     series_report(&state->exchanges, result);
-    sim_time taken = state->settings->operation == INFO_ADVERTISE ? entry->stop - entry->start
-                                                                  : state->exchanges.total_time;
+    sim_time active = MIN(entry->stop, world_now(flow_world(state->running))) - entry->start;
+    sim_time taken = state->settings->operation == INFO_ADVERTISE ? active : state->exchanges.total_time;
     json_object_set_new(result, "goodput_kbps",
                         json_real(taken > 0 ? (double)state->bytes * 8000 / (double)taken : 0));
     for (size_t i = 0; i < G_N_ELEMENTS(counts); i++)
