@@ -17,9 +17,10 @@ typedef struct {
 } file_write;
 
 /* As much as one transmission holds. */
-static shared_file piece_of(const zcl_cluster *server, shared_file file, uint32_t start, uint32_t count)
+static shared_file piece_of(const zcl_cluster *server, bool link_key, shared_file file, uint32_t start,
+                            uint32_t count)
 {
-    size_t capacity = partition_longest_frame(zcl_endpoint_of(server), false);
+    size_t capacity = partition_longest_frame(zcl_endpoint_of(server), link_key);
     return shared_file_part(file, start, count, MAX(capacity, TRANSMISSION_HEADERS) - TRANSMISSION_HEADERS);
 }
 
@@ -68,7 +69,7 @@ zcl_status data_sharing_handle_read(zcl_cluster *server, const zcl_message *mess
         return transmit(server, &message->origin, reply, (shared_file){.records = records}, &options);
     }
     uint32_t count = range->has_count ? data_sharing_from_air(records, range->count) : DATA_SHARING_END;
-    shared_file piece = piece_of(server, file, range->start, count);
+    shared_file piece = piece_of(server, message->origin.link_key, file, range->start, count);
     reply.file_size = shared_file_units(file);
     if (range->start + shared_file_units(piece) == reply.file_size)
         reply.options |= DATA_SHARING_END_OF_FILE;
@@ -154,7 +155,7 @@ static zcl_status request_piece(file_write *writing)
 {
     const data_sharing_job *job = &writing->job;
     bool records = job->data.records;
-    writing->piece = piece_of(writing->server, job->data, writing->sent, DATA_SHARING_END);
+    writing->piece = piece_of(writing->server, false, job->data, writing->sent, DATA_SHARING_END);
     uint32_t count = shared_file_units(writing->piece);
     zcl_request request = request_for(writing, on_agreed);
     if (writing->creates)

@@ -25,6 +25,18 @@ START_TEST(a_long_file_goes_in_pieces_despite_loss)
 }
 END_TEST
 
+START_TEST(a_read_under_a_link_key_gets_a_piece_that_fits_its_smaller_blocks)
+{
+    g_autoptr(simulation) run = simulation_run(
+        SHARE("size: 5000"), "traffic.book.start=1h",
+        "nodes.card.clusters.partition.MaximumOutgoingTransferSize=10",
+        "events=[{at: 1s, send: {from: phone, to: card, cluster: data_sharing, command: ReadFileRequest, "
+        "fields: {FileIndex: 1}, link_key: true}}]",
+        NULL);
+    assert_result(run, "nodes.phone.partition.reassembled == 1");
+}
+END_TEST
+
 START_TEST(a_flash_card_is_locked_while_it_is_on)
 {
     g_autoptr(simulation) run = simulation_run(
@@ -130,6 +142,7 @@ void data_sharing_flow_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "operations");
     tcase_add_loop_test(tests, a_long_file_goes_in_pieces_despite_loss, 0, 6);
+    tcase_add_test(tests, a_read_under_a_link_key_gets_a_piece_that_fits_its_smaller_blocks);
     tcase_add_loop_test(tests, a_flash_card_is_locked_while_it_is_on, 0, 3);
     tcase_add_loop_test(tests, a_peer_that_dies_is_the_cause, 0, 6);
     tcase_add_loop_test(tests, a_file_that_partition_refuses_says_so, 0, 3);
