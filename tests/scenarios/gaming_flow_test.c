@@ -80,6 +80,18 @@ START_TEST(a_player_that_restarts_is_out)
 }
 END_TEST
 
+START_TEST(players_that_begin_again_after_a_power_cut_count_once)
+{
+    g_autoptr(simulation) run = simulation_run(
+        TABLE "events: [{at: 10s, power_off: [host, guests]}, {at: 11s, power_on: [host, guests]}]",
+        "traffic.game.moves=[{at: 8s, player: host, press: end}]", NULL);
+    assert_result(run, "flows.game.joins == 6");
+    assert_result(run, "flows.game.players_started == 4");
+    assert_result(run, "flows.game.players_finished == 4");
+    assert_result(run, "flows.game.time_to_play_s < 5");
+}
+END_TEST
+
 START_TEST(players_learn_the_name_from_the_details)
 {
     g_autoptr(simulation) run =
@@ -151,6 +163,7 @@ void gaming_flow_test(Suite *suite)
     tcase_add_test(tests, a_joiner_takes_charge_for_a_host_that_will_not);
     tcase_add_test(tests, a_player_that_dies_in_its_pause_is_dropped);
     tcase_add_test(tests, a_player_that_restarts_is_out);
+    tcase_add_test(tests, players_that_begin_again_after_a_power_cut_count_once);
     tcase_add_loop_test(tests, players_learn_the_name_from_the_details, 0, 2);
     tcase_add_test(tests, several_games_hang_from_one_root);
     tcase_add_test(tests, players_download_the_game_before_they_join);

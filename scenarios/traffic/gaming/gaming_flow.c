@@ -38,7 +38,8 @@ typedef struct {
     zcl_cluster *server; /* NULL without power */
     int64_t status;
     sim_time paused_at, paused_for;
-    bool acting; /* its next action is scheduled */
+    bool has_started, has_finished; /* a power cut can make it play a second game */
+    bool acting;                    /* its next action is scheduled */
     random_stream chance;
 } player;
 
@@ -119,7 +120,8 @@ static void set_status(player *self, int64_t status)
     gaming_state *state = self->owner;
     int64_t raised = status & ~self->status, lowered = self->status & ~status;
     self->status = status;
-    if (raised & GAMING_IN_PLAY) {
+    if (raised & GAMING_IN_PLAY && !self->has_started) {
+        self->has_started = true;
         state->counts[PLAYERS_STARTED]++;
         state->last_began_at = world_now(state->world);
     }
@@ -144,8 +146,10 @@ static void on_event(void *context, zcl_cluster *server, int event, const void *
 {
     (void)server;
     (void)data;
-    if (event >= 0)
-        ((player *)context)->owner->counts[event]++;
+    player *self = context;
+    if (event >= 0 && !(event == GAMING_OVER && self->has_finished))
+        self->owner->counts[event]++;
+    self->has_finished |= event == GAMING_OVER;
 }
 
 static void on_command(void *context, zcl_cluster *server, const zcl_message *message)
