@@ -1,10 +1,10 @@
 /* The start-up attribute set: the configured one, or one that a commissioning tool has installed. */
 #include "stack/bdb/internal.h"
+#include "stack/mac/mac.h"
 #include "stack/security/key_services.h"
 
 enum {
-    RECORD_STARTUP = STORAGE_BDB,
-    ALL_CHANNELS = 0x07fff800
+    RECORD_STARTUP = STORAGE_BDB
 };
 
 static const uint8_t *specified(const uint8_t key[SECURITY_KEY_LENGTH])
@@ -42,7 +42,7 @@ bool bdb_can_restart(const zigbee_stack *stack, const bdb_startup *startup)
 {
     bool coordinator = stack->config->role == ROLE_COORDINATOR;
     bool secured = stack->config->network.security != NETWORK_SECURITY_NONE;
-    if (startup->channel_mask != 0 && (startup->channel_mask & ALL_CHANNELS) == 0)
+    if (startup->channel_mask != 0 && (startup->channel_mask & MAC_ALL_CHANNELS) == 0)
         return false;
     switch (startup->startup_control) {
     case BDB_STARTUP_ON_NETWORK:
@@ -67,7 +67,7 @@ void bdb_restart(zigbee_stack *stack, const bdb_startup *startup)
         bdb_leave(stack, true);
     } else if (bdb_can_restart(stack, startup)) {
         bdb_startup installed = *startup;
-        installed.channel_mask &= ALL_CHANNELS;
+        installed.channel_mask &= MAC_ALL_CHANNELS;
         stack_storage_write(stack, RECORD_STARTUP, &installed, sizeof installed);
         bdb_depart(stack, false, false, BDB_THEN_RESTART);
     }

@@ -7,7 +7,8 @@
 
 enum {
     MAC_FIRST_CHANNEL = 11,
-    MAC_CHANNELS = 16
+    MAC_CHANNELS = 16,
+    MAC_ALL_CHANNELS = ((1 << MAC_CHANNELS) - 1) << MAC_FIRST_CHANNEL /* a mask */
 };
 
 /* The values are the standard's; the first three are also an association response's status. */

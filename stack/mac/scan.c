@@ -2,7 +2,6 @@
 #include "stack/mac/internal.h"
 
 enum {
-    ALL_CHANNELS = 0xFFFF << MAC_FIRST_CHANNEL,
     MAX_SCAN_EXPONENT = 14
 };
 
@@ -59,7 +58,7 @@ static mac_procedure scan_of(uint32_t channels, uint8_t exponent, mac_confirm co
         .leaves_pan = true,
         .confirm = confirm,
         .context = context,
-        .scan = {.channels_left = channels & ALL_CHANNELS, .dwell = superframes * MAC_BASE_SUPERFRAME}};
+        .scan = {.channels_left = channels & MAC_ALL_CHANNELS, .dwell = superframes * MAC_BASE_SUPERFRAME}};
 }
 
 void mac_scan_active(zigbee_stack *stack, uint32_t channels, uint8_t exponent, mac_confirm confirm,

@@ -1,7 +1,6 @@
 #include "stack/nwk/join.h"
 
 enum {
-    ALL_CHANNELS = 0x07fff800,
     /* A channel this much noisier than the quietest is not considered for a new network. */
     ENERGY_TOLERANCE_DB = 6
 };
@@ -189,7 +188,7 @@ static void scan_quiet_channels(void *context, mac_status status)
 void nwk_form(zigbee_stack *stack, const nwk_formation *formation, nwk_confirm confirm, void *context)
 {
     nwk_layer *nwk = stack->nwk;
-    uint32_t channels = formation->channels & ALL_CHANNELS;
+    uint32_t channels = formation->channels & MAC_ALL_CHANNELS;
     bool allowed =
         stack->config->role == ROLE_COORDINATOR && nwk->membership == MEMBERSHIP_NONE && channels != 0;
     if (!nwk_begin_procedure(nwk, PROCEDURE_FORMING, allowed, confirm, context))

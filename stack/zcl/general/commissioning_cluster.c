@@ -1,4 +1,5 @@
 #include "stack/bdb/bdb.h"
+#include "stack/mac/mac.h"
 #include "stack/zcl/codec.h"
 #include "stack/zcl/general/commissioning.h"
 
@@ -15,15 +16,13 @@ enum {
 
 enum {
     UNSPECIFIED = 0xffff,
-    EVERY_CHANNEL = 0x07fff800,
     JITTER_STEP_MS = 80,
     SAVED_SETS = 4,
     SET_SIZE = 68 /* every attribute's value as on the air */
 };
 
-#define CONVENIENT_DELAY                                                               \
-    STACK_SECONDS(1) /* lets the response leave before a restart that is not immediate \
-                      */
+/* Lets the response leave before a restart that is not immediate. */
+#define CONVENIENT_DELAY STACK_SECONDS(1)
 
 typedef struct {
     stack_timer timer;
@@ -50,7 +49,7 @@ static const zcl_attribute attributes[] = {
     {"ShortAddress", COMMISSIONING_SHORT_ADDRESS, ZCL_UINT16, SETTING, .initial.number = UNSPECIFIED},
     {"ExtendedPANId", COMMISSIONING_EXTENDED_PAN_ID, ZCL_EUI64, SETTING},
     {"PANId", COMMISSIONING_PAN_ID, ZCL_UINT16, SETTING, .initial.number = UNSPECIFIED},
-    {"ChannelMask", COMMISSIONING_CHANNEL_MASK, ZCL_MAP32, SETTING, .initial.number = EVERY_CHANNEL},
+    {"ChannelMask", COMMISSIONING_CHANNEL_MASK, ZCL_MAP32, SETTING, .initial.number = MAC_ALL_CHANNELS},
     {"ProtocolVersion", COMMISSIONING_PROTOCOL_VERSION, ZCL_UINT8, SETTING, ONLY(2)},
     {"StackProfile", COMMISSIONING_STACK_PROFILE, ZCL_UINT8, SETTING, ONLY(2)},
     {"StartupControl", COMMISSIONING_STARTUP_CONTROL, ZCL_ENUM8, SETTING,
