@@ -15,6 +15,13 @@ extern const scenario_key network_keys[];     /* network_config */
 extern const scenario_key zcl_keys[];         /* zcl_config */
 extern const scenario_key im_keys[];          /* im_settings */
 
+/* For a table's check: fails with the key's name followed by `cause`. */
+static inline bool refuse_key(const document_node *written, const char *key, const char *cause,
+                              GError **error)
+{
+    return document_fail(error, document_place(written, key), "%s %s", key, cause);
+}
+
 /* By stack_role, and NULL-terminated. */
 extern const char *const node_role_names[];
 
