@@ -8,9 +8,7 @@ enum {
     APS_ZDO_ENDPOINT = 0x00,
     APS_BROADCAST_ENDPOINT = 0xff,
     APS_WILDCARD_PROFILE = 0xffff,
-    APS_BROADCAST_ALL = 0xffff,
-    APS_BROADCAST_AWAKE = 0xfffd,
-    APS_BROADCAST_ROUTERS = 0xfffc
+    APS_BROADCAST_ALL = 0xffff
 };
 
 typedef enum {
@@ -167,6 +165,7 @@ aps_status aps_bind(zigbee_stack *stack, const aps_binding *binding); /* succeed
 aps_status aps_unbind(zigbee_stack *stack, const aps_binding *binding);
 /* The whole table, valid until it next changes. */
 const aps_binding *aps_bindings(const zigbee_stack *stack, size_t *count);
+bool aps_is_bound(const zigbee_stack *stack, uint8_t source_endpoint, uint16_t cluster);
 
 /* ---- Link keys, which persist ---- */
 

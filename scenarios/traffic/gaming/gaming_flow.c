@@ -2,6 +2,7 @@
 #include "scenarios/traffic/gaming/settings.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/zcl/node_clusters.h"
+#include "stack/zcl/octets.h"
 
 #include <gsl/gsl_randist.h>
 
@@ -37,7 +38,8 @@ typedef struct {
     zcl_cluster *server; /* NULL without power */
     int64_t status;
     sim_time paused_at, paused_for;
-    bool acting; /* its next action is scheduled */
+    bool has_started, has_finished; /* a power cut can make it play a second game */
+    bool acting;                    /* its next action is scheduled */
     random_stream chance;
 } player;
 
@@ -118,7 +120,8 @@ static void set_status(player *self, int64_t status)
     gaming_state *state = self->owner;
     int64_t raised = status & ~self->status, lowered = self->status & ~status;
     self->status = status;
-    if (raised & GAMING_IN_PLAY) {
+    if (raised & GAMING_IN_PLAY && !self->has_started) {
+        self->has_started = true;
         state->counts[PLAYERS_STARTED]++;
         state->last_began_at = world_now(state->world);
     }
@@ -143,8 +146,10 @@ static void on_event(void *context, zcl_cluster *server, int event, const void *
 {
     (void)server;
     (void)data;
-    if (event >= 0)
-        ((player *)context)->owner->counts[event]++;
+    player *self = context;
+    if (event >= 0 && !(event == GAMING_OVER && self->has_finished))
+        self->owner->counts[event]++;
+    self->has_finished |= event == GAMING_OVER;
 }
 
 static void on_command(void *context, zcl_cluster *server, const zcl_message *message)
@@ -234,9 +239,8 @@ static void node_started(void *context, world_node *node)
         return;
     self->server = zcl_find_cluster(node->endpoint, GAMING_CLUSTER, ZCL_SERVER);
     zcl_listen(self->server, &listener, self);
-    const char *description = state->settings->description ? state->settings->description : "";
     if (node->index == state->settings->host && gaming_has_details(state->settings))
-        gaming_publish_details(self->server, (zcl_octets){(const uint8_t *)description, strlen(description)});
+        gaming_publish_details(self->server, zcl_octets_of(state->settings->description));
     world_schedule(state->world, MAX(flow_entry(state->running)->start - world_now(state->world), 0), begin,
                    self);
 }

@@ -3,6 +3,7 @@
 #include "scenarios/traffic/iso7816/settings.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/zcl/node_clusters.h"
+#include "stack/zcl/octets.h"
 #include "ta_clusters/iso7816/iso7816.h"
 
 static const result_field results[] = {
@@ -91,7 +92,7 @@ static bool is_intact(const tunnel_state *state, const zcl_message *message, uin
     uint8_t buffer[ISO7816_MAX_APDU];
     zcl_octets sent = make_apdu(state, message->tag, number, response, buffer);
     zcl_octets got = ((const iso7816_transfer *)message->payload)->apdu;
-    return got.length == sent.length && memcmp(got.bytes, sent.bytes, sent.length) == 0;
+    return zcl_octets_equal(got, sent);
 }
 
 /* Whether it is another APDU of the session: a very late retry has brought an earlier one again, or has
@@ -237,8 +238,12 @@ static void enter(card *token, card_phase phase)
     token->phase = phase;
     stop_timer(token->owner, &token->timer);
     zcl_cancel(token->pair->from->stack, token);
-    if (phase == CARD_OUT)
-        series_end(token->pair);
+}
+
+static void take_out(card *token)
+{
+    enter(token, CARD_OUT);
+    series_end(token->pair);
 }
 
 static void tell_reader(card *token, card_phase phase, uint8_t command, zcl_response_handler on_response)
@@ -251,13 +256,13 @@ static void tell_reader(card *token, card_phase phase, uint8_t command, zcl_resp
                            .on_response = on_response,
                            .context = token};
     if (zcl_send(client_of(token), command, NULL, &request) != ZCL_SUCCESS)
-        enter(token, CARD_OUT);
+        take_out(token);
 }
 
 static void on_extracted(void *context, const zcl_message *response)
 {
     (void)response;
-    enter(context, CARD_OUT);
+    take_out(context);
 }
 
 static void extract(void *context)
@@ -296,7 +301,7 @@ static void on_inserted(void *context, const zcl_message *response)
         if (status == ZCL_FAILURE)
             flow_note_loss(state->sessions.running, token->pair->tag, token->pair->to->index,
                            LOSS_READER_BUSY);
-        enter(token, CARD_OUT);
+        take_out(token);
     }
 }
 
@@ -397,12 +402,9 @@ static void node_stopped(void *context, world_node *node)
     tunnel_state *state = context;
     if (node_set_includes(state->settings->series.to, node->index))
         close_session(state);
-    for (size_t i = 0; i < state->sessions.pair_count; i++) {
-        if (state->cards[i].pair->from == node) {
-            state->cards[i].phase = CARD_OUT;
-            stop_timer(state, &state->cards[i].timer);
-        }
-    }
+    for (size_t i = 0; i < state->sessions.pair_count; i++)
+        if (state->cards[i].pair->from == node)
+            enter(&state->cards[i], CARD_OUT);
     series_node_stopped(&state->sessions, node);
 }
 
