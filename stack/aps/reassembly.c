@@ -2,6 +2,8 @@
 #include "stack/aps/internal.h"
 #include "stack/packet.h"
 
+#include <string.h>
+
 enum {
     TOTAL_UNKNOWN = 256 /* only the first block carries the number of blocks */
 };
@@ -39,7 +41,7 @@ void aps_reassemblies_clear(zigbee_stack *stack)
         reassembly_free(stack->aps->reassemblies.head->data);
 }
 
-static void timed_out(void *context)
+static void give_up(void *context)
 {
     reassembly *collecting = context;
     stack_drop(collecting->stack, DROP_APS_REASSEMBLY_TIMEOUT, collecting->tag);
@@ -112,7 +114,7 @@ static void store_block(reassembly *collecting, const aps_incoming *block, unsig
         collecting->total = block->header.block;
     collecting->blocks[slot] = packet_new(stack, STACK_NO_TAG, block->payload, block->length);
     collecting->received |= (uint8_t)(1U << slot);
-    stack_timer_start(stack, &collecting->timer, aps_retry_span(stack), timed_out, collecting);
+    stack_timer_start(stack, &collecting->timer, aps_retry_span(stack), give_up, collecting);
 }
 
 static void collect(reassembly *collecting, const aps_incoming *block, unsigned slot)
@@ -142,6 +144,18 @@ static void acknowledge_again(zigbee_stack *stack, const aps_incoming *block, un
                     APS_WINDOW_COMPLETE);
 }
 
+/* A sender that has restarted may use the counter of a message that it never finished. */
+static bool is_of_another_message(const reassembly *collecting, const aps_incoming *block, unsigned index)
+{
+    const GByteArray *earlier = collecting->message;
+    if (index < collecting->window)
+        return index == 0 && block->length > 0 &&
+               (block->length > earlier->len || memcmp(earlier->data, block->payload, block->length) != 0);
+    const packet *held =
+        index - collecting->window < APS_MAX_WINDOW ? collecting->blocks[index - collecting->window] : NULL;
+    return held && (held->length != block->length || memcmp(held->bytes, block->payload, block->length) != 0);
+}
+
 static bool reject_repeat(zigbee_stack *stack, const reassembly *collecting, const aps_incoming *block,
                           unsigned index)
 {
@@ -159,6 +173,8 @@ void aps_block_received(zigbee_stack *stack, const aps_incoming *block)
     bool first = block->header.fragmentation == APS_FIRST_BLOCK;
     unsigned index = first ? 0 : block->header.block;
     reassembly *collecting = find_reassembly(stack, block);
+    if (collecting && is_of_another_message(collecting, block, index))
+        give_up(g_steal_pointer(&collecting));
     unsigned window = collecting ? collecting->window : 0;
     if (block->header.block == 0 || (collecting && index >= collecting->total))
         stack_drop(stack, DROP_APS_MALFORMED, tag);

@@ -43,12 +43,14 @@ static bool decrypt(zigbee_stack *stack, aps_incoming *frame, security_header *a
     return true;
 }
 
-/* Acknowledges a unicast, a repeat too, and says whether it is new. The NWK layer filters broadcasts. */
+/* Acknowledges a unicast, a repeat too, and says whether it is new. The NWK layer filters broadcasts, except
+ * at a sleepy device, which may get one from two parents in turn (Zigbee 3.6.5). */
 static bool admit(zigbee_stack *stack, const aps_incoming *frame)
 {
-    if (nwk_is_broadcast(frame->carrier->destination))
+    bool broadcast = nwk_is_broadcast(frame->carrier->destination);
+    if (broadcast && stack->config->role != ROLE_SLEEPY_END_DEVICE)
         return true;
-    if (frame->header.ack_request)
+    if (frame->header.ack_request && !broadcast)
         aps_acknowledge(stack, frame, 0, 0);
     if (aps_reject_duplicate(stack, frame))
         return false;
