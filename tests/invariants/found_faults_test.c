@@ -41,6 +41,68 @@ START_TEST(a_new_message_that_is_taken_for_a_repeat_is_lost_to_that)
 }
 END_TEST
 
+START_TEST(blocks_from_before_and_after_a_restart_are_not_joined)
+{
+    g_autoptr(simulation) run =
+        simulation_start(PAIR "traffic: {f: {type: datagram, from: far, to: hub, size: 200, interval: 2s,\n"
+                              "              count: 2, start: 1s, aps_ack: true}}\n"
+                              "events: [{at: 1.03s, power_off: far}, {at: 2s, power_on: far}]",
+                         NULL);
+    simulation_advance_by(run, SIM_MS(900));
+    uint8_t first_counter = simulation_stack(run, "far")->aps->counter;
+    simulation_advance_by(run, SIM_MS(2000));
+    ck_assert_uint_eq(simulation_stack(run, "hub")->aps->reassemblies.length, 1);
+    simulation_stack(run, "far")->aps->counter = first_counter;
+    simulation_finish(run);
+    assert_result(run, "flows.f.lost.damaged == 0");
+    assert_result(run, "flows.f.delivered == 1");
+}
+END_TEST
+
+START_TEST(a_sleepy_device_takes_a_broadcast_once)
+{
+    g_autoptr(simulation) run = simulation_start(
+        "duration: 9s\nnodes: {hub: {role: coordinator}, tag: {role: sleepy_end_device, position: [9, 0]}}",
+        NULL);
+    const uint8_t frame[] = {0x08, 0xff, 0x00, 0x00, 0x07, 0x01, 0x01, 0x55, 0x10, 0x01, 0x00, 0x00, 0x00};
+    for (int copy = 0; copy < 2; copy++)
+        nwk_indicate_data(
+            simulation_stack(run, "tag"),
+            &(nwk_data_indication){
+                .destination = NWK_BROADCAST_ALL, .payload = frame, .length = sizeof frame, .secured = true});
+    assert_result(run, "nodes.tag.aps.delivered == 1");
+    assert_result(run, "nodes.tag.aps.duplicates == 1");
+}
+END_TEST
+
+START_TEST(a_good_forgotten_in_a_factory_reset_makes_no_later_charge_double)
+{
+    g_autoptr(simulation) run =
+        simulation_run(PAIR "traffic: {f: {type: payment, from: far, to: hub, interval: 20s, count: 4,\n"
+                            "              transfer_by: buyer, bank_time: 4s}}\n"
+                            "events: [{at: 22s, factory_reset: far}, {at: 28s, steer: hub},\n"
+                            "         {at: 28s, steer: far}]",
+                       NULL);
+    assert_result(run, "flows.f.charges == 4");
+    assert_result(run, "flows.f.paid_not_delivered == 1");
+    assert_result(run, "flows.f.double_charges == 0");
+}
+END_TEST
+
+START_TEST(an_insertion_that_outlives_its_card_keeps_the_cause)
+{
+    g_autoptr(simulation) run = simulation_run(
+        "duration: 90s\nnwk: {poll_interval: 5s}\n"
+        "nodes: {hub: {role: coordinator}, reader: {role: sleepy_end_device, position: [9, 0]},\n"
+        "        card: {position: [0, 9]}}\n"
+        "traffic: {f: {type: iso7816, from: card, to: reader, start: 10s}}\n"
+        "events: [{at: 10.2s, power_off: card}, {at: 10.2s, power_on: card}]",
+        NULL);
+    assert_result(run, "nodes.reader.aps.delivered >= 1");
+    assert_result(run, "flows.f.lost.powered_off == 1");
+}
+END_TEST
+
 START_TEST(a_file_is_put_right_for_a_modification_that_began_during_a_power_cut)
 {
     g_autoptr(simulation) run =
@@ -178,6 +240,10 @@ void found_faults_test(Suite *suite)
     tcase_add_test(tests, an_order_to_locate_supersedes_the_round_under_way);
     tcase_add_test(tests, a_message_for_the_heir_of_an_address_is_lost_to_a_stale_address);
     tcase_add_test(tests, a_reader_that_starts_afresh_does_not_call_the_cards_answer_damaged);
+    tcase_add_test(tests, blocks_from_before_and_after_a_restart_are_not_joined);
+    tcase_add_test(tests, a_sleepy_device_takes_a_broadcast_once);
+    tcase_add_test(tests, a_good_forgotten_in_a_factory_reset_makes_no_later_charge_double);
+    tcase_add_test(tests, an_insertion_that_outlives_its_card_keeps_the_cause);
     tcase_add_loop_test(tests, a_sender_of_large_frames_survives_a_factory_reset, 0, 2);
     tcase_add_test(tests, a_report_to_a_restarted_subscriber_is_lost_for_want_of_a_subscription);
     tcase_add_test(tests, a_billing_session_whose_answers_are_lost_is_unanswered);

@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     world *running;
     GString *faults;
-    /* By node: its duplicate table has been full, or it loses power. */
+    /* By node: its duplicate table has been full, or it loses power or has left. */
     bool *forgot;
     GHashTable *messages;     /* from a tag to its watched_message */
     sim_record last_delivery; /* by any node's APS layer */
@@ -98,6 +98,8 @@ static void observe(void *context, const sim_record *record)
     check_duplicates(watching);
     if (record->source == SIM_SOURCE_FLOW && record->kind == RECORD_OFFERED)
         note_offer(watching, record);
+    if (record->source == SIM_SOURCE_STACK && record->kind == OBSERVED_BDB_LEFT)
+        watching->forgot[record->node] = true;
     if (record->source != SIM_SOURCE_STACK || record->kind != OBSERVED_APS_DELIVERED)
         return;
     const zigbee_stack *stack = world_node_at(watching->running, record->node)->stack;

@@ -94,6 +94,11 @@ void bank_note_purchase(bank *funds, size_t account)
     }
 }
 
+void bank_write_off(bank *funds, size_t account)
+{
+    funds->accounts[account].goods_owed = 0;
+}
+
 void bank_node_stopped(bank *funds, const world_node *node)
 {
     for (size_t i = 0; i < funds->terms.accounts; i++)

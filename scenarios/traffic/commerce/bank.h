@@ -27,6 +27,8 @@ void bank_transfer(bank *funds, size_t account, zcl_cluster *asker, const paymen
 bool bank_owes_answer(const bank *funds, size_t account);
 /* The account's buyer has got its good. */
 void bank_note_purchase(bank *funds, size_t account);
+/* The buyer has forgotten its purchase, so it stays undelivered and a later charge is for another. */
+void bank_write_off(bank *funds, size_t account);
 /* Forgets the answers that a node is losing the power to hear. */
 void bank_node_stopped(bank *funds, const world_node *node);
 

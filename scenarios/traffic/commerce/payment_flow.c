@@ -103,6 +103,8 @@ static void at_buyer(void *context, zcl_cluster *client, int event, const void *
     payment_state *state = buyer->owner->context;
     const payment_transfer_request *request = data;
     const payment_result *result = data;
+    if (event == ZCL_EVENT_RESET)
+        bank_write_off(state->funds, buyer->index);
     if (buyer->visit->tag == STACK_NO_TAG)
         return;
     if (event == PAYMENT_TRANSFER_WANTED && request->tag == buyer->visit->tag)

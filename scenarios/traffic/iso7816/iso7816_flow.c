@@ -218,7 +218,8 @@ static void at_reader(void *context, zcl_cluster *server, const zcl_message *mes
     } else if (pair && command == ISO7816_INSERT) {
         state->reader.session = message->tag;
         state->reader.responses = 0;
-        flow_forget_causes(state->sessions.running, message->tag);
+        if (message->tag == pair->tag) /* or the card has gone already */
+            flow_forget_causes(state->sessions.running, message->tag);
         state->reader.card = message->origin.from.address;
         start_timer(state, &state->reader.timer, 0, send_command, state); /* after the Default Response */
     } else if (pair && message->tag == state->reader.session) {
