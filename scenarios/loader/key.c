@@ -48,6 +48,18 @@ bool key_section_has_defaults(const scenario_key *section)
     return true;
 }
 
+/* Parsed once, since every node with a section of its own asks again. */
+static const document_node *default_of(scenario *owner, const scenario_key *key, GError **error)
+{
+    scenario_loading *loading = owner->loading;
+    const document_node *value = g_hash_table_lookup(loading->defaults, key->fallback);
+    if (!value) {
+        value = yaml_read_value(loading->memory, key->fallback, "a built-in default", error);
+        g_hash_table_insert(loading->defaults, arena_strdup(loading->memory, key->fallback), (void *)value);
+    }
+    return value;
+}
+
 static bool read_absent(scenario *owner, const scenario_key *key, const document_node *map, void *target,
                         GError **error)
 {
@@ -56,7 +68,7 @@ static bool read_absent(scenario *owner, const scenario_key *key, const document
         return document_fail(error, map, "the key '%s' is missing%s%s", key->name, key->help ? ": " : "",
                              key->help ? key->help : "");
     if (key->fallback) {
-        const document_node *value = yaml_read_value(memory, key->fallback, "a built-in default", error);
+        const document_node *value = default_of(owner, key, error);
         return value && key_read(owner, key, value, target, error);
     }
     if (key_section_has_defaults(key))

@@ -24,7 +24,9 @@ typedef struct scenario_loading {
     GHashTable *entries_by_name;
     uint32_t *node_indices; /* 0, 1, 2...: every group's node_set points into it */
     size_t node_mentions;
+    struct known_preset *presets;
     GHashTable *warned;
+    GHashTable *defaults;    /* from their text to their parsed value */
     GHashTable *substitutes; /* from a value to what stands for it in the resolved file */
     GPtrArray *input_files;
     GArray *idle_removals;

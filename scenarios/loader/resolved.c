@@ -60,10 +60,12 @@ static const document_node *complete_list(const resolver *context, const scenari
 static bool would_load(const resolver *context, const scenario_key *key, const document_node *section)
 {
     g_autoptr(GHashTable) substitutes = g_hash_table_new(NULL, NULL);
+    g_autoptr(GHashTable) defaults = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GPtrArray) input_files = g_ptr_array_new();
     scenario trial = *context->plan;
     scenario_loading loading = *trial.loading;
     loading.memory = context->memory;
+    loading.defaults = defaults;
     loading.substitutes = substitutes;
     loading.input_files = input_files;
     trial.loading = &loading;

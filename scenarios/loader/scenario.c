@@ -91,6 +91,7 @@ static scenario *scenario_new(scenario_source *source, const tasim_extension *ex
     loading->folder = source->folder;
     loading->entries_by_name = own_table(memory, names_hash, names_equal);
     loading->warned = own_table(memory, g_str_hash, g_str_equal);
+    loading->defaults = own_table(memory, g_str_hash, g_str_equal);
     loading->substitutes = own_table(memory, NULL, NULL);
     loading->input_files = arena_own(memory, g_ptr_array_new(), (GDestroyNotify)g_ptr_array_unref);
     return plan;

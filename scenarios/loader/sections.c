@@ -61,19 +61,16 @@ static void restore_global_keys(const scenario_key *table, const char *shared, c
     }
 }
 
-bool sections_read(scenario *plan, const document_node *node, node_settings *settings, GError **error)
+/* `node` is NULL for the top of the file. With `reads_all`, so are the sections that it leaves out. */
+static bool read_over_preset(scenario *plan, const document_node *preset, const document_node *node,
+                             bool reads_all, node_settings *settings, GError **error)
 {
     arena *memory = plan->loading->memory;
-    bool reads_all = !node || document_find(node, "preset");
-    const node_settings shared = *settings;
-    const document_node *preset = NULL;
     for (const scenario_key *section = section_keys; section->name; section++) {
         const document_node *own = document_find(node, section->name);
         if (!own && !reads_all)
             continue;
-        if (!preset)
-            preset = sections_of_preset(memory, plan->written, node, error);
-        if (!preset || !refuse_global_keys(section, own, error))
+        if (!refuse_global_keys(section, own, error))
             return false;
         const document_node *inherited = document_merge(memory, document_find(preset, section->name),
                                                         document_find(plan->written, section->name));
@@ -81,7 +78,49 @@ bool sections_read(scenario *plan, const document_node *node, node_settings *set
                        (char *)settings + section->offset, error))
             return false;
     }
-    if (node && reads_all)
+    return true;
+}
+
+/* Thousands of nodes may name a preset, so each is read once. */
+typedef struct known_preset {
+    struct known_preset *next;
+    const char *name; /* NULL for the file's own */
+    const document_node *sections;
+    bool is_sound; /* it agrees with the top of the file without a node's help */
+    node_settings settings;
+} known_preset;
+
+static const known_preset *find_preset(scenario *plan, const document_node *node, const node_settings *shared,
+                                       GError **error)
+{
+    const document_node *name = document_find(node, "preset");
+    for (const known_preset *known = plan->loading->presets; known; known = known->next)
+        if (name ? known->name && name->text && names_match(known->name, name->text) : !known->name)
+            return known;
+    const document_node *sections = sections_of_preset(plan->loading->memory, plan->written, node, error);
+    if (!sections)
+        return NULL;
+    known_preset *added = scenario_alloc(plan, sizeof *added);
+    *added = (known_preset){plan->loading->presets, name ? name->text : NULL, sections, .settings = *shared};
+    added->is_sound = name && read_over_preset(plan, sections, NULL, true, &added->settings, NULL);
+    return plan->loading->presets = added;
+}
+
+bool sections_read(scenario *plan, const document_node *node, node_settings *settings, GError **error)
+{
+    const node_settings shared = *settings;
+    const known_preset *preset = find_preset(plan, node, &shared, error);
+    if (!preset)
+        return false;
+    if (preset->is_sound)
+        *settings = preset->settings;
+    bool reads_all = !node || (preset->name && !preset->is_sound);
+    if (!read_over_preset(plan, preset->sections, node, reads_all, settings, NULL)) {
+        /* Again, for a message that names this node's mention of the preset and not the first. */
+        const document_node *own = sections_of_preset(plan->loading->memory, plan->written, node, NULL);
+        return read_over_preset(plan, own, node, reads_all, settings, error);
+    }
+    if (preset->name)
         restore_global_keys(section_keys, (const char *)&shared, (char *)settings);
     settings->stack.channel = settings->radio.channel;
     return true;

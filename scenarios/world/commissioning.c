@@ -393,9 +393,8 @@ static void warn_of_left_out(const planner *planning)
 }
 
 /* Returns how many nodes take part. */
-static uint32_t enlist(planner *planning)
+static void enlist(planner *planning)
 {
-    uint32_t count = 0;
     for (uint32_t i = 0; i < planning->plan->node_count; i++) {
         const stack_config *config = &planning->plan->nodes[i].settings->stack;
         planning->members[i] = (member){.config = config,
@@ -404,14 +403,22 @@ static uint32_t enlist(planner *planning)
                                         .first_link = NO_LINK,
                                         .pan_id = config->network.pan_id,
                                         .takes_part = config->network.start == NETWORK_START_COMMISSIONED};
-        count += planning->members[i].takes_part;
         if (planning->members[i].takes_part && config->role == ROLE_COORDINATOR)
             g_array_append_val(planning->coordinators, i);
     }
-    return count;
 }
 
-bool commissioning_install(world *running, GError **error)
+bool commissioning_check(const scenario *plan, GError **error)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < plan->node_count; i++)
+        count += plan->nodes[i].settings->stack.network.start == NETWORK_START_COMMISSIONED;
+    return count <= MOST_NODES ||
+           document_fail(error, document_place(plan->written, "nodes"),
+                         "%u nodes are too many to commission: the limit is %d", count, MOST_NODES);
+}
+
+void commissioning_install(world *running)
 {
     const scenario *plan = world_scenario(running);
     g_autofree member *members = g_new(member, plan->node_count);
@@ -424,10 +431,7 @@ bool commissioning_install(world *running, GError **error)
                         .links = links,
                         .rows = rows,
                         .coordinators = coordinators};
-    uint32_t count = enlist(&planning);
-    if (count > MOST_NODES)
-        return document_fail(error, document_place(plan->written, "nodes"),
-                             "%u nodes are too many to commission: the limit is %d", count, MOST_NODES);
+    enlist(&planning);
     survey(&planning);
     found_networks(&planning);
     place_routers(&planning);
@@ -435,5 +439,4 @@ bool commissioning_install(world *running, GError **error)
     introduce_siblings(&planning);
     install(&planning);
     warn_of_left_out(&planning);
-    return true;
 }

@@ -127,6 +127,8 @@ static void clear_file(void *entry)
 
 world *world_create(const scenario *plan, GError **error)
 {
+    if (!commissioning_check(plan, error))
+        return NULL;
     world *running = g_new0(world, 1);
     running->plan = plan;
     running->events = scheduler_new();
@@ -146,10 +148,7 @@ world *world_create(const scenario *plan, GError **error)
     /* Nodes that are switched on later are commissioned with the rest, as they would be on a bench. */
     for (uint32_t i = 0; i < plan->node_count; i++)
         create_stack(&running->hosts[i]);
-    if (!commissioning_install(running, error)) {
-        world_destroy(running);
-        return NULL;
-    }
+    commissioning_install(running);
     for (uint32_t i = 0; i < plan->node_count; i++) {
         if (plan->nodes[i].power_on_at == 0) {
             start_stack(&running->hosts[i]);

@@ -121,6 +121,20 @@ START_TEST(a_node_beats_the_file_which_beats_the_preset)
 }
 END_TEST
 
+START_TEST(nodes_that_share_a_preset_keep_their_own_keys_apart)
+{
+    g_autoptr(scenario) plan =
+        loading_succeeds(HEAD "nodes:\n"
+                              "  a: {preset: z_stack, nwk: {broadcast_table_size: 4}}\n"
+                              "  b: {preset: Z-Stack}\n"
+                              "  c: {preset: emberznet, nwk: {routing_table_size: 7}}\n",
+                         NULL);
+    ck_assert_uint_eq(plan->nodes[0].settings->stack.nwk.broadcast_table_size, 4);
+    ck_assert_uint_eq(plan->nodes[1].settings->stack.nwk.broadcast_table_size, 9);
+    ck_assert_uint_eq(plan->nodes[2].settings->stack.nwk.broadcast_table_size, 15);
+}
+END_TEST
+
 START_TEST(a_nodes_preset_leaves_what_all_nodes_share)
 {
     g_autoptr(scenario) plan = loading_succeeds(PLAIN, SETTINGS("nodes.fans.preset=emberznet"));
@@ -315,6 +329,7 @@ void loader_test(Suite *suite)
     tcase_add_test(cases, names_differ_only_where_it_matters);
     tcase_add_test(cases, a_pan_without_a_coordinator_takes_its_first_free_node);
     tcase_add_test(cases, a_node_beats_the_file_which_beats_the_preset);
+    tcase_add_test(cases, nodes_that_share_a_preset_keep_their_own_keys_apart);
     tcase_add_test(cases, a_nodes_preset_leaves_what_all_nodes_share);
     tcase_add_test(cases, settings_reach_any_value);
     tcase_add_loop_test(cases, a_bad_setting_is_named, 0, G_N_ELEMENTS(bad_settings));
