@@ -1,6 +1,7 @@
 #include "radio_model/delivery.h"
 
 #include "radio_model/audience.h"
+#include "radio_model/prefetch.h"
 #include "radio_model/reception.h"
 
 #include <string.h>
@@ -179,9 +180,8 @@ static void judge_eavesdroppers(radio_medium *medium, const transmission *sent)
 static void tell_receivers(radio_medium *medium, const radio_frame *frame)
 {
     const medium_callbacks callbacks = medium->callbacks;
-    if (callbacks.approaching && frame->destination.mode == RADIO_TO_BROADCAST)
-        for (size_t i = 0; i < medium->received.count; i++)
-            callbacks.approaching(callbacks.context, medium->received.items[i].radio, frame);
+    if (callbacks.approaching)
+        prefetch_received(medium, frame);
     for (size_t i = 0; i < medium->overheard.count; i++) {
         const outcome *result = &medium->overheard.items[i];
         callbacks.overheard(callbacks.context, result->radio, frame,

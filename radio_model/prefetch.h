@@ -8,5 +8,7 @@
 void prefetch_receiver_list(const radio_medium *medium, const transmission *sent);
 /* Also tells `approaching` of an addressee. */
 void prefetch_receivers(const radio_medium *medium, const transmission *sent);
+/* Once a broadcast has been judged, tells `approaching` of its receivers. */
+void prefetch_received(const radio_medium *medium, const radio_frame *frame);
 
 #endif
