@@ -26,6 +26,7 @@ void game_destroy(zcl_cluster *server)
 void game_reset(zcl_cluster *server)
 {
     game *match = zcl_state(server);
+    match->phase = GAME_IDLE; /* the game is forgotten, not over */
     game_enter(match, GAME_IDLE);
     for (guint i = 0; i < match->peers->len; i++)
         exchange_cancel(&((game_peer *)match->peers->pdata[i])->asking);

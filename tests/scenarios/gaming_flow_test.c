@@ -92,6 +92,55 @@ START_TEST(players_that_begin_again_after_a_power_cut_count_once)
 }
 END_TEST
 
+START_TEST(a_reset_is_like_a_power_cut)
+{
+    g_autoptr(simulation) run =
+        simulation_run(TABLE "events: [{at: 9s, steer: host}, {at: 10s, factory_reset: 'guests[1]'}, {at: "
+                             "11s, steer: 'guests[1]'}]",
+                       "traffic.game.moves=null", NULL);
+    assert_result(run, "flows.game.players_finished == 3");
+    /* Three players go on sending to its old address for 50 s, once a second. */
+    assert_result(run, "flows.game.lost > 100");
+}
+END_TEST
+
+START_TEST(a_player_that_is_reset_in_the_lobby_looks_for_the_game_again)
+{
+    g_autoptr(simulation) run = simulation_run(
+        TABLE
+        "events: [{at: 0s, steer: host}, {at: 2s, factory_reset: 'guests[1]'}, {at: 3s, steer: 'guests[1]'}]",
+        "traffic.game.download=5s", NULL);
+    assert_result(run, "flows.game.players_started == 4");
+}
+END_TEST
+
+/* The other flow's host is absent, and its player takes the only place while this flow's is downloading. */
+START_TEST(actions_count_for_players_of_another_flow_at_the_same_table)
+{
+    g_autoptr(simulation) run = simulation_run(
+        TABLE, "traffic.game.moves=null", "traffic.game.players=guests[0]",
+        "nodes.host.clusters.gaming.GameID=5", "nodes.guests[1].clusters.gaming.GameID=5",
+        "nodes.guests[1].power_on=70s",
+        "traffic.other={type: gaming, host: 'guests[1]', players: 'guests[2]', stop: 60s, action_interval: "
+        "1s}",
+        "traffic.game.download=2s", NULL);
+    assert_result(run, "flows.other.players_started == 1");
+    assert_result(run, "flows.other.offered > 40");
+    assert_result(run, "flows.other.delivery_ratio > 0.97");
+    assert_result(run, "flows.game.offered > 40");
+    assert_result(run, "flows.game.delivery_ratio > 0.97");
+}
+END_TEST
+
+START_TEST(a_player_that_is_refused_the_download_twice_counts_once)
+{
+    g_autoptr(simulation) run =
+        simulation_run(TABLE "events: [{at: 10s, power_off: guests}, {at: 11s, power_on: guests}]",
+                       "traffic.game.download=6s", "nodes.host.clusters.gaming.Downloadable=false", NULL);
+    assert_result(run, "flows.game.downloads_refused == 3");
+}
+END_TEST
+
 START_TEST(players_learn_the_name_from_the_details)
 {
     g_autoptr(simulation) run =
@@ -164,6 +213,10 @@ void gaming_flow_test(Suite *suite)
     tcase_add_test(tests, a_player_that_dies_in_its_pause_is_dropped);
     tcase_add_test(tests, a_player_that_restarts_is_out);
     tcase_add_test(tests, players_that_begin_again_after_a_power_cut_count_once);
+    tcase_add_test(tests, a_reset_is_like_a_power_cut);
+    tcase_add_test(tests, a_player_that_is_reset_in_the_lobby_looks_for_the_game_again);
+    tcase_add_test(tests, actions_count_for_players_of_another_flow_at_the_same_table);
+    tcase_add_test(tests, a_player_that_is_refused_the_download_twice_counts_once);
     tcase_add_loop_test(tests, players_learn_the_name_from_the_details, 0, 2);
     tcase_add_test(tests, several_games_hang_from_one_root);
     tcase_add_test(tests, players_download_the_game_before_they_join);

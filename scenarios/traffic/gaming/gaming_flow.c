@@ -1,5 +1,6 @@
 /* One game: players find its host, press Start, send actions at random, and make the scripted moves. */
-#include "scenarios/traffic/gaming/settings.h"
+#include "scenarios/loader/node_set.h"
+#include "scenarios/traffic/gaming/company.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "stack/zcl/octets.h"
@@ -38,9 +39,10 @@ typedef struct {
     zcl_cluster *server; /* NULL without power */
     int64_t status;
     sim_time paused_at, paused_for;
-    bool has_started, has_finished; /* a power cut can make it play a second game */
-    bool acting;                    /* its next action is scheduled */
+    bool has_started, has_finished, was_refused; /* a power cut can make it play a second game */
+    bool acting;                                 /* its next action is scheduled */
     random_stream chance;
+    game_company company;
 } player;
 
 typedef struct {
@@ -54,6 +56,7 @@ struct gaming_state {
     world *world;
     player *players; /* the host first */
     size_t count;
+    GArray *candidates;
     scheduled_move *moves;
     json_int_t counts[COUNTS];
     sim_time last_began_at;
@@ -68,16 +71,9 @@ static bool is_open(const gaming_state *state)
 static void send_action(player *self)
 {
     const gaming_state *state = self->owner;
-    uint16_t addresses[GAMING_MAX_PLAYERS], address;
-    uint32_t receivers[GAMING_MAX_PLAYERS];
-    size_t count = 0;
-    for (size_t left = gaming_other_players(self->server, addresses); left > 0; left--)
-        for (size_t i = 0; i < state->count && count < GAMING_MAX_PLAYERS; i++)
-            if (world_node_address(state->players[i].node, &address) && address == addresses[left - 1])
-                receivers[count++] = state->players[i].node->index;
     uint32_t action = UINT32_C(1) << random_below(&self->chance, GAMING_ACTION_BITS);
-    stack_tag tag =
-        flow_offer(state->running, self->node->index, (node_set){receivers, count}, sizeof action, action);
+    stack_tag tag = flow_offer(state->running, self->node->index,
+                               (node_set){self->company.nodes, self->company.count}, sizeof action, action);
     gaming_act(self->server, action, tag);
     flow_release(state->running, tag);
 }
@@ -138,28 +134,20 @@ static void on_change(void *context, zcl_cluster *server, const zcl_attribute *a
     player *self = context;
     if (attribute->id == GAMING_STATUS)
         set_status(self, zcl_get_number(server, GAMING_STATUS));
+    else if (attribute->id == GAMING_LIST_OF_CURRENT_PLAYERS)
+        company_update(&self->company, self->node, self->owner->candidates);
     else if (attribute->id == GAMING_CURRENT_NB_OF_PLAYERS)
         world_schedule(self->owner->world, 0, consider_start, self);
 }
 
-static void on_event(void *context, zcl_cluster *server, int event, const void *data)
-{
-    (void)server;
-    (void)data;
-    player *self = context;
-    if (event >= 0 && !(event == GAMING_OVER && self->has_finished))
-        self->owner->counts[event]++;
-    self->has_finished |= event == GAMING_OVER;
-}
-
 static void on_command(void *context, zcl_cluster *server, const zcl_message *message)
 {
-    (void)server;
-    const player *self = context;
+    const gaming_state *state = context;
     uint64_t sent;
-    if (flow_owns(self->owner->running, message->tag, &sent) &&
+    if (flow_owns(state->running, message->tag, &sent) &&
         ((const gaming_action *)message->payload)->actions == sent)
-        flow_deliver(self->owner->running, message->tag, self->node->index);
+        flow_deliver(state->running, message->tag,
+                     world_node_by_ieee(state->world, zcl_stack(server)->ieee_address)->index);
 }
 
 static void begin(void *context)
@@ -173,6 +161,37 @@ static void begin(void *context)
     options.searching = settings->discovery == BY_SEARCH;
     options.browsing = settings->discovery == BY_INFORMATION;
     (self->node->index == settings->host ? gaming_host : gaming_seek)(self->server, &options);
+}
+
+/* After getting power, or a factory reset. */
+static void start_afresh(void *context)
+{
+    player *self = context;
+    const gaming_state *state = self->owner;
+    if (!self->server)
+        return;
+    if (self->node->index == state->settings->host && gaming_has_details(state->settings))
+        gaming_publish_details(self->server, zcl_octets_of(state->settings->description));
+    self->company.count = 0;
+    set_status(self, 0);
+    world_schedule(state->world, MAX(flow_entry(state->running)->start - world_now(state->world), 0), begin,
+                   self);
+}
+
+static void on_event(void *context, zcl_cluster *server, int event, const void *data)
+{
+    (void)server;
+    (void)data;
+    player *self = context;
+    bool *once = event == GAMING_OVER               ? &self->has_finished
+                 : event == GAMING_DOWNLOAD_REFUSED ? &self->was_refused
+                                                    : NULL;
+    if (event == ZCL_EVENT_RESET) /* its Information server may be yet to forget the details */
+        world_schedule(self->owner->world, 0, start_afresh, self);
+    if (event >= 0 && !(once && *once))
+        self->owner->counts[event]++;
+    if (once)
+        *once = true;
 }
 
 /* The master ends the game. Those who are not in it, or have lost their master, just leave. */
@@ -212,6 +231,7 @@ static void *create(flow *running)
                             flow_world(running),
                             g_new(player, settings->players.count + 1),
                             settings->players.count + 1,
+                            .candidates = company_candidates(world_scenario(flow_world(running)), settings),
                             .moves = g_new(scheduled_move, settings->moves.count)};
     for (size_t i = 0; i < state->count; i++) {
         player *self = &state->players[i];
@@ -232,17 +252,18 @@ static void *create(flow *running)
 
 static void node_started(void *context, world_node *node)
 {
-    static const zcl_listener listener = {.received = on_command, .changed = on_change, .event = on_event};
-    const gaming_state *state = context;
+    static const zcl_listener listener = {.changed = on_change, .event = on_event},
+                              actions = {.received = on_command};
+    gaming_state *state = context;
+    if (node_set_includes((node_set){(const void *)state->candidates->data, state->candidates->len},
+                          node->index))
+        zcl_listen(zcl_find_cluster(node->endpoint, GAMING_CLUSTER, ZCL_SERVER), &actions, state);
     player *self = player_at(state, node->index);
     if (!self)
         return;
     self->server = zcl_find_cluster(node->endpoint, GAMING_CLUSTER, ZCL_SERVER);
     zcl_listen(self->server, &listener, self);
-    if (node->index == state->settings->host && gaming_has_details(state->settings))
-        gaming_publish_details(self->server, zcl_octets_of(state->settings->description));
-    world_schedule(state->world, MAX(flow_entry(state->running)->start - world_now(state->world), 0), begin,
-                   self);
+    start_afresh(self);
 }
 
 static void node_stopped(void *context, world_node *node)
@@ -272,6 +293,7 @@ static void destroy(void *context)
     gaming_state *state = context;
     g_free(state->players);
     g_free(state->moves);
+    g_array_unref(state->candidates);
     g_free(state);
 }
 
