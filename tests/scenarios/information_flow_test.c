@@ -17,6 +17,7 @@ static const char site[] =
 
 #define F "traffic.f."
 #define BILLING "traffic.b={type: billing, from: phone, to: hall, platform: office, start: 30s}"
+#define ANNEX "nodes.annex={device: information_node, role: router, position: [40, 0]}"
 #define UPDATE \
     "traffic.u={type: information, operation: update, from: office, to: hall, contents: {id: 2, size: 300}}"
 
@@ -129,6 +130,60 @@ START_TEST(clusters_that_the_profile_does_not_list_earn_warnings)
 }
 END_TEST
 
+START_TEST(a_server_that_is_not_asked_costs_no_request)
+{
+    static const char *const choices[][2] = {{F "server=nearest", "flows.f.delivered == 1"},
+                                             {F "server=discovered", "flows.f.delivered == 1"},
+                                             {F "server=advertised", "flows.f.lost.no_server_found == 1"}};
+    g_autoptr(simulation) run = simulation_run(site, ANNEX, "nodes.annex.power_on=100s",
+                                               F "from=[annex, hall]", choices[_i][0], NULL);
+    assert_result(run, choices[_i][1]);
+}
+END_TEST
+
+START_TEST(a_terminal_asks_again_once_it_is_back_from_a_server_on_another_network)
+{
+    g_autoptr(simulation) run = simulation_start(
+        site, ANNEX, "nodes.annex.role=coordinator", "nodes.annex.network.pan_id=7", F "from=[hall, annex]",
+        F "count=4", F "interval=25s",
+        "events=[{at: 20s, move: {node: phone, to: [35, 0]}}, {at: 60s, move: {node: phone, to: [15, 0]}}]",
+        NULL);
+    simulation_advance_to(run, SIM_SECONDS(70));
+    assert_result(run, "flows.f.lost.not_joined == 2");
+    simulation_finish(run);
+    assert_result(run, "flows.f.delivered == 2");
+}
+END_TEST
+
+START_TEST(a_change_of_server_counts_across_a_power_cut)
+{
+    g_autoptr(simulation) run =
+        simulation_run(site, ANNEX, F "from=[hall, annex]", F "count=2", F "interval=60s",
+                       "events=[{at: 20s, power_off: phone}, {at: 21s, move: {node: phone, to: [35, 0]}}, "
+                       "{at: 22s, power_on: phone}]",
+                       NULL);
+    assert_result(run, "flows.f.server_changes == 1");
+}
+END_TEST
+
+START_TEST(a_preference_counts_only_for_the_flow_whose_server_took_it)
+{
+    g_autoptr(simulation) run = simulation_run(
+        site, ANNEX, F "prefer_ids=2", F "ask_preferences=true",
+        "traffic.g={type: information, from: annex, to: phone, start: 9s, contents: {id: 9}}", NULL);
+    assert_result(run, "flows.f.preferences_accepted == 1");
+    assert_result(run, "flows.g.preferences_accepted == 0");
+}
+END_TEST
+
+START_TEST(a_flow_that_never_began_has_no_goodput)
+{
+    g_autoptr(simulation) run = simulation_run(site, F "start=1h", F "stop=2h", NULL);
+    ck_assert(json_is_null(
+        json_object_get(json_object_get(json_object_get(run->results, "flows"), "f"), "goodput_kbps")));
+}
+END_TEST
+
 START_TEST(a_terminal_roams_to_the_network_with_the_service)
 {
     g_autoptr(simulation) run = simulation_run(
@@ -179,6 +234,11 @@ void information_flow_test(Suite *suite)
     tcase_add_loop_test(tests, each_key_has_its_effect, 0, G_N_ELEMENTS(cases));
     tcase_add_loop_test(tests, a_wrong_byte_is_no_delivery, 0, 3);
     tcase_add_test(tests, clusters_that_the_profile_does_not_list_earn_warnings);
+    tcase_add_loop_test(tests, a_server_that_is_not_asked_costs_no_request, 0, 3);
+    tcase_add_test(tests, a_terminal_asks_again_once_it_is_back_from_a_server_on_another_network);
+    tcase_add_test(tests, a_change_of_server_counts_across_a_power_cut);
+    tcase_add_test(tests, a_preference_counts_only_for_the_flow_whose_server_took_it);
+    tcase_add_test(tests, a_flow_that_never_began_has_no_goodput);
     tcase_add_test(tests, a_terminal_roams_to_the_network_with_the_service);
     tcase_add_test(tests, a_stop_beyond_the_run_does_not_dilute_the_goodput_of_advertisements);
     tcase_add_test(tests, what_cannot_work_is_refused);

@@ -36,7 +36,7 @@ static void begin_exchange(series_pair *pair)
     const series_exchange *exchange = &pair->owner->exchange;
     if (!world_node_is_joined(beginner(pair)))
         lose(pair, beginner(pair), LOSS_NOT_JOINED);
-    else if (!pair->owner->settings->discovery &&
+    else if (!pair->owner->settings->discovery && !pair->lacks_peer &&
              !world_peer_address(beginner(pair), peer_of(pair), &pair->peer.address))
         lose(pair, peer_of(pair), LOSS_NOT_JOINED);
     else
@@ -82,6 +82,7 @@ static void begin(void *context)
     series_pair *pair = context;
     series *repeating = pair->owner;
     pair->begun++;
+    pair->lacks_peer = repeating->exchange.picks_peer;
     pair->begun_at = world_now(pair->from->world);
     uint64_t memo = (uint64_t)pair->begun_at * repeating->pair_count + pair->index;
     pair->tag =
@@ -166,7 +167,7 @@ void series_end(series_pair *pair)
     const series_settings *settings = pair->owner->settings;
     /* A dead peer is the cause, whatever came of it: an end device, for one, loses its parent. */
     const world_node *other = peer_of(pair);
-    if (!other->stack)
+    if (!other->stack && !pair->lacks_peer)
         flow_note_loss(pair->owner->running, pair->tag, other->index, LOSS_POWERED_OFF);
     flow_release(pair->owner->running, pair->tag);
     pair->tag = STACK_NO_TAG;
@@ -182,7 +183,8 @@ void series_node_stopped(series *repeating, const world_node *node)
     for (size_t i = 0; i < repeating->pair_count; i++) {
         series_pair *pair = &repeating->pairs[i];
         rate_claim_node_stopped(&pair->rate, node);
-        if (pair->tag == STACK_NO_TAG || (node != pair->from && node != pair->to))
+        if (pair->tag == STACK_NO_TAG ||
+            (node != beginner(pair) && (node != peer_of(pair) || pair->lacks_peer)))
             continue;
         flow_note_loss(repeating->running, pair->tag, node->index, LOSS_POWERED_OFF);
         if (node == beginner(pair) || (node == pair->from && pair->awaits_rate))

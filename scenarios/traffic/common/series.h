@@ -44,11 +44,13 @@ typedef struct {
     finder finding;
     rate_claim rate;
     bool awaits_rate;
+    bool lacks_peer; /* with `picks_peer`, until the flow has set the other node and cleared this */
 } series_pair;
 
 typedef struct {
     size_t size;
     bool receiver_begins;
+    bool picks_peer; /* `begin` chooses the other node anew, and finds its address itself */
     /* Called when the node that begins is on a network. `peer` is the other one's endpoint. */
     void (*begin)(void *context, series_pair *pair, zcl_address peer);
     /* With `data_rate_control`: what the pair's `from` asks for before each exchange. */

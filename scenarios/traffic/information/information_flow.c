@@ -180,8 +180,11 @@ static void on_client_received(void *context, zcl_cluster *client, const zcl_mes
         return;
     if (own && command == INFORMATION_PUSH)
         receive_push(state, node_of(state, client), message);
-    if (asks && (command == INFORMATION_PREFERENCE_CONFIRMATION ||
-                 (own && command == INFORMATION_PREFERENCE_RESPONSE)))
+    /* A preference that a server asked for is no part of a message, and has no tag. */
+    bool confirms = asks && command == INFORMATION_PREFERENCE_CONFIRMATION &&
+                    state->settings->ask_preferences &&
+                    info_server_with_address(state, node_of(state, client), message->origin.from.address);
+    if (confirms || (asks && own && command == INFORMATION_PREFERENCE_RESPONSE))
         state->preferences += is_single_success(message->payload);
     bool answers = command == INFORMATION_RESPONSE || command >= INFORMATION_UPDATE_RESPONSE;
     if (own && answers && series_pair_of(&state->exchanges, message->tag)->tag != message->tag)
@@ -258,6 +261,7 @@ static void *create(flow *running)
         state->pairing.from.count = 1; /* each terminal then picks its own */
     series_start(&state->exchanges, running, &state->pairing,
                  (series_exchange){.receiver_begins = settings->operation == INFO_REQUEST,
+                                   .picks_peer = settings->operation == INFO_REQUEST,
                                    .begin = begin,
                                    .context = state});
     state->terminals = g_new(info_terminal, state->exchanges.pair_count);
@@ -340,7 +344,8 @@ static void node_stopped(void *context, world_node *node)
     series_node_stopped(&state->exchanges, node);
     for (size_t i = 0; i < state->exchanges.pair_count; i++)
         if (state->exchanges.pairs[i].to == node)
-            state->terminals[i] = (info_terminal){.owner = state, .pair = &state->exchanges.pairs[i]};
+            state->terminals[i] = (info_terminal){
+                .owner = state, .pair = &state->exchanges.pairs[i], .asked = state->terminals[i].asked};
 }
 
 static void report(const void *context, json_t *result)
@@ -360,8 +365,8 @@ static void report(const void *context, json_t *result)
     series_report(&state->exchanges, result);
     sim_time active = MIN(entry->stop, world_now(flow_world(state->running))) - entry->start;
     sim_time taken = state->settings->operation == INFO_ADVERTISE ? active : state->exchanges.total_time;
-    json_object_set_new(result, "goodput_kbps",
-                        json_real(taken > 0 ? (double)state->bytes * 8000 / (double)taken : 0));
+    double goodput = taken > 0 ? (double)state->bytes * 8000 / (double)taken : 0;
+    json_object_set_new(result, "goodput_kbps", active > 0 ? json_real(goodput) : json_null());
     for (size_t i = 0; i < G_N_ELEMENTS(counts); i++)
         json_object_set_new(result, counts[i].name, json_integer((json_int_t)counts[i].value));
     block_counts_report(&state->blocks, result);

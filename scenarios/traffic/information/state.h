@@ -18,7 +18,7 @@ typedef struct info_state info_state;
 typedef struct {
     info_state *owner;
     series_pair *pair;
-    world_node *server, *asked; /* its choice, and whom it asked last */
+    world_node *server, *asked; /* its choice, and whom it asked last, which the flow keeps for its score */
     zcl_address address;
     sim_time chosen_at, period;
     int8_t strength;
@@ -42,6 +42,8 @@ struct info_state {
 /* terminal.c */
 void info_begin_request(info_terminal *terminal);
 void info_hear_advertisement(info_terminal *terminal, const zcl_message *message);
+/* NULL if none of the flow's servers has that address on the terminal's network. */
+world_node *info_server_with_address(const info_state *state, const world_node *terminal, uint16_t wanted);
 double info_distance(const world_node *one, const world_node *other);
 
 /* audit.c */

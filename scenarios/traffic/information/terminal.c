@@ -1,7 +1,9 @@
 /* A terminal that picks a server, gives it its preference and asks it for contents. */
 #include "radio_model/medium.h"
 #include "scenarios/traffic/information/state.h"
+#include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/node_clusters.h"
+#include "stack/nwk/nwk.h"
 
 #include <math.h>
 
@@ -93,15 +95,21 @@ static void approach(info_terminal *terminal)
     const info_settings *settings = state->settings;
     series_pair *pair = terminal->pair;
     terminal->address = (zcl_address){.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
-    if (!terminal->server || !world_node_address(terminal->server, &terminal->address.address)) {
-        flow_note_loss(state->running, pair->tag, pair->to->index, LOSS_NO_SERVER);
+    if (terminal->server) {
+        pair->from = terminal->server;
+        pair->lacks_peer = false;
+    }
+    if (!terminal->server || !world_peer_address(pair->to, terminal->server, &terminal->address.address)) {
+        flow_note_loss(state->running, pair->tag, pair->to->index,
+                       terminal->server ? LOSS_NOT_JOINED : LOSS_NO_SERVER);
+        terminal->server = NULL;
         series_end(pair);
         return;
     }
     if (terminal->server != terminal->asked) {
         state->server_changes += terminal->asked != NULL;
         terminal->preference_sent = terminal->has_link = false;
-        pair->from = terminal->asked = terminal->server;
+        terminal->asked = terminal->server;
     }
     information_call call = call_of(terminal);
     if (terminal->preference_sent || settings->ask_preferences ||
@@ -126,13 +134,15 @@ static world_node *server_at(const info_terminal *terminal, size_t index)
     return world_node_at(terminal->pair->to->world, terminal->owner->settings->series.from.indices[index]);
 }
 
-/* NULL if that node is none of the flow's servers. */
-static world_node *server_with_address(const info_terminal *terminal, uint16_t wanted)
+world_node *info_server_with_address(const info_state *state, const world_node *terminal, uint16_t wanted)
 {
-    for (size_t i = 0; i < terminal->owner->settings->series.from.count; i++) {
+    node_set servers = state->settings->series.from;
+    for (size_t i = 0; i < servers.count; i++) {
+        world_node *server = world_node_at(terminal->world, servers.indices[i]);
         uint16_t address = 0;
-        if (world_node_address(server_at(terminal, i), &address) && address == wanted)
-            return server_at(terminal, i);
+        if (world_node_address(server, &address) && address == wanted && world_node_is_joined(server) &&
+            nwk_extended_pan_id(server->stack) == nwk_extended_pan_id(terminal->stack))
+            return server;
     }
     return NULL;
 }
@@ -150,8 +160,9 @@ static world_node *nearest_server(const info_terminal *terminal)
 /* The period is the shortest that the terminal has heard between two advertisements of one server. */
 void info_hear_advertisement(info_terminal *terminal, const zcl_message *message)
 {
-    world_node *sender =
-        message->hops == 1 ? server_with_address(terminal, message->origin.from.address) : NULL;
+    world_node *sender = message->hops == 1 ? info_server_with_address(terminal->owner, terminal->pair->to,
+                                                                       message->origin.from.address)
+                                            : NULL;
     sim_time now = world_now(terminal->pair->to->world), silence = now - terminal->chosen_at;
     bool present = sender && sender == terminal->server;
     bool overdue = silence > SILENT_PERIODS * (terminal->period ? terminal->period : SIM_SECONDS(10));
@@ -168,7 +179,7 @@ void info_hear_advertisement(info_terminal *terminal, const zcl_message *message
 static void on_found(void *context, zcl_address peer)
 {
     info_terminal *terminal = context;
-    terminal->server = server_with_address(terminal, peer.address);
+    terminal->server = info_server_with_address(terminal->owner, terminal->pair->to, peer.address);
     if (!terminal->server)
         return;
     terminal->chosen_at = world_now(terminal->server->world);
