@@ -78,6 +78,7 @@ void voice_control(zcl_cluster *server, zcl_address source, voice_control_type t
 static void lose_patience(void *context)
 {
     const connection *open = context;
+    tell(open, VOICE_TIMED_OUT, STACK_NO_TAG);
     voice_control(open->server, open->source, VOICE_DISCONNECT);
 }
 

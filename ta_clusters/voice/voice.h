@@ -63,14 +63,15 @@ enum {
     VOICE_LATE,
     VOICE_UNUSABLE, /* a packet could not be decoded, or was waiting when its connection ended */
     VOICE_PLAYED,
-    VOICE_MISSED /* a packet's turn came without it */
+    VOICE_MISSED,   /* a packet's turn came without it */
+    VOICE_TIMED_OUT /* its source fell silent without a Completion, and is about to be disconnected */
 };
 
 typedef struct {
     uint16_t source;
     const voice_codec *codec;
     stack_tag tag;
-    /* What the loudspeaker gets, with the last two events. */
+    /* What the loudspeaker gets, with VOICE_PLAYED and VOICE_MISSED. */
     const int16_t *samples;
     size_t count;
     int64_t position; /* in samples since the connection's first */

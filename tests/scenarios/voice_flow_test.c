@@ -155,6 +155,38 @@ START_TEST(speech_into_a_broken_call_is_lost)
 }
 END_TEST
 
+START_TEST(a_talker_speaks_on_after_a_power_cut_though_nobody_answers)
+{
+    g_autoptr(simulation) run = simulation_run(
+        CALL "events: [{at: 10s, power_off: [phone, headset]}, {at: 11s, power_on: phone}]", NULL);
+    ck_assert_double_eq_tol(simulation_result(run, "flows.call.lost.no_call"), 9 / 0.039, 2);
+    assert_result(run, "flows.call.mos < 1.3");
+}
+END_TEST
+
+START_TEST(a_call_is_dropped_though_its_talker_never_hears_of_it)
+{
+    g_autoptr(simulation) run = simulation_run(CALL "events: [{at: 10s, power_off: phone}]", NULL);
+    assert_result(run, "flows.call.calls_dropped == 1");
+    g_autoptr(simulation) ended =
+        simulation_run(CALL "events: [{at: 9s, drop: {cluster: voice}}]", "traffic.call.stop=10s", NULL);
+    assert_result(ended, "flows.call.calls_dropped == 0");
+}
+END_TEST
+
+START_TEST(a_call_follows_a_listener_to_its_new_address)
+{
+    g_autoptr(simulation) run = simulation_run(
+        CALL "events: [{at: 5s, steer: relay}, {at: 10s, factory_reset: headset}, {at: 12s, steer: headset}]",
+        _i == 1 ? "events[1].factory_reset=phone" : "events[1].factory_reset=headset",
+        _i == 1 ? "events[2].steer=phone" : "events[2].steer=headset",
+        _i ? "traffic.call.mode=two_way" : "traffic.call.mode=one_way", "duration=100s",
+        "traffic.call.stop=99s", NULL);
+    assert_result(run, "flows.call.calls_established == 2");
+    assert_result(run, "flows.call.delivery_ratio > 0.9");
+}
+END_TEST
+
 START_TEST(long_packets_go_in_blocks)
 {
     g_autoptr(simulation) run =
@@ -218,6 +250,9 @@ void voice_flow_test(Suite *suite)
     tcase_add_test(calls, a_walkie_talkie_has_one_talker_at_a_time);
     tcase_add_loop_test(calls, a_call_is_dialled_again_after_a_power_cut, 0, 6);
     tcase_add_test(calls, speech_into_a_broken_call_is_lost);
+    tcase_add_test(calls, a_talker_speaks_on_after_a_power_cut_though_nobody_answers);
+    tcase_add_test(calls, a_call_is_dropped_though_its_talker_never_hears_of_it);
+    tcase_add_loop_test(calls, a_call_follows_a_listener_to_its_new_address, 0, 3);
     tcase_add_test(calls, long_packets_go_in_blocks);
     tcase_add_test(calls, no_common_codec_is_no_call);
     tcase_add_loop_test(calls, mistakes_are_named, 0, G_N_ELEMENTS(mistakes));

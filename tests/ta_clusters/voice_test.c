@@ -19,7 +19,7 @@ static GString *story; /* a letter for each event */
 static void on_server_event(void *context, zcl_cluster *cluster, int event, const void *data)
 {
     (void)context, (void)cluster, (void)data;
-    if (event != VOICE_BUFFERED)
+    if (event != VOICE_BUFFERED && event != VOICE_TIMED_OUT)
         g_string_append_c(story, "C-LUPm"[event]);
 }
 

@@ -51,6 +51,8 @@ typedef struct voice_leg {
     bool must_find; /* before it dials again */
     rate_claim rate;
     voice_call *call;
+    uint16_t dialled; /* the address that it goes to */
+    bool may_drop;    /* it was established, and has not been counted as dropped */
     uint64_t redial;
     bool has_floor, over;
     const voice_codec *codec; /* of its latest call */
@@ -100,6 +102,8 @@ void voice_talker_started(voice_leg *leg);
 void voice_talker_stopped(voice_leg *leg);
 /* The opposite leg has connected with this codec. */
 void voice_talker_answer(voice_leg *leg, const voice_codec *codec);
+/* Counts once, whichever ends notice. */
+void voice_count_drop(voice_leg *leg);
 
 void voice_listener_started(voice_leg *leg);
 /* Hands what it heard to the output folder. */

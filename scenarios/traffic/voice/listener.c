@@ -95,6 +95,8 @@ static void on_event(void *context, zcl_cluster *server, int event, const void *
             on_connected(leg, server, heard);
         else if (event == VOICE_MISSED)
             record(leg, heard);
+        else if (event == VOICE_TIMED_OUT)
+            voice_count_drop(leg);
     }
 }
 

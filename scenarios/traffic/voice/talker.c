@@ -98,6 +98,19 @@ static bool find_peer(const voice_leg *leg, zcl_address *peer)
     return world_node_is_joined(leg->from) && world_peer_address(leg->from, leg->to, &peer->address);
 }
 
+/* A reset or an address conflict leaves the call with an address from which no refusal will ever come. */
+static bool peer_has_moved(const voice_leg *leg)
+{
+    uint16_t address;
+    return leg->call && world_node_address(leg->to, &address) && address != leg->dialled;
+}
+
+void voice_count_drop(voice_leg *leg)
+{
+    leg->owner->dropped += leg->may_drop && !leg->over;
+    leg->may_drop = false;
+}
+
 static void warn(const voice_leg *leg, const char *problem)
 {
     world_warn(leg->from->world, "flow %s: %s called %s, %s", flow_entry(leg->owner->running)->name,
@@ -117,6 +130,7 @@ static void place_call(void *context, bool has_rate)
     g_clear_pointer(&leg->call, voice_hang_up);
     if (has_rate && find_peer(leg, &dialling.peer)) {
         leg->call = voice_dial(zcl_find_cluster(leg->from->endpoint, VOICE_CLUSTER, ZCL_CLIENT), &dialling);
+        leg->dialled = dialling.peer.address;
         if (!leg->call)
             warn(leg, "but had another flow's call to it open, and waited");
     }
@@ -157,8 +171,10 @@ void voice_talker_answer(voice_leg *leg, const voice_codec *codec)
 {
     const voice_settings *settings = leg->owner->settings;
     if (world_now(leg->from->world) < flow_entry(leg->owner->running)->start ||
-        (leg->call && leg->codecs.items[0] == codec))
+        (leg->call && leg->codecs.items[0] == codec && !peer_has_moved(leg)))
         return;
+    if (peer_has_moved(leg))
+        voice_count_drop(leg);
     leg->codecs = (voice_codec_list){{codec}, 1};
     for (size_t i = 0; i < settings->codecs.count; i++) {
         const voice_codec *other = settings->codecs.items[i];
@@ -218,6 +234,11 @@ static void on_packet_time(void *context)
         end_leg(leg);
         return;
     }
+    if (peer_has_moved(leg)) {
+        voice_count_drop(leg);
+        forget_peer(leg);
+        try_again(leg);
+    }
     voice_call *call = leg->call && voice_call_codec(leg->call) ? leg->call : NULL;
     bool may_talk = call ? !voice_call_is_stopped(call) : leg->has_floor;
     if (!(may_talk && !speech_is_over(&leg->speech) && speak(leg, call)) && call)
@@ -250,6 +271,7 @@ static void on_established(voice_leg *leg)
 {
     voice_state *state = leg->owner;
     bool first = !leg->codec;
+    leg->may_drop = true;
     leg->codec = voice_call_codec(leg->call);
     leg->packet_samples = voice_packet_samples(state->settings, leg->from->stack->config, leg->codec);
     await_packet_time(leg);
@@ -299,7 +321,7 @@ static void on_call_event(void *context, voice_call_event event)
         forget_peer(leg);
         break;
     case VOICE_CALL_DISCONNECTED:
-        state->dropped++;
+        voice_count_drop(leg);
         break;
     }
 }
@@ -324,6 +346,8 @@ void voice_talker_create(voice_leg *leg)
 void voice_talker_started(voice_leg *leg)
 {
     forget_peer(leg);
+    if (leg->codec && !leg->over) /* speech has begun, and does not wait for the next call */
+        await_packet_time(leg);
     if (!leg->answers || leg->codecs.count > 0)
         dial_after(leg, MAX(flow_entry(leg->owner->running)->start - world_now(leg->from->world), 0));
 }
