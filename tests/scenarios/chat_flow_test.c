@@ -190,6 +190,14 @@ START_TEST(a_member_returns_after_a_power_cut)
 }
 END_TEST
 
+START_TEST(time_without_power_before_the_first_attempt_is_no_join_time)
+{
+    g_autoptr(simulation) run = simulation_run(CENTRAL, "nodes.fans[2].power_on=100s", NULL);
+    assert_result(run, "flows.chat.members_joined == 8");
+    assert_result(run, "flows.chat.join_time_ms.max < 1000");
+}
+END_TEST
+
 START_TEST(members_wait_for_the_network_and_survive_a_reset)
 {
     g_autoptr(simulation) run =
@@ -296,6 +304,7 @@ void chat_flow_test(Suite *suite)
     tcase_add_test(tests, an_unanswered_lookup_is_the_cause);
     tcase_add_loop_test(tests, a_lost_step_of_joining_is_tried_again, 0, 5);
     tcase_add_loop_test(tests, a_member_returns_after_a_power_cut, 0, 2);
+    tcase_add_test(tests, time_without_power_before_the_first_attempt_is_no_join_time);
     tcase_add_test(tests, members_wait_for_the_network_and_survive_a_reset);
     tcase_add_loop_test(tests, one_chairman_remains_whatever_is_lost, 0, 8);
     tcase_add_loop_test(tests, impossible_flows_are_refused, 0, 6);

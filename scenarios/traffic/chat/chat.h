@@ -70,9 +70,9 @@ typedef struct {
     stack_timer timer;
     service_discovery matching;
     unsigned failures, fruitless_searches;
-    bool has_entered, has_matched, may_start, tried_last_chairman;
+    bool has_attempted, has_entered, has_matched, may_start, tried_last_chairman;
     zcl_address willing_chairman;
-    sim_time arrived_at;
+    sim_time arrived_at, first_attempt_at;
 
     random_stream pauses, gaps, choices;
     GArray *awaited; /* of stack_tag: messages on their way to a member who may leave */

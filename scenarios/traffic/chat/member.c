@@ -50,8 +50,17 @@ static zcl_address endpoint_at(uint16_t address)
     return (zcl_address){.mode = ZCL_TO_NODE, .address = address, .endpoint = NODE_ENDPOINT};
 }
 
+/* Later than its arrival, if it had no power then. */
+static void note_attempt(chat_member *member)
+{
+    if (!member->has_attempted)
+        member->first_attempt_at = world_now(member->node->world);
+    member->has_attempted = true;
+}
+
 static void await_entry(chat_member *member, zcl_status request)
 {
+    note_attempt(member);
     if (request == ZCL_SUCCESS)
         enter_state(member, MEMBER_ENTERING);
     else
@@ -166,6 +175,7 @@ static void attempt(void *context)
 {
     chat_member *member = context;
     bool remembers_room = member->room != CHAT_NO_ID;
+    note_attempt(member);
     if (!bdb_on_network(member->node->stack)) {
         enter_state(member, MEMBER_RESTING); /* until the signal that it is */
     } else if (remembers_room && !member->tried_last_chairman) {
@@ -201,7 +211,7 @@ static void entered(chat_member *member)
         return;
     member->has_entered = true;
     state->members_joined++;
-    histogram_add(&state->join_times, world_now(around) - member->arrived_at);
+    histogram_add(&state->join_times, world_now(around) - member->first_attempt_at);
     chat_talk_begin(member);
     if (state->settings->stay > 0)
         world_schedule(around, state->settings->stay, depart, member);
