@@ -1,8 +1,10 @@
 /* A gateway locates nodes through the RSSI Location cluster; each position is held against the true one. */
 #include "radio_model/medium.h"
+#include "radio_model/propagation.h"
 #include "scenarios/loader/node_set.h"
 #include "scenarios/traffic/common/series.h"
 #include "scenarios/world/histogram.h"
+#include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "ta_clusters/discovery.h"
 #include "ta_clusters/rssi_location/rssi_location.h"
@@ -27,6 +29,7 @@ typedef struct {
     sim_time ping_period, recheck;
     double power, exponent, deviation, max_uncertainty;
     bool tell_targets, discovery;
+    double reference_loss_db; /* worked out while loading */
 } location_settings;
 
 static const char *const method_names[] = {"centralized", "lateration", "signposting", NULL};
@@ -104,22 +107,29 @@ struct location_state {
     target *targets;
     histogram errors;
     double squared_errors, squared_uncertainties;
-    uint64_t anchors_used, told;
+    uint64_t fits, anchors_used, told;
 };
 
 /* What an installer would have calibrated */
 
+static void calibrate(const scenario *plan, location_settings *settings)
+{
+    propagation model;
+    propagation_init(&model, &plan->radio.propagation, NULL, 0);
+    settings->reference_loss_db = model.reference_loss_db;
+    if (settings->exponent == 0)
+        settings->exponent = model.exponent;
+    propagation_clear(&model);
+}
+
 static location_channel channel_of(const scenario *plan, const scenario_flow *entry, uint32_t node)
 {
     const location_settings *settings = entry->settings;
-    const path_loss_config *loss = &plan->radio.propagation.path_loss;
-    bool free_space = loss->model == PATH_LOSS_FREE_SPACE;
-    double power = document_find(entry->written, "power") ? settings->power
-                                                          : plan->nodes[node].settings->radio.tx_power_dbm -
-                                                                (free_space ? 40.2 : loss->reference_loss_db);
-    double exponent = settings->exponent > 0 ? settings->exponent : free_space ? 2 : loss->exponent;
+    double power = document_find(entry->written, "power")
+                       ? settings->power
+                       : plan->nodes[node].settings->radio.tx_power_dbm - settings->reference_loss_db;
     return (location_channel){(int16_t)lround(100 * CLAMP(power, -300, 300)),
-                              (uint16_t)lround(100 * exponent)};
+                              (uint16_t)lround(100 * settings->exponent)};
 }
 
 /* RSSI is rounded to a decibel. A Rayleigh fade has a deviation of 5.57 dB, and a Rician one less. */
@@ -170,6 +180,26 @@ static void preset(scenario *plan, const scenario_flow *entry, uint32_t node, ui
                           document_place(entry->written, "targets"));
 }
 
+/* Only the centralized method sends these with each order. */
+static void warn_of_rivals(scenario *plan, const scenario_flow *entry, uint32_t node)
+{
+    const location_settings *ours = entry->settings;
+    for (const scenario_flow *other = plan->flows; ours->method != METHOD_CENTRALIZED && other < entry;
+         other++) {
+        const location_settings *theirs = other->settings;
+        if (other->type != entry->type || !node_set_includes(theirs->series.from, node))
+            continue;
+        location_channel our_channel = channel_of(plan, entry, node),
+                         their_channel = channel_of(plan, other, node);
+        if (ours->pings != theirs->pings || ours->dimensions != theirs->dimensions ||
+            ours->deviation != theirs->deviation || ours->max_uncertainty != theirs->max_uncertainty ||
+            our_channel.power != their_channel.power || our_channel.exponent != their_channel.exponent)
+            scenario_warn(plan, document_place(entry->written, "targets"),
+                          "a target calculates in one way, so the settings of flow %s also hold for flow %s",
+                          entry->name, other->name);
+    }
+}
+
 static bool prepare_target(scenario *plan, const scenario_flow *entry, uint32_t index, GError **error)
 {
     const location_settings *settings = entry->settings;
@@ -184,6 +214,7 @@ static bool prepare_target(scenario *plan, const scenario_flow *entry, uint32_t 
                              node->name);
     if (method && method->number != method_codes[settings->method])
         return document_fail(error, where, "%s already has another LocationMethod", node->name);
+    warn_of_rivals(plan, entry, index);
     location_channel channel = channel_of(plan, entry, index);
     preset(plan, entry, index, LOCATION_METHOD, method_codes[settings->method]);
     preset(plan, entry, index, LOCATION_MEASUREMENTS, settings->pings);
@@ -212,6 +243,7 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
     settings->series.to = (node_set){&settings->gateway, 1};
     if (!check_keys(plan, entry, error))
         return false;
+    calibrate(plan, settings);
     if (!settings->ping_period)
         settings->ping_period =
             settings->method == METHOD_CENTRALIZED ? STACK_MS(100) : LOCATION_OWN_PING_PERIOD;
@@ -241,40 +273,58 @@ static void deliver(target *located, stack_tag tag, location_point at)
     double error = hypot(at.x / 10.0 - truth.x, at.y / 10.0 - truth.y);
     if (state->settings->dimensions == 3 && at.z != LOCATION_UNKNOWN)
         error = hypot(error, at.z / 10.0 - truth.z);
-    histogram_add(&state->errors, llround(error * MILLIMETRES));
-    state->squared_errors += error * error;
-    state->squared_uncertainties += located->last.uncertainty * located->last.uncertainty;
+    int64_t millimetres = llround(error * MILLIMETRES);
+    histogram_add(&state->errors, millimetres);
+    state->squared_errors += pow((double)millimetres / MILLIMETRES, 2);
     state->anchors_used += located->last.anchors;
+    if (isnan(located->last.uncertainty))
+        return;
+    state->squared_uncertainties += located->last.uncertainty * located->last.uncertainty;
+    state->fits++;
 }
 
-static void on_event(void *context, zcl_cluster *cluster, int event, const void *data)
+static void note_if_withheld(const target *located, stack_tag tag)
+{
+    const location_estimate *last = &located->last;
+    /* If no anchor answered at all, the stack knows better why. */
+    if (last->outcome != LATERATION_FOUND)
+        (last->anchors > 0 ? flow_note_loss : flow_note_timeout)(
+            located->owner->fixes.running, tag, located->pair->to->index, loss_causes[last->outcome - 1]);
+}
+
+/* A round that another flow began, or the target itself, may answer this flow's request too. */
+static void on_target_event(void *context, G_GNUC_UNUSED zcl_cluster *server, int event, const void *data)
+{
+    target *located = context;
+    location_state *state = located->owner;
+    const series_pair *pair = located->pair;
+    const location_result *result = data;
+    state->told += event == LOCATION_TOLD;
+    if (event == ZCL_EVENT_RESET && !world_node_is_joined(pair->from))
+        flow_note_loss(state->fixes.running, pair->tag, pair->from->index, LOSS_NOT_JOINED);
+    if (event == LOCATION_SUPERSEDED && series_pair_of(&state->fixes, result->tag))
+        flow_note_loss(state->fixes.running, result->tag, pair->from->index, LOSS_SUPERSEDED);
+    if (event != LOCATION_CALCULATED)
+        return;
+    located->last = result->estimate;
+    if (series_pair_of(&state->fixes, result->tag))
+        note_if_withheld(located, result->tag);
+}
+
+static void on_gateway_event(void *context, zcl_cluster *client, int event, const void *data)
 {
     location_state *state = context;
     const location_result *result = data;
-    state->told += event == LOCATION_TOLD;
-    bool ends_round = event == LOCATION_CALCULATED || event == LOCATION_SUPERSEDED;
-    series_pair *pair = ends_round ? series_pair_of(&state->fixes, result->tag) : NULL;
+    series_pair *pair = event == LOCATION_CALCULATED ? series_pair_of(&state->fixes, result->tag) : NULL;
     if (!pair)
         return;
-    if (event == LOCATION_SUPERSEDED) {
-        flow_note_loss(state->fixes.running, result->tag, pair->from->index, LOSS_SUPERSEDED);
-        return;
-    }
     target *located = &state->targets[pair->index];
     located->last = result->estimate;
-    /* If no anchor answered at all, the stack knows better why. */
-    if (result->estimate.outcome != LATERATION_FOUND && result->estimate.anchors > 0)
-        flow_note_loss(state->fixes.running, result->tag, pair->to->index,
-                       loss_causes[result->estimate.outcome - 1]);
-    else if (result->estimate.outcome != LATERATION_FOUND)
-        flow_note_timeout(state->fixes.running, result->tag, pair->to->index,
-                          loss_causes[result->estimate.outcome - 1]);
-    if (zcl_side_of(cluster) == ZCL_SERVER)
-        return;
+    note_if_withheld(located, result->tag);
     if (result->estimate.outcome == LATERATION_FOUND)
         deliver(located, result->tag, result->estimate.at);
     if (result->tag == pair->tag) {
-        zcl_cancel(zcl_stack(cluster), located);
+        zcl_cancel(zcl_stack(client), located);
         series_end(pair);
     }
 }
@@ -283,8 +333,13 @@ static void on_response(void *context, const zcl_message *response)
 {
     target *located = context;
     const location_data *data = response && !response->origin.header.global ? response->payload : NULL;
-    if (data && data->status == ZCL_SUCCESS)
+    if (data && data->status == ZCL_SUCCESS) {
+        if (data->type & LOCATION_ABSOLUTE) /* it was set, not measured */
+            located->last = (location_estimate){.uncertainty = NAN};
         deliver(located, located->pair->tag, data->at);
+    } else if (data) {
+        note_if_withheld(located, located->pair->tag);
+    }
     series_end(located->pair);
 }
 
@@ -367,20 +422,28 @@ static void start_anchor(const location_state *state, const world_node *node)
                            state->settings->discovery && node->index != state->settings->gateway);
 }
 
+static void start_target(target *located)
+{
+    static const zcl_listener listener = {.event = on_target_event};
+    const world_node *node = located->pair->from;
+    zcl_cluster *server = zcl_find_cluster(node->endpoint, LOCATION_CLUSTER, ZCL_SERVER);
+    location_policy *policy = location_policy_of(server);
+    policy->rules = rules_of(located->owner, node->index);
+    policy->asks_own_location |= located->owner->settings->tell_targets;
+    zcl_listen(server, &listener, located);
+}
+
 static void node_started(void *context, world_node *node)
 {
-    static const zcl_listener listener = {.event = on_event};
+    static const zcl_listener listener = {.event = on_gateway_event};
     location_state *state = context;
     if (node_set_includes(state->settings->anchors, node->index))
         start_anchor(state, node);
     if (node->index == state->settings->gateway)
         zcl_listen(zcl_find_cluster(node->endpoint, LOCATION_CLUSTER, ZCL_CLIENT), &listener, state);
-    if (!node_set_includes(state->settings->series.from, node->index))
-        return;
-    zcl_cluster *server = zcl_find_cluster(node->endpoint, LOCATION_CLUSTER, ZCL_SERVER);
-    *location_policy_of(server) =
-        (location_policy){rules_of(state, node->index), state->settings->tell_targets};
-    zcl_listen(server, &listener, state);
+    for (size_t i = 0; i < state->fixes.pair_count; i++)
+        if (state->fixes.pairs[i].from == node)
+            start_target(&state->targets[i]);
 }
 
 static void node_stopped(void *context, world_node *node)
@@ -398,8 +461,9 @@ static void report(const void *context, json_t *result)
     double count = state->errors.count ? (double)state->errors.count : NAN;
     json_object_set_new(result, "error_m", histogram_summary(&state->errors, MILLIMETRES));
     json_object_set_new(result, "rms_error_m", json_measure(sqrt(state->squared_errors / count)));
-    json_object_set_new(result, "rms_uncertainty_m",
-                        json_measure(sqrt(state->squared_uncertainties / count)));
+    json_object_set_new(
+        result, "rms_uncertainty_m",
+        json_measure(state->fits ? sqrt(state->squared_uncertainties / (double)state->fits) : NAN));
     json_object_set_new(result, "anchors_used", json_measure((double)state->anchors_used / count));
     json_object_set_new(result, "positions_told", json_integer((json_int_t)state->told));
 }

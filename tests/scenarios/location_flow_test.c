@@ -1,3 +1,4 @@
+#include "scenarios/loader/scenario.h"
 #include "tests/support/simulation.h"
 
 static const char hall[] =
@@ -10,6 +11,10 @@ static const char hall[] =
     "traffic:\n"
     "  f: {type: location, gateway: gateway, anchors: anchors, targets: tag, start: 3s, interval: 10s, "
     "count: 10}\n";
+
+#define SECOND_FLOW(keys)                                                                               \
+    "traffic.g={type: location, gateway: 'anchors[0]', anchors: anchors, targets: tag, interval: 10s, " \
+    "count: 10, " keys "}"
 
 START_TEST(a_clean_channel_leaves_only_rounding)
 {
@@ -78,6 +83,73 @@ START_TEST(power_cuts_cost_only_their_rounds)
 }
 END_TEST
 
+START_TEST(two_gateways_that_share_a_round_share_its_figures)
+{
+    g_autoptr(simulation) run = simulation_run(hall, "traffic.f.method=lateration",
+                                               SECOND_FLOW("method: lateration, start: 3.1s"), NULL);
+    assert_result(run, "flows.g.anchors_used == 4");
+    ck_assert_double_eq_tol(simulation_result(run, "flows.g.rms_uncertainty_m"),
+                            simulation_result(run, "flows.f.rms_uncertainty_m"), 0.01);
+    g_autoptr(simulation) flat =
+        simulation_run(hall, "traffic.f.method=lateration", "traffic.f.dimensions=3",
+                       SECOND_FLOW("method: lateration, start: 3.1s, dimensions: 3"), NULL);
+    assert_result(flat, "flows.g.lost.degenerate_geometry == 10");
+}
+END_TEST
+
+START_TEST(a_second_flow_does_not_stop_the_first_telling_its_targets)
+{
+    g_autoptr(simulation) run = simulation_run(hall, "traffic.f.tell_targets=true",
+                                               "nwk.broadcast_table_size=64", SECOND_FLOW("start: 8s"), NULL);
+    assert_result(run, "flows.f.positions_told >= 10");
+}
+END_TEST
+
+START_TEST(flows_that_disagree_on_how_a_target_calculates_earn_a_warning)
+{
+    g_autoptr(simulation) run = simulation_start(hall, "traffic.f.method=lateration",
+                                                 _i ? SECOND_FLOW("method: lateration, max_uncertainty: 1m")
+                                                    : SECOND_FLOW("method: lateration"),
+                                                 NULL);
+    bool warned = false;
+    for (guint i = 0; i < run->plan->warnings->len; i++)
+        warned |= strstr(run->plan->warnings->pdata[i], "calculates in one way") != NULL;
+    ck_assert_int_eq(warned, _i);
+}
+END_TEST
+
+START_TEST(a_position_that_was_set_has_no_readings_behind_it)
+{
+    g_autoptr(simulation) run = simulation_run(
+        hall, "traffic.f.method=lateration",
+        "events=[{at: 50s, send: {from: gateway, to: tag, cluster: rssi_location, command: "
+        "SetAbsoluteLocation, "
+        "fields: {Coordinate1: 20, Coordinate2: 10, Coordinate3: 0, Power: 0, PathLossExponent: 300}}}]",
+        NULL);
+    assert_result(run, "flows.f.delivered == 10");
+    assert_result(run, "flows.f.anchors_used == 2");
+    assert_result(run, "flows.f.rms_uncertainty_m > 0.25");
+}
+END_TEST
+
+START_TEST(a_reset_in_a_round_is_its_cause_of_loss)
+{
+    g_autoptr(simulation) run =
+        simulation_run(hall, "traffic.f.count=1", "events=[{at: 3.2s, factory_reset: tag}]", NULL);
+    assert_result(run, "flows.f.lost.not_joined == 1");
+}
+END_TEST
+
+START_TEST(an_exact_position_has_no_error)
+{
+    g_autoptr(simulation) run = simulation_run(
+        hall, "traffic.f.method=signposting", "nodes.tag.position=[2.1000001, 1.1]",
+        "nodes.anchors.placement={type: list, positions: [[2.1, 1.1], [9, 9], [-9, 9], [9, -9]]}", NULL);
+    assert_result(run, "flows.f.error_m.max == 0");
+    assert_result(run, "flows.f.rms_error_m == 0");
+}
+END_TEST
+
 START_TEST(anchors_and_targets_find_the_gateway)
 {
     g_autoptr(simulation) run = simulation_start(hall, "traffic.f.discovery=true", "traffic.f.recheck=20s",
@@ -114,6 +186,12 @@ void location_flow_test(Suite *suite)
     tcase_add_loop_test(tests, a_wrong_calibration_shows_in_the_error, 0, 2);
     tcase_add_test(tests, positions_are_withheld_with_their_cause);
     tcase_add_test(tests, power_cuts_cost_only_their_rounds);
+    tcase_add_test(tests, two_gateways_that_share_a_round_share_its_figures);
+    tcase_add_test(tests, a_second_flow_does_not_stop_the_first_telling_its_targets);
+    tcase_add_loop_test(tests, flows_that_disagree_on_how_a_target_calculates_earn_a_warning, 0, 2);
+    tcase_add_test(tests, a_position_that_was_set_has_no_readings_behind_it);
+    tcase_add_test(tests, a_reset_in_a_round_is_its_cause_of_loss);
+    tcase_add_test(tests, an_exact_position_has_no_error);
     tcase_add_test(tests, anchors_and_targets_find_the_gateway);
     tcase_add_test(tests, what_cannot_work_is_refused);
 }
