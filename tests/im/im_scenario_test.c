@@ -190,6 +190,17 @@ START_TEST(the_two_flows_account_for_every_unicast_and_acknowledgement_on_the_ai
 }
 END_TEST
 
+START_TEST(a_look_up_that_a_parent_answers_for_its_sleeper_is_counted)
+{
+    g_autoptr(simulation) run = simulation_run(
+        PAIR "traffic: {f: {type: reporting, from: lamp, to: sleeper, " ON_OFF
+             ", interval: 10s, settle: 20s}}",
+        "nodes.lamp.role=end_device", "nodes.sleeper={role: sleepy_end_device, position: [-5, 0]}", NULL);
+    /* Three requests, their responses and the look-up take two hops each; the parent's answer takes one. */
+    assert_result(run, "flows.f.setup_frames == 15");
+}
+END_TEST
+
 START_TEST(other_traffic_between_the_same_nodes_is_not_counted)
 {
     const char *flows = PAIR "traffic: {a: {type: subscription, " FOLLOW ", count: 5}}\n";
@@ -293,6 +304,7 @@ void im_scenario_test(Suite *suite)
     tcase_add_test(tests, a_sleepy_node_polls_fast_for_its_answer);
     tcase_add_test(tests, mistakes_are_refused_with_their_cause);
     tcase_add_loop_test(tests, the_two_flows_account_for_every_unicast_and_acknowledgement_on_the_air, 0, 2);
+    tcase_add_test(tests, a_look_up_that_a_parent_answers_for_its_sleeper_is_counted);
     tcase_add_test(tests, other_traffic_between_the_same_nodes_is_not_counted);
     tcase_add_loop_test(tests, changes_within_the_minimum_interval_are_overtaken, 0, 2);
     tcase_add_loop_test(tests, a_flow_subscribes_again_when_either_end_has_restarted, 0, 2);

@@ -211,6 +211,7 @@ following *following_create(flow *running, const following_method *method)
         followed *pair = &state->pairs[i];
         sim_time start = entry->start + (sim_time)i * settings->stagger;
         pair->owner = state;
+        pair->stand_in = NO_NODE;
         pair->publisher = world_node_at(place, settings->from.indices[i]);
         pair->subscriber = world_node_at(place, settings->to);
         g_hash_table_insert(state->pair_of_node, GUINT_TO_POINTER(pair->publisher->index), pair);

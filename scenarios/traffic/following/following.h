@@ -44,6 +44,9 @@ typedef struct {
     size_t next_value;
     uint64_t next_setup; /* the world's event, or zero */
     bool has_begun;
+    /* The latest answer that a parent gave for a sleeping subscriber: who sent it, and its APS counter. */
+    uint32_t stand_in;
+    uint8_t stand_in_counter;
     /* Each is indexed by whether the publisher sent the frame, or began the transaction, and then by its
      * number. */
     bool counted_frames[2][256];

@@ -1,10 +1,30 @@
 /* Counts, as a sniffer would, every transmission that a flow's method causes: on each hop, with each retry
  * and acknowledgement. Tags would not do, since only reports of changes carry one. */
 #include "scenarios/traffic/following/following.h"
+#include "stack/zdo/zdo.h"
 
 static followed *pair_of(const following *state, uint32_t publisher)
 {
     return g_hash_table_lookup(state->pair_of_node, GUINT_TO_POINTER(publisher));
+}
+
+/* A parent answers the publisher's look-up of a sleeping subscriber, and has that acknowledged. */
+static frame_purpose purpose_with_stand_in(const following *state, const watched_frame *frame)
+{
+    const decoded_frame *decoded = frame->decoded;
+    const aps_header *header = &decoded->aps.header;
+    followed *pair = pair_of(state, header->type == APS_FRAME_ACK ? frame->from : frame->to);
+    if (!pair)
+        return PURPOSE_FOREIGN;
+    if (header->type == APS_FRAME_ACK)
+        return frame->to == pair->stand_in && header->counter == pair->stand_in_counter ? PURPOSE_APS_ACK
+                                                                                        : PURPOSE_FOREIGN;
+    if (!pair->has_begun || !decoded->zdp.present ||
+        state->method->purpose_of(pair, false, decoded) == PURPOSE_FOREIGN)
+        return PURPOSE_FOREIGN;
+    pair->stand_in = frame->from;
+    pair->stand_in_counter = header->counter;
+    return PURPOSE_SETUP;
 }
 
 static frame_purpose purpose_of(const following *state, const watched_frame *frame)
@@ -15,9 +35,15 @@ static frame_purpose purpose_of(const following *state, const watched_frame *fra
         return answered && state->recent[answered % RECENT_FRAMES] == answered ? PURPOSE_MAC_ACK
                                                                                : PURPOSE_FOREIGN;
     bool from_publisher = frame->from != state->settings->to;
+    if (!decoded->aps.present)
+        return PURPOSE_FOREIGN;
+    if (from_publisher && frame->to != state->settings->to && frame->to != EVERY_NODE)
+        return decoded->aps.header.cluster == (ZDP_NWK_ADDR | ZDP_RESPONSE) &&
+                       decoded->aps.header.profile == 0
+                   ? purpose_with_stand_in(state, frame)
+                   : PURPOSE_FOREIGN;
     followed *pair = pair_of(state, from_publisher ? frame->from : frame->to);
-    if (!pair || !decoded->aps.present ||
-        (from_publisher && frame->to != state->settings->to && frame->to != EVERY_NODE))
+    if (!pair)
         return PURPOSE_FOREIGN;
     const aps_header *header = &decoded->aps.header;
     if (header->type == APS_FRAME_ACK)
