@@ -7,7 +7,8 @@
 #include <string.h>
 
 enum {
-    LINE_WIDTH = 100
+    LINE_WIDTH = 100,
+    MOST_DECIMALS = 9
 };
 
 static double number_at(const json_t *parent, const char *key)
@@ -25,7 +26,10 @@ static char *number_text(double value, int digits)
 {
     if (isnan(value))
         return g_strdup("-");
-    int decimals = value == floor(value) ? 0 : CLAMP(digits - 1 - (int)floor(log10(fabs(value))), 0, 9);
+    if (fabs(value) < pow(10, -MOST_DECIMALS))
+        return g_strdup("0");
+    int decimals =
+        value == floor(value) ? 0 : CLAMP(digits - 1 - (int)floor(log10(fabs(value))), 0, MOST_DECIMALS);
     return g_strdup_printf("%.*f", decimals, value);
 }
 
@@ -128,9 +132,18 @@ static void append_flows(GString *out, json_t *flows)
     }
 }
 
+/* Rounding must not make `== 1` fail with an actual 1. */
+static char *actual_text(double value)
+{
+    g_autofree char *rounded = number_text(value, 6);
+    double shown = g_ascii_strtod(rounded, NULL);
+    bool looks_whole = !isnan(value) && shown == floor(shown) && shown != value;
+    return looks_whole ? g_strdup_printf("%.12g", value) : g_steal_pointer(&rounded);
+}
+
 char *summary_of_expectation(const json_t *verdict)
 {
-    g_autofree char *actual = number_text(number_at(verdict, "actual"), 6);
+    g_autofree char *actual = actual_text(number_at(verdict, "actual"));
     const char *detail = text_at(verdict, "detail");
     return g_strdup_printf("%s  (%s%s)", text_at(verdict, "expectation"), detail ? "" : "actual ",
                            detail ? detail : actual);
