@@ -11,16 +11,21 @@ enum {
 
 typedef struct {
     stack_tag tag;
-    uint32_t ends[2];      /* its sender, and its receiver or NO_NODE */
-    uint16_t addresses[2]; /* theirs when it was offered */
-    sim_time first_arrival;
+    uint32_t ends[2]; /* its sender, and its receiver or NO_NODE */
+    sim_time offered_at, first_arrival;
 } watched_message;
+
+typedef struct {
+    uint16_t address;
+    sim_time since;
+} held_address;
 
 typedef struct {
     world *running;
     GString *faults;
     /* By node: its duplicate table has been full, or it loses power or has left. */
     bool *forgot;
+    held_address *addresses;  /* by node */
     GHashTable *messages;     /* from a tag to its watched_message */
     sim_record last_delivery; /* by any node's APS layer */
     uint64_t *duplicates;     /* by flow, as last seen */
@@ -41,18 +46,22 @@ static bool is_settled(const world *running)
     return true;
 }
 
-static uint16_t address_of(const watch *watching, uint32_t node)
+static void follow_address(watch *watching, const sim_record *record)
 {
-    return node == NO_NODE ? 0 : watching->running->hosts[node].last_address;
+    uint16_t present = watching->running->hosts[record->node].last_address;
+    if (watching->addresses[record->node].address != present)
+        watching->addresses[record->node] = (held_address){present, record->time};
 }
 
 /* The table knows a frame by its source's short address, which a rejoin may change. */
 static bool has_new_source(const watch *watching, const watched_message *repeated)
 {
-    for (size_t end = 0; end < G_N_ELEMENTS(repeated->ends); end++)
-        if (repeated->ends[end] != watching->last_delivery.node &&
-            repeated->addresses[end] != address_of(watching, repeated->ends[end]))
+    for (size_t end = 0; end < G_N_ELEMENTS(repeated->ends); end++) {
+        uint32_t node = repeated->ends[end];
+        if (node != NO_NODE && node != watching->last_delivery.node &&
+            watching->addresses[node].since > repeated->offered_at)
             return true;
+    }
     return false;
 }
 
@@ -85,10 +94,7 @@ static void check_duplicates(watch *watching)
 static void note_offer(watch *watching, const sim_record *record)
 {
     watched_message *offered = g_new(watched_message, 1);
-    *offered = (watched_message){record->tag,
-                                 {record->node, record->peer},
-                                 {address_of(watching, record->node), address_of(watching, record->peer)},
-                                 SIM_NEVER};
+    *offered = (watched_message){record->tag, {record->node, record->peer}, record->time, SIM_NEVER};
     g_hash_table_replace(watching->messages, &offered->tag, offered);
 }
 
@@ -96,6 +102,8 @@ static void observe(void *context, const sim_record *record)
 {
     watch *watching = context;
     check_duplicates(watching);
+    if (record->source == SIM_SOURCE_STACK)
+        follow_address(watching, record);
     if (record->source == SIM_SOURCE_FLOW && record->kind == RECORD_OFFERED)
         note_offer(watching, record);
     if (record->source == SIM_SOURCE_STACK && record->kind == OBSERVED_BDB_LEFT)
@@ -194,13 +202,17 @@ static void check_network(const json_t *network, GString *faults)
 json_t *invariants_check(const scenario *plan, sim_time busy, GString *faults)
 {
     g_autofree bool *forgot = g_new0(bool, plan->node_count);
+    g_autofree held_address *addresses = g_new0(held_address, plan->node_count);
     g_autofree uint64_t *duplicates = g_new0(uint64_t, plan->flow_count);
     g_autoptr(GHashTable) messages = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, g_free);
     watch watching = {.messages = messages,
                       .running = world_create(plan, NULL),
                       .faults = faults,
                       .forgot = forgot,
+                      .addresses = addresses,
                       .duplicates = duplicates};
+    for (uint32_t node = 0; node < plan->node_count; node++)
+        addresses[node].address = watching.running->hosts[node].last_address;
     note_power_cycles(&watching);
     world_add_observer(watching.running, (sim_observer){observe, &watching});
     g_autoptr(GString) text = NULL;
