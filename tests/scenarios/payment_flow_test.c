@@ -124,6 +124,19 @@ START_TEST(impossible_purchases_are_refused)
 }
 END_TEST
 
+START_TEST(one_double_charge_does_not_taint_later_purchases)
+{
+    g_autoptr(simulation) run =
+        simulation_start(SHOP, methods[_i], "traffic.pay.count=6", "traffic.pay.interval=30s", NULL);
+    simulation_advance_to(run, SIM_MS(1300));
+    zcl_reset(simulation_node(run, "till")->stack);
+    simulation_advance_to(run, SIM_SECONDS(200));
+    assert_result(run, "flows.pay.paid_not_delivered == 1");
+    assert_result(run, "flows.pay.double_charges == 1");
+    assert_result(run, "flows.pay.unpaid_goods == 0");
+}
+END_TEST
+
 void payment_flow_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "purchases");
@@ -135,4 +148,5 @@ void payment_flow_test(Suite *suite)
     tcase_add_test(tests, a_key_that_the_seller_missed_is_asked_for_again);
     tcase_add_test(tests, without_a_key_nothing_is_bought);
     tcase_add_test(tests, impossible_purchases_are_refused);
+    tcase_add_loop_test(tests, one_double_charge_does_not_taint_later_purchases, 0, 2);
 }

@@ -5,7 +5,7 @@
 
 typedef struct {
     int64_t spent;
-    int64_t goods_owed; /* charges, less completed purchases: the audit's only input */
+    bool good_owed; /* charged since its last completed purchase: the audit's only input */
     book_octets serial, timestamp;
     payment_transfer outcome; /* of that latest request */
     zcl_cluster *asker;       /* while the answer is on its way */
@@ -62,7 +62,8 @@ static void charge(bank *funds, bank_account *account, const payment_receipt *re
     funds->audit.charges++;
     funds->audit.amount += price;
     funds->audit.paid_not_delivered++;
-    funds->audit.double_charges += account->goods_owed++ > 0;
+    funds->audit.double_charges += account->good_owed;
+    account->good_owed = true; /* only one: nobody makes up for the charge before */
 }
 
 void bank_transfer(bank *funds, size_t account, zcl_cluster *asker, const payment_transfer_request *request)
@@ -86,17 +87,16 @@ bool bank_owes_answer(const bank *funds, size_t account)
 
 void bank_note_purchase(bank *funds, size_t account)
 {
-    if (funds->accounts[account].goods_owed == 0) {
-        funds->audit.unpaid_goods++;
-    } else {
-        funds->accounts[account].goods_owed--;
+    if (funds->accounts[account].good_owed)
         funds->audit.paid_not_delivered--;
-    }
+    else
+        funds->audit.unpaid_goods++;
+    funds->accounts[account].good_owed = false;
 }
 
 void bank_write_off(bank *funds, size_t account)
 {
-    funds->accounts[account].goods_owed = 0;
+    funds->accounts[account].good_owed = false;
 }
 
 void bank_node_stopped(bank *funds, const world_node *node)
