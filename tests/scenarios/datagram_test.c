@@ -189,6 +189,17 @@ START_TEST(a_fast_clock_runs_its_timers_early)
 }
 END_TEST
 
+START_TEST(an_echo_that_comes_twice_counts_once)
+{
+    g_autoptr(simulation) run = simulation_run(pair, "traffic.f.echo=true", "traffic.f.count=3",
+                                               "traffic.f.aps_ack=true", "aps.duplicate_table_size=0",
+                                               "events=[{at: 0s, drop: {kind: aps_ack, from: phone}}]", NULL);
+    assert_result(run, "nodes.phone.aps.delivered > 3");
+    assert_result(run, "flows.f.echoes == 3");
+    assert_result(run, "flows.f.round_trip_ms.max < 100");
+}
+END_TEST
+
 void datagram_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "datagram");
@@ -206,4 +217,5 @@ void datagram_test(Suite *suite)
     tcase_add_test(tests, each_sender_picks_its_nearest_receiver);
     tcase_add_loop_test(tests, what_cannot_work_is_refused, 0, G_N_ELEMENTS(refusals));
     tcase_add_test(tests, a_fast_clock_runs_its_timers_early);
+    tcase_add_test(tests, an_echo_that_comes_twice_counts_once);
 }
