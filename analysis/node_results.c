@@ -195,7 +195,7 @@ static void append_energy(GString *out, const node_host *host)
     energy_use use = energy_used(&settings->energy, settings->radio.tx_power_dbm, &times);
     open_object(out, "energy");
     number_field(out, "used_mj", use.energy_mj);
-    number_field(out, "mean_current_ma", use.mean_current_ma);
+    number_field(out, "mean_current_ma", use.mean_current_ma > 0 ? use.mean_current_ma : NAN);
     number_field(out, "battery_life_days", use.battery_life_days > 0 ? use.battery_life_days : NAN);
     number_field(out, "transmitting_s", seconds(times.in_state[RADIO_TRANSMITTING]));
     number_field(out, "listening_s", seconds(times.in_state[RADIO_LISTENING]));

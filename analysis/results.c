@@ -132,10 +132,10 @@ static json_t *network_results(const world *running)
             max_depth = MAX(max_depth, nwk_depth(host->node.stack));
         }
     }
-    json_t *network =
-        json_pack("{so so so so so}", "nodes", json_count(running->plan->node_count), "joined",
-                  json_count(joined), "max_depth", json_count(max_depth), "join_time_s",
-                  histogram_summary(&join_times, SIM_SECONDS(1)), "keys", network_keys(running));
+    json_t *network = json_pack("{so so so so so}", "nodes", json_count(running->plan->node_count), "joined",
+                                json_count(joined), "max_depth", joined ? json_count(max_depth) : json_null(),
+                                "join_time_s", histogram_summary(&join_times, SIM_SECONDS(1)), "keys",
+                                network_keys(running));
     histogram_clear(&join_times);
     add_counter_totals(network, running);
     return network;

@@ -200,6 +200,16 @@ START_TEST(an_echo_that_comes_twice_counts_once)
 }
 END_TEST
 
+START_TEST(nodes_that_never_have_power_give_no_current_or_depth)
+{
+    g_autoptr(simulation) run =
+        simulation_run(pair, "nodes.hub.power_on=1h", "nodes.phone.power_on=1h", NULL);
+    assert_result(run, "nodes.phone.energy.used_mj == 0");
+    ck_assert_double_nan(simulation_result(run, "nodes.phone.energy.mean_current_ma"));
+    ck_assert_double_nan(simulation_result(run, "network.max_depth"));
+}
+END_TEST
+
 void datagram_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "datagram");
@@ -218,4 +228,5 @@ void datagram_test(Suite *suite)
     tcase_add_loop_test(tests, what_cannot_work_is_refused, 0, G_N_ELEMENTS(refusals));
     tcase_add_test(tests, a_fast_clock_runs_its_timers_early);
     tcase_add_test(tests, an_echo_that_comes_twice_counts_once);
+    tcase_add_test(tests, nodes_that_never_have_power_give_no_current_or_depth);
 }
