@@ -42,6 +42,7 @@ enum {
 typedef struct {
     uint16_t index;
     stack_tag tag;
+    bool last; /* of the pieces of a long write or modification */
 } data_sharing_stored;
 
 #endif

@@ -127,7 +127,9 @@ zcl_status data_sharing_accept_write(zcl_cluster *client, const zcl_message *mes
     zcl_status status = store(client, agreed, piece, transmission->options & DATA_SHARING_END_OF_FILE);
     if (status == ZCL_SUCCESS) {
         end_agreement(agreed);
-        zcl_raise(client, DATA_SHARING_STORED, &(data_sharing_stored){transmission->index, message->tag});
+        bool last = (uint64_t)transmission->start + shared_file_units(piece) >= transmission->file_size;
+        zcl_raise(client, DATA_SHARING_STORED,
+                  &(data_sharing_stored){transmission->index, message->tag, last});
     }
     return status;
 }

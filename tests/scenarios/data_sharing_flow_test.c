@@ -138,6 +138,40 @@ START_TEST(impossible_settings_are_refused)
 }
 END_TEST
 
+/* The file is right from the start, but its data has yet to be moved. */
+START_TEST(a_modification_is_delivered_only_with_its_last_piece)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    g_autofree char *text = g_strnfill(5000, 'a');
+    const char *path = scratch_write(folder, "same.txt", text);
+    g_autofree char *file = g_strconcat("traffic.book.file=", path, NULL);
+    g_autofree char *original = g_strconcat("traffic.book.original=", path, NULL);
+    g_autoptr(simulation) run =
+        simulation_run(SHARE("operation: modify, position: 0"), file, original,
+                       "nodes.card.clusters.partition.MaximumOutgoingTransferSize=10", NULL);
+    assert_result(run, "flows.book.delivered == 1");
+    assert_result(run, "flows.book.duplicates == 0");
+    ck_assert_double_gt(simulation_result(run, "flows.book.completion_time_s"),
+                        0.04 * simulation_result(run, "flows.book.blocks_sent"));
+}
+END_TEST
+
+START_TEST(a_factory_reset_does_not_mix_up_the_files_of_two_flows)
+{
+    g_autoptr(simulation) run = simulation_start(
+        SHARE("size: 500, count: 4, interval: 1min") "  back: {type: data_sharing, operation: modify, from: "
+                                                     "phone, to: card, start: 40s, size: 300, "
+                                                     "count: 4, interval: 1min}\n",
+        "nodes.card.device=mobile_terminal", NULL);
+    simulation_advance_to(run, SIM_SECONDS(90));
+    zcl_reset(simulation_stack(run, "card"));
+    simulation_advance_to(run, SIM_SECONDS(300));
+    assert_result(run, "flows.book.lost.damaged == 0");
+    assert_result(run, "flows.book.delivered == 4");
+    assert_result(run, "flows.back.delivered == 4");
+}
+END_TEST
+
 void data_sharing_flow_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "operations");
@@ -147,6 +181,8 @@ void data_sharing_flow_test(Suite *suite)
     tcase_add_loop_test(tests, a_peer_that_dies_is_the_cause, 0, 6);
     tcase_add_loop_test(tests, a_file_that_partition_refuses_says_so, 0, 3);
     tcase_add_loop_test(tests, impossible_settings_are_refused, 0, (int)G_N_ELEMENTS(refusals));
+    tcase_add_test(tests, a_modification_is_delivered_only_with_its_last_piece);
+    tcase_add_test(tests, a_factory_reset_does_not_mix_up_the_files_of_two_flows);
     TCase *files = test_heavy_case(suite, "files");
     tcase_add_loop_test(files, the_output_folder_has_what_the_client_has, 0, (int)G_N_ELEMENTS(results));
     tcase_add_loop_test(files, a_binary_file_beyond_one_transfer_arrives_byte_for_byte, 0, 2);

@@ -59,7 +59,7 @@ static void arrived(sharing_pair *here, stack_tag tag, shared_file file)
     flow_add_file(state->operations.running, name, contents);
 }
 
-/* A long write comes in pieces, so a file that is not yet right is damaged only once the server is done. */
+/* A long write comes in pieces, and the file may look right before the last of them. */
 static void on_stored(void *context, zcl_cluster *client, int event, const void *data)
 {
     sharing_state *state = context;
@@ -70,7 +70,7 @@ static void on_stored(void *context, zcl_cluster *client, int event, const void 
     if (!pair || !shared_files_get(zcl_endpoint_of(client), stored->index, &file))
         return;
     state->pairs[pair->index].client_index = stored->index;
-    if (is_expected(state, file))
+    if (stored->last && is_expected(state, file))
         arrived(&state->pairs[pair->index], stored->tag, file);
 }
 
@@ -193,20 +193,53 @@ static void offer_source(sharing_state *state, const world_node *server)
     }
 }
 
+/* A factory reset erases the files, and their indices will be given out again. */
+static void on_client_reset(void *context, zcl_cluster *client, int event, const void *data)
+{
+    (void)data;
+    sharing_state *state = context;
+    for (size_t i = 0; event == ZCL_EVENT_RESET && i < state->operations.pair_count; i++)
+        if (state->pairs[i].pair->to->endpoint == zcl_endpoint_of(client))
+            state->pairs[i].client_index = SHARED_DIRECTORY;
+}
+
+/* The server has its file from the factory. */
+static void on_server_reset(void *context, zcl_cluster *server, int event, const void *data)
+{
+    (void)data;
+    sharing_state *state = context;
+    const world_node *node = NULL;
+    for (size_t i = 0; event == ZCL_EVENT_RESET && i < state->operations.pair_count; i++) {
+        if (state->pairs[i].pair->from->endpoint == zcl_endpoint_of(server)) {
+            node = state->pairs[i].pair->from;
+            state->pairs[i].source_index = SHARED_DIRECTORY;
+        }
+    }
+    if (node)
+        offer_source(state, node);
+}
+
 static void node_started(void *context, world_node *node)
 {
     static const zcl_listener blocks = {.event = on_block}, files = {.event = on_stored};
+    static const zcl_listener client_reset = {.event = on_client_reset},
+                              server_reset = {.event = on_server_reset};
     sharing_state *state = context;
     for (size_t i = 0; i < state->operations.pair_count; i++)
         if (state->pairs[i].reset_due && state->pairs[i].pair->to == node)
             reset_client_file(&state->pairs[i]);
-    if (node_set_includes(state->settings->series.to, node->index))
-        zcl_listen(zcl_find_cluster(node->endpoint, DATA_SHARING_CLUSTER, ZCL_CLIENT), &files, state);
+    if (node_set_includes(state->settings->series.to, node->index)) {
+        zcl_cluster *client = zcl_find_cluster(node->endpoint, DATA_SHARING_CLUSTER, ZCL_CLIENT);
+        zcl_listen(client, &files, state);
+        zcl_listen(client, &client_reset, state);
+    }
     if (!node_set_includes(state->settings->series.from, node->index))
         return;
     zcl_listen(zcl_find_cluster(node->endpoint, PARTITION_CLUSTER, ZCL_CLIENT), &blocks, state);
-    if (state->settings->operation == OPERATION_READ)
+    if (state->settings->operation == OPERATION_READ) {
+        zcl_listen(zcl_find_cluster(node->endpoint, DATA_SHARING_CLUSTER, ZCL_SERVER), &server_reset, state);
         offer_source(state, node);
+    }
 }
 
 static void node_stopped(void *context, world_node *node)
