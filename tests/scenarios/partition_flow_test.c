@@ -38,7 +38,7 @@ static void assert_lost(simulation *run, const char *cause, const char *outcome)
     g_autofree char *lost = g_strdup_printf("flows.photo.lost.%s == 1", cause);
     assert_result(run, lost);
     assert_result(run, "flows.photo.delivered == 0");
-    assert_result(run, "flows.photo.goodput_kbps == 0");
+    ck_assert_double_nan(simulation_result(run, "flows.photo.goodput_kbps"));
     g_autofree char *ended = outcome ? g_strdup_printf("flows.photo.outcomes.%s == 1", outcome) : NULL;
     if (ended)
         assert_result(run, ended);

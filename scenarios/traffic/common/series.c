@@ -196,5 +196,5 @@ void series_report(const series *repeating, json_t *result)
     double seconds = any ? (double)repeating->total_time / (double)repeating->delivered / 1e6 : 0;
     json_object_set_new(result, "completion_time_s", any ? json_real(seconds) : json_null());
     json_object_set_new(result, "goodput_kbps",
-                        json_real(any ? (double)repeating->exchange.size * 8 / seconds / 1000 : 0));
+                        any ? json_real((double)repeating->exchange.size * 8 / seconds / 1000) : json_null());
 }

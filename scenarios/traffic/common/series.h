@@ -87,7 +87,8 @@ void series_arrived(series_pair *pair, stack_tag tag, bool intact);
 void series_end(series_pair *pair);
 /* Blames the power cut for what is under way at the node, and ends what the node began. */
 void series_node_stopped(series *repeating, const world_node *node);
-/* Sets `completion_time_s`, and `goodput_kbps` as size over that. */
+/* Sets `completion_time_s`, and `goodput_kbps` as size over that; both are null until something is delivered.
+ */
 void series_report(const series *repeating, json_t *result);
 
 #endif
