@@ -24,6 +24,11 @@ enum {
     ISO7816_EXTRACT
 };
 
+/* The server's event: it was busy when a card came. Its data is the zcl_message. */
+enum {
+    ISO7816_INSERTION_REFUSED
+};
+
 typedef struct {
     zcl_octets apdu;
 } iso7816_transfer;

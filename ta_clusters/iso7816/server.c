@@ -19,8 +19,10 @@ zcl_status iso7816_handle_apdu(zcl_cluster *server, const zcl_message *message)
 
 zcl_status iso7816_handle_insert(zcl_cluster *server, const zcl_message *message)
 {
-    if (is_busy(server))
+    if (is_busy(server)) {
+        zcl_raise(server, ISO7816_INSERTION_REFUSED, message);
         return ZCL_FAILURE;
+    }
     iso7816_server *reader = zcl_state(server);
     *reader = (iso7816_server){true, message->origin.from};
     return zcl_set_number(server, ISO7816_STATUS, ISO7816_BUSY);

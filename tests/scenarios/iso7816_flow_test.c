@@ -79,6 +79,29 @@ START_TEST(a_session_needs_no_default_response)
 }
 END_TEST
 
+START_TEST(a_refusal_counts_though_its_card_never_hears_it)
+{
+    g_autoptr(simulation) run = simulation_run(OFFICE "events: [{at: 0s, drop: {command: DefaultResponse}}]",
+                                               "traffic.login.attempts=1", NULL);
+    assert_result(run, "flows.login.delivered == 1");
+    assert_result(run, "flows.login.busy_refusals == 1");
+}
+END_TEST
+
+START_TEST(a_reset_reader_does_not_eject_the_card_of_another_flow)
+{
+    g_autoptr(simulation) run = simulation_start(
+        OFFICE "  sign: {type: iso7816, from: 'cards[1]', to: reader, start: 20s, card_time: 5s}\n",
+        "traffic.login.from=cards[0]", NULL);
+    simulation_advance_to(run, SIM_MS(1300));
+    world_power_off(simulation_node(run, "cards[0]"));
+    zcl_reset(simulation_stack(run, "reader"));
+    simulation_advance_to(run, SIM_SECONDS(200));
+    assert_result(run, "flows.sign.delivered == 1");
+    assert_result(run, "flows.login.ejections == 0");
+}
+END_TEST
+
 void iso7816_flow_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "sessions");
@@ -89,4 +112,6 @@ void iso7816_flow_test(Suite *suite)
     tcase_add_test(tests, the_presence_check_tells_a_slow_card_from_a_dead_one);
     tcase_add_test(tests, a_reader_that_restarts_is_free);
     tcase_add_test(tests, a_session_needs_no_default_response);
+    tcase_add_test(tests, a_refusal_counts_though_its_card_never_hears_it);
+    tcase_add_test(tests, a_reset_reader_does_not_eject_the_card_of_another_flow);
 }

@@ -227,6 +227,16 @@ static void at_reader(void *context, zcl_cluster *server, const zcl_message *mes
     }
 }
 
+static void on_reader_event(void *context, zcl_cluster *server, int event, const void *data)
+{
+    (void)server;
+    tunnel_state *state = context;
+    if (event == ISO7816_INSERTION_REFUSED)
+        state->busy_refusals += flow_owns(state->sessions.running, ((const zcl_message *)data)->tag, NULL);
+    else if (event == ZCL_EVENT_RESET) /* it is FREE, and its next card may be another flow's */
+        close_session(state);
+}
+
 /* The cards */
 
 static zcl_cluster *client_of(const card *token)
@@ -292,7 +302,6 @@ static void on_inserted(void *context, const zcl_message *response)
     card *token = context;
     tunnel_state *state = token->owner;
     zcl_status status = zcl_response_status(response);
-    state->busy_refusals += status == ZCL_FAILURE;
     if (status == ZCL_SUCCESS) {
         await_command(token);
     } else if (token->attempts < state->settings->attempts) {
@@ -387,7 +396,8 @@ static void *create(flow *running)
 
 static void node_started(void *context, world_node *node)
 {
-    static const zcl_listener reader = {.received = at_reader}, holder = {.received = at_card};
+    static const zcl_listener reader = {.received = at_reader, .event = on_reader_event},
+                              holder = {.received = at_card};
     tunnel_state *state = context;
     if (node_set_includes(state->settings->series.to, node->index)) {
         state->reader.server = zcl_find_cluster(node->endpoint, ISO7816_CLUSTER, ZCL_SERVER);
