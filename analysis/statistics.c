@@ -8,6 +8,7 @@
 static void set_interval(estimate *result, double standard_error, double degrees_of_freedom)
 {
     double half = standard_error > 0 ? gsl_cdf_tdist_Pinv(0.975, degrees_of_freedom) * standard_error : 0;
+    result->freedom = degrees_of_freedom;
     result->low = result->mean - half;
     result->high = result->mean + half;
 }

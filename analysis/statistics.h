@@ -10,6 +10,7 @@ typedef struct {
     double mean;      /* NAN without any */
     double deviation; /* of the samples; NAN, like the interval, with fewer than two */
     double low, high;
+    double freedom; /* the interval's degrees of freedom, if there is one */
 } estimate;
 
 /* NAN samples are left out. */

@@ -49,7 +49,7 @@ static double p_value_of(estimate change)
     double half_width = (change.high - change.low) / 2;
     if (!(half_width > 0))
         return 0;
-    double freedom = (double)change.count - 1;
+    double freedom = change.freedom;
     return 2 * gsl_cdf_tdist_Q(fabs(change.mean) / half_width * gsl_cdf_tdist_Qinv(0.025, freedom), freedom);
 }
 
