@@ -194,6 +194,34 @@ START_TEST(a_run_opens_decrypted_with_or_without_the_plugin_installed)
 }
 END_TEST
 
+/* Each is encrypted anew. The 600 messages also take the APS counter round twice. */
+START_TEST(aps_retries_are_counted_under_a_link_key_too)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    const char *out = scratch_path(folder, "out");
+    g_autoptr(program_result) run = run_tasim(
+        "run",
+        scratch_write(folder, "keyed.yaml",
+                      "version: 1\nduration: 30s\n"
+                      "nodes:\n"
+                      "  hub: {role: coordinator, position: [0, 0]}\n"
+                      "  phone: {role: end_device, position: [5, 0]}\n"
+                      "traffic:\n"
+                      "  f: {type: datagram, from: phone, to: hub, size: 20, interval: 40ms, start: 1s,\n"
+                      "      count: 600, aps_ack: true, link_key: true}\n"
+                      "events: [{at: 0s, drop: {kind: aps_ack, count: 2}}]\n"),
+        "--out", out);
+    assert_exit(run, 0);
+    g_autoptr(program_result) result = run_tasim("decode", out, "--stats", "--json");
+    g_autoptr(json_t) stats = json_loads(result->out, 0, NULL);
+    g_autofree char *path = g_build_filename(out, "results.json", NULL);
+    g_autoptr(json_t) results = json_load_file(path, 0, NULL);
+    ck_assert_int_gt(json_integer_value(json_at(results, "network.aps.retries")), 0);
+    ck_assert_int_eq(json_integer_value(json_at(stats, "retries.aps")),
+                     json_integer_value(json_at(results, "network.aps.retries")));
+}
+END_TEST
+
 void capture_commands_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "commands");
@@ -205,6 +233,7 @@ void capture_commands_test(Suite *suite)
     tcase_add_test(tests, the_cluster_reference_is_current);
     tcase_add_test(tests, installing_spares_a_file_of_the_users);
     tcase_add_test(tests, a_display_gets_wireshark_and_its_absence_tshark);
+    tcase_add_test(tests, aps_retries_are_counted_under_a_link_key_too);
     tcase_add_test(test_heavy_case(suite, "tshark"),
                    a_run_opens_decrypted_with_or_without_the_plugin_installed);
 }

@@ -23,7 +23,7 @@ enum {
 typedef struct {
     uint64_t original;
     int64_t time;
-    uint32_t digest;
+    uint32_t digest, aps_digest;
     uint8_t sequence;
     bool aps_retry;
 } memory;
@@ -121,6 +121,17 @@ static void forget_stale_sequences(GArray *list, uint8_t sequence)
     }
 }
 
+/* An APS retry under a link key is encrypted anew, so only its header and its length stay the same. */
+static uint32_t aps_digest_of(uint32_t whole, uint16_t destination, zcl_octets payload)
+{
+    byte_reader reader = reader_over(payload.bytes, payload.length);
+    aps_header header;
+    if (!aps_header_read(&reader, &header) || !header.secured)
+        return whole;
+    return digest_of((uint32_t)destination << 16 | (uint32_t)payload.length << 8, payload.bytes,
+                     payload.length - reader.left);
+}
+
 /* Relays rewrite the costs and lists of NWK commands, so only data counts in full. */
 static void place_among_originals(frame_history *history, decoded_frame *frame, zcl_octets payload)
 {
@@ -133,18 +144,18 @@ static void place_among_originals(frame_history *history, decoded_frame *frame, 
                    .sequence = header->sequence};
     bool wants_aps_ack = data && payload.length > 0 && payload.bytes[0] & APS_CONTROL_ACK_REQUEST &&
                          (payload.bytes[0] & APS_CONTROL_TYPE) != APS_FRAME_ACK;
+    if (wants_aps_ack)
+        sent.aps_digest = aps_digest_of(sent.digest, header->destination, payload);
     GArray *originals = station_at(history, mac_short_address(frame->mac.pan_id, header->source))->originals;
     const memory *earlier = NULL;
     for (unsigned age = 0; (earlier = recent(originals, age, sent.time)); age++) {
-        if (earlier->digest != sent.digest)
-            continue;
-        if (earlier->sequence == sent.sequence) {
+        if (earlier->digest == sent.digest && earlier->sequence == sent.sequence) {
             frame->original = earlier->original;
             frame->aps.retry = earlier->aps_retry;
             frame->sending = SENDING_RELAY;
             return;
         }
-        sent.aps_retry = wants_aps_ack;
+        sent.aps_retry |= wants_aps_ack && earlier->aps_digest == sent.aps_digest;
     }
     frame->aps.retry = sent.aps_retry;
     forget_stale_sequences(originals, sent.sequence);
