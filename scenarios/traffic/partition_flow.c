@@ -56,9 +56,9 @@ static const scenario_key keys[] = {
 };
 
 static const result_field results[] = {
-    {"completion_time_s",
-     "From the start of the handshake until the receiver has the whole frame; the mean over "
-     "delivered transfers. `goodput_kbps` is `size` over this."},
+    {"completion_time_s", "From the start of the handshake, or of a negotiation of rate before it, until the "
+                          "receiver has the whole frame; the mean over "
+                          "delivered transfers. `goodput_kbps` is `size` over this."},
     BLOCK_COUNT_RESULTS,
     RATE_CLAIM_RESULT,
     {"outcomes", "How transfers ended for their senders: `acknowledged`, `sent_unacknowledged`, `too_large`, "

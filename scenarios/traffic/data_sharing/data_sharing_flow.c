@@ -8,9 +8,9 @@
 #include "ta_clusters/data_sharing/data_sharing.h"
 
 static const result_field results[] = {
-    {"completion_time_s",
-     "From the first request until the client has the whole file; the mean over delivered "
-     "operations. `goodput_kbps` is the data moved over this."},
+    {"completion_time_s", "From the first request, or a discovery or negotiation of rate before it, until "
+                          "the client has the whole file; the mean over delivered "
+                          "operations. `goodput_kbps` is the data moved over this."},
     BLOCK_COUNT_RESULTS,
     RATE_CLAIM_RESULT,
     FINDER_RESULTS,

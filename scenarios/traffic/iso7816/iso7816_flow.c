@@ -7,7 +7,8 @@
 #include "ta_clusters/iso7816/iso7816.h"
 
 static const result_field results[] = {
-    {"completion_time_s", "From the first insertion until the reader has the last response; the mean over "
+    {"completion_time_s", "From the first insertion, or a discovery before it, until the reader has the last "
+                          "response; the mean over "
                           "delivered sessions. `goodput_kbps` is a session's APDU bytes over this."},
     {"apdus_answered", "Commands whose response reached the reader intact."},
     {"round_trip_ms", "From a command to its response: `mean`, `p50`, `p95`, `p99` and `max`."},
