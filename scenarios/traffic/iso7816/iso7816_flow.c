@@ -7,7 +7,8 @@
 #include "ta_clusters/iso7816/iso7816.h"
 
 static const result_field results[] = {
-    {"completion_time_s", "From the first insertion until the reader has the last response; the mean over "
+    {"completion_time_s", "From the first insertion, or a discovery before it, until the reader has the last "
+                          "response; the mean over "
                           "delivered sessions. `goodput_kbps` is a session's APDU bytes over this."},
     {"apdus_answered", "Commands whose response reached the reader intact."},
     {"round_trip_ms", "From a command to its response: `mean`, `p50`, `p95`, `p99` and `max`."},
@@ -227,6 +228,16 @@ static void at_reader(void *context, zcl_cluster *server, const zcl_message *mes
     }
 }
 
+static void on_reader_event(void *context, zcl_cluster *server, int event, const void *data)
+{
+    (void)server;
+    tunnel_state *state = context;
+    if (event == ISO7816_INSERTION_REFUSED)
+        state->busy_refusals += flow_owns(state->sessions.running, ((const zcl_message *)data)->tag, NULL);
+    else if (event == ZCL_EVENT_RESET) /* it is FREE, and its next card may be another flow's */
+        close_session(state);
+}
+
 /* The cards */
 
 static zcl_cluster *client_of(const card *token)
@@ -292,7 +303,6 @@ static void on_inserted(void *context, const zcl_message *response)
     card *token = context;
     tunnel_state *state = token->owner;
     zcl_status status = zcl_response_status(response);
-    state->busy_refusals += status == ZCL_FAILURE;
     if (status == ZCL_SUCCESS) {
         await_command(token);
     } else if (token->attempts < state->settings->attempts) {
@@ -387,7 +397,8 @@ static void *create(flow *running)
 
 static void node_started(void *context, world_node *node)
 {
-    static const zcl_listener reader = {.received = at_reader}, holder = {.received = at_card};
+    static const zcl_listener reader = {.received = at_reader, .event = on_reader_event},
+                              holder = {.received = at_card};
     tunnel_state *state = context;
     if (node_set_includes(state->settings->series.to, node->index)) {
         state->reader.server = zcl_find_cluster(node->endpoint, ISO7816_CLUSTER, ZCL_SERVER);
