@@ -11,60 +11,79 @@ struct frame_watch {
     frame_decoder *decoder;
     uint8_t latest_key[SECURITY_KEY_LENGTH];
     bool has_key;
-    GHashTable *owners; /* the node that was last found to have a network address */
+    GHashTable *owners; /* the node that was last found to have an address, by channel and PAN */
 };
 
-static bool has_address(const world_node *node, uint16_t address)
+/* How good a node's claim to an address is. Networks share addresses: every coordinator has 0. */
+typedef enum {
+    CLAIM_NONE,
+    CLAIM_ELSEWHERE, /* it may have been left behind by a change of channel or PAN */
+    CLAIM_ABSENT,
+    CLAIM_PRESENT
+} address_claim;
+
+static address_claim claim_of(const world_node *node, const air_frame *air, uint16_t pan_id, uint16_t address)
 {
     uint16_t own = 0;
-    return world_node_address(node, &own) && own == address;
+    if (!node || !world_node_address(node, &own) || own != address)
+        return CLAIM_NONE;
+    if (!world_node_is_joined(node))
+        return CLAIM_ABSENT;
+    const world_node *sender = world_node_at(node->world, air->sender);
+    bool is_here = nwk_channel(node->stack) == air->channel && nwk_pan_id(node->stack) == pan_id &&
+                   (!world_node_is_joined(sender) ||
+                    nwk_extended_pan_id(sender->stack) == nwk_extended_pan_id(node->stack));
+    return is_here ? CLAIM_PRESENT : CLAIM_ELSEWHERE;
 }
 
-static uint32_t node_with_address(frame_watch *watch, uint16_t address)
+static uint32_t node_with_address(frame_watch *watch, const air_frame *air, uint16_t pan_id, uint16_t address)
 {
     if (nwk_is_broadcast(address))
         return EVERY_NODE;
-    const world_node *known = g_hash_table_lookup(watch->owners, GUINT_TO_POINTER(address));
-    if (known && has_address(known, address))
-        return known->index;
-    for (uint32_t index = 0; index < world_node_count(watch->world); index++) {
+    gint64 key = (gint64)air->channel << 32 | (gint64)pan_id << 16 | address;
+    world_node *known = g_hash_table_lookup(watch->owners, &key), *owner = known;
+    address_claim best = claim_of(known, air, pan_id, address);
+    for (uint32_t index = 0; best != CLAIM_PRESENT && index < world_node_count(watch->world); index++) {
         world_node *node = world_node_at(watch->world, index);
-        if (has_address(node, address)) {
-            g_hash_table_insert(watch->owners, GUINT_TO_POINTER(address), node);
-            return index;
-        }
+        address_claim claim = claim_of(node, air, pan_id, address);
+        owner = claim > best ? node : owner;
+        best = MAX(best, claim);
     }
-    return known ? known->index : NO_NODE;
+    if (owner != known)
+        g_hash_table_insert(watch->owners, g_memdup2(&key, sizeof key), owner);
+    return owner ? owner->index : NO_NODE;
 }
 
-static uint32_t node_at_mac_address(frame_watch *watch, const mac_address *address)
+static uint32_t node_at_mac_address(frame_watch *watch, const air_frame *air, const mac_address *address)
 {
     if (address->mode == MAC_ADDRESS_SHORT)
-        return node_with_address(watch, (uint16_t)address->address);
+        return node_with_address(watch, air, address->pan_id, (uint16_t)address->address);
     if (address->mode == MAC_ADDRESS_NONE)
         return EVERY_NODE;
     const world_node *node = world_node_by_ieee(watch->world, address->address);
     return node ? node->index : NO_NODE;
 }
 
-static void name_nodes(frame_watch *watch, watched_frame *frame)
+static void name_nodes(frame_watch *watch, const air_frame *air, watched_frame *frame)
 {
     const decoded_frame *decoded = frame->decoded;
     if (decoded_is_mac_ack(decoded))
         frame->hop_to = decoded->mac.acknowledged.number != 0
-                            ? node_at_mac_address(watch, &decoded->mac.acknowledged.source)
+                            ? node_at_mac_address(watch, air, &decoded->mac.acknowledged.source)
                             : NO_NODE;
     else
-        frame->hop_to =
-            decoded->mac.present ? node_at_mac_address(watch, &decoded->mac.header.destination) : NO_NODE;
+        frame->hop_to = decoded->mac.present
+                            ? node_at_mac_address(watch, air, &decoded->mac.header.destination)
+                            : NO_NODE;
     frame->from = frame->hop_from;
     frame->to = frame->hop_to;
     if (!decoded_is_routed(decoded))
         return;
     const nwk_header *header = &decoded->nwk.header;
     if (header->source != decoded->mac.header.source.address)
-        frame->from = node_with_address(watch, header->source);
-    frame->to = header->multicast ? EVERY_NODE : node_with_address(watch, header->destination);
+        frame->from = node_with_address(watch, air, decoded->mac.pan_id, header->source);
+    frame->to = header->multicast ? EVERY_NODE
+                                  : node_with_address(watch, air, decoded->mac.pan_id, header->destination);
 }
 
 /* A commissioned network never sends its key. */
@@ -99,7 +118,7 @@ static void listen(void *context, const air_frame *air)
                            .hop_from = air->sender,
                            .start = air->start,
                            .end = air->start + air_frame_duration(air->length)};
-    name_nodes(watch, &frame);
+    name_nodes(watch, air, &frame);
     watch->see(watch->context, &frame);
 }
 
@@ -111,7 +130,7 @@ frame_watch *frame_watch_new(world *running, void (*see)(void *context, const wa
                            .see = see,
                            .context = context,
                            .decoder = decoder_new(world_scenario(running)->extension->clusters),
-                           .owners = g_hash_table_new(NULL, NULL)};
+                           .owners = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL)};
     learn_install_codes(watch);
     world_add_frame_listener(running, listen, watch);
     return watch;

@@ -105,6 +105,29 @@ START_TEST(concurrent_transfers_are_timed_apart_unless_asked)
 }
 END_TEST
 
+/* Both coordinators have address 0. */
+START_TEST(an_address_names_the_node_of_the_senders_network)
+{
+    const char *apart = _i ? "radio: {channel: 20}" : "network: {pan_id: 0x2222}";
+    g_autofree char *text = g_strdup_printf(
+        NODES
+        "  hub2: {role: coordinator, position: [0, 9], %s}\n"
+        "  guest: {role: end_device, position: [5, 9], %s}\n"
+        "traffic:\n"
+        "  here: {type: datagram, from: one, to: hub, size: 20, count: 3, interval: 1s, aps_ack: true}\n"
+        "  there: {type: datagram, from: guest, to: hub2, size: 20, count: 5, interval: 1s, aps_ack: true}\n"
+        "events: [{at: 10s, power_off: hub2}, {at: 11s, zdo: {from: guest, to: hub2, request: active_ep}}]\n"
+        "expect:\n"
+        "  - {count: {cluster: datagram, to: hub}, exactly: 3}\n"
+        "  - {count: {cluster: datagram, to: hub2}, exactly: 5}\n"
+        "  - {every: {cluster: datagram}, answered_by: aps_ack, at_most: 1s}\n"
+        "  - {count: {kind: active_ep_req, to: hub2}, at_least: 1}\n",
+        apart, apart);
+    g_autoptr(simulation) run = run_and_judge(text);
+    assert_verdicts(run, "PPPP");
+}
+END_TEST
+
 START_TEST(a_late_multiple_ack_is_caught)
 {
 #define PROMPT THAT("every: MultipleACK, follows: " BLOCK ", at_most: 20ms")
@@ -253,6 +276,7 @@ void timing_test(Suite *suite)
     tcase_add_test(tests, gaps_are_those_between_the_frames_on_the_air);
     tcase_add_test(tests, retries_and_relays_are_not_further_frames);
     tcase_add_test(tests, concurrent_transfers_are_timed_apart_unless_asked);
+    tcase_add_loop_test(tests, an_address_names_the_node_of_the_senders_network, 0, 2);
     tcase_add_test(tests, a_late_multiple_ack_is_caught);
     tcase_add_test(tests, an_acknowledgement_answers_after_exactly_the_turnaround);
     tcase_add_test(tests, the_next_frame_is_not_the_answer);
