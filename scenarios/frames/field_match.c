@@ -263,6 +263,18 @@ static bool is_address_of(const world_node *node, const json_t *actual)
     return same;
 }
 
+/* A single-precision value is the nearest one to what was written. */
+static bool is_real(const wanted_value *wanted, double actual)
+{
+    char *end = NULL;
+    double number = wanted->text ? g_ascii_strtod(wanted->text, &end) : 0;
+    if (wanted->is_number)
+        number = (double)wanted->number;
+    else if (!end || end == wanted->text || *end)
+        return false;
+    return number == actual || (double)(float)number == actual;
+}
+
 static bool is_wanted(const world *running, const wanted_value *wanted, const json_t *actual)
 {
     if (wanted->node != NO_NODE)
@@ -271,7 +283,7 @@ static bool is_wanted(const world *running, const wanted_value *wanted, const js
         return wanted->text && (wanted->is_hex ? same_hex(wanted->text, json_string_value(actual))
                                                : strcmp(wanted->text, json_string_value(actual)) == 0);
     if (json_is_real(actual))
-        return wanted->is_number && (double)wanted->number == json_real_value(actual);
+        return is_real(wanted, json_real_value(actual));
     return wanted->is_number && !json_is_null(actual) &&
            wanted->number == (json_is_boolean(actual) ? json_is_true(actual) : json_integer_value(actual));
 }

@@ -219,6 +219,18 @@ START_TEST(counts_respect_their_limits_and_period)
 }
 END_TEST
 
+START_TEST(a_value_may_have_a_fraction)
+{
+    g_autoptr(simulation) run = run_and_judge(
+        NODES "events:\n  - {at: 1s, send: {from: one, to: hub, cluster: basic, raw: '10 01 02 00ff 39 "
+              "cdccac41'}}\n"
+              "expect:\n"
+              "  - {count: {command: WriteAttributes, fields: {Value: 21.6}}, exactly: 1}\n"
+              "  - {count: {command: WriteAttributes, fields: {Value: [21, 21.7, 21.6x]}}, exactly: 0}\n");
+    assert_verdicts(run, "PP");
+}
+END_TEST
+
 START_TEST(matching_nothing_is_no_pass_unless_nothing_is_demanded)
 {
     g_autoptr(simulation) run = run_and_judge(
@@ -284,6 +296,7 @@ void timing_test(Suite *suite)
     tcase_add_test(tests, a_broadcast_has_an_answer_but_no_pair);
     tcase_add_test(tests, order_wants_every_step_and_none_early);
     tcase_add_test(tests, counts_respect_their_limits_and_period);
+    tcase_add_test(tests, a_value_may_have_a_fraction);
     tcase_add_test(tests, matching_nothing_is_no_pass_unless_nothing_is_demanded);
     tcase_add_loop_test(tests, mistakes_are_refused_with_their_place, 0, G_N_ELEMENTS(mistakes));
     tcase_add_test(tests, changing_the_interframe_delay_fails_a_timing_test);
