@@ -20,6 +20,7 @@ typedef struct field_match {
     const zcl_field *field;
     const wanted_value *values;
     size_t count;
+    bool of_hop;
 } field_match;
 
 bool parse_whole_number(const char *text, int64_t *number)
@@ -74,6 +75,7 @@ static bool find_header_field(const document_node *name, field_match *match, GEr
             if (names_match(name->text, path)) {
                 match->layer = layer;
                 match->row = row;
+                match->of_hop = strcmp(layer->name, "mac") == 0 || strcmp(layer->name, "nwk") == 0;
                 return true;
             }
         }
@@ -330,7 +332,15 @@ static bool holds(const frame_selector *selector, const field_match *match, cons
 bool field_matches_hold(const frame_selector *selector, const watched_frame *frame, const decoded_zcl *zcl)
 {
     for (size_t i = 0; i < selector->match_count; i++)
-        if (!holds(selector, &selector->matches[i], frame, zcl))
+        if (!selector->matches[i].of_hop && !holds(selector, &selector->matches[i], frame, zcl))
+            return false;
+    return true;
+}
+
+bool field_matches_hold_on_hop(const frame_selector *selector, const watched_frame *frame)
+{
+    for (size_t i = 0; i < selector->match_count; i++)
+        if (selector->matches[i].of_hop && !holds(selector, &selector->matches[i], frame, NULL))
             return false;
     return true;
 }

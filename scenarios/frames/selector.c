@@ -11,6 +11,12 @@ enum {
     FRAMES_REMEMBERED = 4096
 };
 
+/* A fragment or a Partition frame, at the place that its number gives it. */
+typedef struct known_piece {
+    uint64_t original;
+    bool matches;
+} known_piece;
+
 const scenario_key selector_keys[] = {SELECTOR_KEYS, {0}};
 
 static bool find_kind(frame_selector *selector, const char *name, GPtrArray *known)
@@ -136,11 +142,15 @@ bool node_set_admits(node_set nodes, uint32_t node)
     return nodes.count == 0 || node == EVERY_NODE || node_set_includes(nodes, node);
 }
 
-static bool nodes_match(const frame_selector *selector, const watched_frame *frame)
+static bool ends_match(const frame_selector *selector, const watched_frame *frame)
 {
     return (selector->broadcasts || frame->to != EVERY_NODE) &&
-           node_set_admits(selector->from, frame->from) && node_set_admits(selector->to, frame->to) &&
-           node_set_admits(selector->hop_from, frame->hop_from) &&
+           node_set_admits(selector->from, frame->from) && node_set_admits(selector->to, frame->to);
+}
+
+static bool hop_matches(const frame_selector *selector, const watched_frame *frame)
+{
+    return node_set_admits(selector->hop_from, frame->hop_from) &&
            node_set_admits(selector->hop_to, frame->hop_to);
 }
 
@@ -175,6 +185,21 @@ static bool content_matches(const frame_selector *selector, const watched_frame 
     return field_matches_hold(selector, frame, zcl);
 }
 
+/* Only the first transmission of a piece is seen to complete a message, or to be resent, so it speaks for the
+ * retries and the relayed copies. */
+static bool piece_matches(const frame_selector *selector, selector_memory *memory, const watched_frame *frame)
+{
+    if (!memory->pieces)
+        memory->pieces = g_new0(known_piece, FRAMES_REMEMBERED);
+    uint64_t original = frame->decoded->original;
+    known_piece *piece = &memory->pieces[original % FRAMES_REMEMBERED];
+    if (piece->original > original)
+        return content_matches(selector, frame);
+    if (piece->original < original)
+        *piece = (known_piece){original, content_matches(selector, frame)};
+    return piece->matches;
+}
+
 static selected_frame *recall(const selector_memory *memory, uint64_t original)
 {
     for (uint64_t age = 1; memory->recent && age <= memory->recent->len; age++) {
@@ -203,14 +228,17 @@ selected_frame *selector_match(const frame_selector *selector, selector_memory *
                                const watched_frame *frame, bool *again)
 {
     *again = false;
-    if (!nodes_match(selector, frame))
+    if (!ends_match(selector, frame))
         return NULL;
     const decoded_frame *decoded = frame->decoded;
-    bool repeat = !selector->each_transmission && decoded->sending != SENDING_FIRST;
-    bool matches = content_matches(selector, frame);
-    /* Only the first transmission of a piece is seen to complete a message, or to be resent. */
     bool piece =
         decoded->partition.step != PARTITION_STEP_NONE || decoded->aps.header.fragmentation != APS_WHOLE;
+    bool matches = piece && piece_matches(selector, memory, frame);
+    if (!hop_matches(selector, frame))
+        return NULL;
+    matches =
+        (piece ? matches : content_matches(selector, frame)) && field_matches_hold_on_hop(selector, frame);
+    bool repeat = !selector->each_transmission && decoded->sending != SENDING_FIRST;
     selected_frame *known = repeat && (matches || piece) ? recall(memory, decoded->original) : NULL;
     *again = known != NULL;
     return known || !matches ? known : remember(memory, frame);
@@ -220,5 +248,6 @@ void selector_memory_clear(selector_memory *memory)
 {
     if (memory->recent)
         g_array_unref(memory->recent);
+    g_free(memory->pieces);
     *memory = (selector_memory){0};
 }

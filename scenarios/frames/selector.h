@@ -73,6 +73,7 @@ typedef struct {
 typedef struct {
     GArray *recent;
     uint64_t count;
+    struct known_piece *pieces;
 } selector_memory;
 
 void selector_memory_clear(selector_memory *memory);

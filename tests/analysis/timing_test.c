@@ -95,6 +95,21 @@ START_TEST(retries_and_relays_are_not_further_frames)
 }
 END_TEST
 
+START_TEST(a_long_command_matches_on_every_hop)
+{
+    g_autoptr(simulation) run = run_and_judge(
+        NODES "traffic:\n  data: {type: datagram, from: far, to: hub, size: 200, aps_ack: true, count: 5, "
+              "interval: 1s}\n"
+              "expect:\n"
+              "  - {count: {kind: zcl, hop_to: hub}, exactly: 5}\n"
+              "  - {count: {kind: zcl, each_transmission: true}, at_least: 10}\n"
+              "  - {count: {kind: zcl, hop_from: far, fields: {nwk.radius: 30}}, exactly: 5}\n"
+              "  - {count: {kind: zcl, hop_from: relay, fields: {nwk.radius: 30}}, exactly: 0}\n"
+              "  - {count: {kind: zcl, fields: {nwk.radius: 29}}, exactly: 5}\n");
+    assert_verdicts(run, "PPPPP");
+}
+END_TEST
+
 START_TEST(concurrent_transfers_are_timed_apart_unless_asked)
 {
     g_autoptr(simulation) run =
@@ -287,6 +302,7 @@ void timing_test(Suite *suite)
     TCase *tests = test_case(suite, "assertions");
     tcase_add_test(tests, gaps_are_those_between_the_frames_on_the_air);
     tcase_add_test(tests, retries_and_relays_are_not_further_frames);
+    tcase_add_test(tests, a_long_command_matches_on_every_hop);
     tcase_add_test(tests, concurrent_transfers_are_timed_apart_unless_asked);
     tcase_add_loop_test(tests, an_address_names_the_node_of_the_senders_network, 0, 2);
     tcase_add_test(tests, a_late_multiple_ack_is_caught);
