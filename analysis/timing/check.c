@@ -1,5 +1,7 @@
 #include "analysis/timing/check.h"
 
+#include "analysis/timing/request.h"
+
 enum {
     SUBJECT,
     OTHER
@@ -7,8 +9,7 @@ enum {
 
 enum {
     /* Overdue frames are kept for a while, so that a late answer is reported with its real delay. */
-    WAITING_KEPT = 256,
-    NO_NUMBER = -1
+    WAITING_KEPT = 256
 };
 
 typedef struct {
@@ -19,11 +20,9 @@ typedef struct {
 
 typedef struct {
     uint64_t scope;
-    uint64_t number, original;
+    uint64_t number;
     sim_time time;
-    uint32_t from, to, hop_from;
-    /* What an answer in each layer would repeat, or NO_NUMBER. */
-    int aps_counter, transaction, route_request;
+    timing_request request;
 } waiting_frame;
 
 void timing_check_start(timing_check *check, const timing_assertion *assertion)
@@ -152,44 +151,6 @@ static void see_follows(timing_check *check, const watched_frame *frame)
         note_reference(check, selected, again, frame);
 }
 
-static int transaction_of(const decoded_frame *frame)
-{
-    if (frame->zdp.present)
-        return UINT8_MAX + 1 + frame->zdp.message.sequence;
-    if (frame->carried.present)
-        return frame->carried.header.sequence;
-    return frame->zcl.present ? frame->zcl.header.sequence : NO_NUMBER;
-}
-
-static bool is_nwk_command(const decoded_frame *frame, nwk_command_id id)
-{
-    return frame->nwk.command_whole && frame->nwk.command.id == id;
-}
-
-static int route_discovery(uint16_t originator, uint8_t id)
-{
-    return originator << 8 | id;
-}
-
-static bool answers(const watched_frame *answer, const waiting_frame *request, bool each_transmission)
-{
-    const decoded_frame *decoded = answer->decoded;
-    if (decoded_is_mac_ack(decoded))
-        return each_transmission ? decoded->mac.acknowledged.number == request->number
-                                 : decoded->mac.acknowledged.original == request->original &&
-                                       answer->hop_to == request->hop_from;
-    if (is_nwk_command(decoded, NWK_ROUTE_REPLY) && request->route_request != NO_NUMBER)
-        return request->route_request == route_discovery(decoded->nwk.command.route_reply.originator,
-                                                         decoded->nwk.command.route_reply.id);
-    if ((request->to != EVERY_NODE && answer->from != request->to) ||
-        (answer->to != EVERY_NODE && answer->to != request->from))
-        return false;
-    if (decoded->aps.present && decoded->aps.header.type == APS_FRAME_ACK)
-        return decoded->aps.header.counter == request->aps_counter;
-    return transaction_of(decoded) == NO_NUMBER || request->transaction == NO_NUMBER ||
-           transaction_of(decoded) == request->transaction;
-}
-
 static void settle_waiting(timing_check *check, const watched_frame *frame)
 {
     const timing_assertion *assertion = check->assertion;
@@ -198,7 +159,8 @@ static void settle_waiting(timing_check *check, const watched_frame *frame)
     for (unsigned i = 0; i < check->waiting->len; i++) {
         const waiting_frame *waiting = &g_array_index(check->waiting, waiting_frame, i);
         if (assertion->kind == TIMING_ANSWERED_BY
-                ? answers(frame, waiting, assertion->selectors[SUBJECT].each_transmission)
+                ? timing_request_is_answered(&waiting->request, frame,
+                                             assertion->selectors[SUBJECT].each_transmission)
                 : waiting->scope == scope)
             add_interval(check, waiting->number, waiting->time, frame);
         else
@@ -221,27 +183,27 @@ static void begin_waiting(timing_check *check, const watched_frame *frame)
         add_missing(&check->tally, (timing_fault){.earlier = oldest->number});
         g_array_remove_index(check->waiting, 0);
     }
-    const decoded_frame *decoded = frame->decoded;
-    waiting_frame waiting = {.scope = scope_of(check->assertion, frame),
-                             .number = decoded->capture.number,
-                             .original = decoded->original,
-                             .time = timed_from(check->assertion, frame),
-                             .from = frame->from,
-                             .to = frame->to,
-                             .hop_from = frame->hop_from,
-                             .aps_counter = decoded->aps.present ? decoded->aps.header.counter : NO_NUMBER,
-                             .transaction = transaction_of(decoded),
-                             .route_request = is_nwk_command(decoded, NWK_ROUTE_REQUEST)
-                                                  ? route_discovery(decoded->nwk.header.source,
-                                                                    decoded->nwk.command.route_request.id)
-                                                  : NO_NUMBER};
+    waiting_frame waiting = {scope_of(check->assertion, frame), frame->decoded->capture.number,
+                             timed_from(check->assertion, frame), timing_request_of(frame)};
     g_array_append_val(check->waiting, waiting);
+}
+
+static void note_reused_numbers(timing_check *check, const watched_frame *frame)
+{
+    if (check->waiting->len == 0 || frame->decoded->sending != SENDING_FIRST ||
+        frame->hop_from != frame->from)
+        return;
+    timing_request later = timing_request_of(frame);
+    for (unsigned i = 0; i < check->waiting->len; i++)
+        timing_request_yield(&g_array_index(check->waiting, waiting_frame, i).request, &later);
 }
 
 static void see_awaited(timing_check *check, const watched_frame *frame)
 {
     if (matches_anew(check, OTHER, frame))
         settle_waiting(check, frame);
+    if (check->assertion->kind == TIMING_ANSWERED_BY)
+        note_reused_numbers(check, frame);
     if (matches_anew(check, SUBJECT, frame) && in_period(check->assertion, frame))
         begin_waiting(check, frame);
 }

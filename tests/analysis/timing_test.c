@@ -183,6 +183,37 @@ START_TEST(the_next_frame_is_not_the_answer)
 }
 END_TEST
 
+START_TEST(the_answer_to_a_later_frame_with_the_same_counter_is_not_the_answer)
+{
+#define BUSY                                                          \
+    MESSAGES("aps_ack: true, from: one, interval: 10ms, count: 1000") \
+    DROP("cluster: datagram, skip: 2, count: 1")                      \
+        EXPECT THAT("every: {cluster: datagram}, answered_by: aps_ack, at_most: 5s")
+    g_autoptr(simulation) lost = run_and_judge(BUSY "aps: {max_frame_retries: 0}\n");
+    assert_verdicts(lost, "F");
+    assert_contains(detail(lost, 0), "1 of 1000 fail");
+    g_autoptr(simulation) retried = run_and_judge(BUSY);
+    assert_verdicts(retried, "P");
+}
+END_TEST
+
+START_TEST(nor_is_one_with_the_same_sequence_number)
+{
+    g_autoptr(GString) text = g_string_new(
+        NODES EXPECT THAT("every: ReadAttributes, answered_by: ReadAttributesResponse, at_most: 10s")
+            DROP("command: ReadAttributes, count: 1"));
+    for (int i = 0; i < 300; i++)
+        g_string_append_printf(
+            text,
+            "  - {at: %dms, send: {from: one, to: hub, cluster: basic, command: ReadAttributes, "
+            "fields: {Attributes: [0]}, timeout: 1s}}\n",
+            1000 + 30 * i);
+    g_autoptr(simulation) run = run_and_judge(text->str);
+    assert_verdicts(run, "F");
+    assert_contains(detail(run, 0), "1 of 300 fail");
+}
+END_TEST
+
 START_TEST(unanswered_frames_fail_however_many_there_are)
 {
     g_autoptr(simulation) run =
@@ -308,6 +339,8 @@ void timing_test(Suite *suite)
     tcase_add_test(tests, a_late_multiple_ack_is_caught);
     tcase_add_test(tests, an_acknowledgement_answers_after_exactly_the_turnaround);
     tcase_add_test(tests, the_next_frame_is_not_the_answer);
+    tcase_add_test(tests, the_answer_to_a_later_frame_with_the_same_counter_is_not_the_answer);
+    tcase_add_test(tests, nor_is_one_with_the_same_sequence_number);
     tcase_add_test(tests, unanswered_frames_fail_however_many_there_are);
     tcase_add_test(tests, a_broadcast_has_an_answer_but_no_pair);
     tcase_add_test(tests, order_wants_every_step_and_none_early);
