@@ -208,13 +208,16 @@ static void note_confirm(void *context, bool sent)
     json_object_set_new(event->outcome, "sent", json_integer(sent));
 }
 
-/* The response's own Status field, or else the first of its records' that is not SUCCESS. */
-static json_int_t status_of(const json_t *fields)
+/* The first status in the response or its records that is not SUCCESS, under any of the clusters' names. */
+static json_int_t status_of(json_t *value, bool is_status)
 {
-    const json_t *records = json_object_get(fields, "Records");
-    json_int_t status = json_integer_value(json_object_get(fields, "Status"));
-    for (size_t i = 0; status == ZCL_SUCCESS && i < json_array_size(records); i++)
-        status = json_integer_value(json_object_get(json_array_get(records, i), "Status"));
+    static const char *const names[] = {"Status", "StatusFeedback", "TransStatus", NULL};
+    json_int_t status = is_status ? json_integer_value(value) : ZCL_SUCCESS;
+    for (size_t i = 0; status == ZCL_SUCCESS && i < json_array_size(value); i++)
+        status = status_of(json_array_get(value, i), is_status);
+    for (void *at = json_object_iter(value); status == ZCL_SUCCESS && at;
+         at = json_object_iter_next(value, at))
+        status = status_of(json_object_iter_value(at), g_strv_contains(names, json_object_iter_key(at)));
     return status;
 }
 
@@ -237,7 +240,7 @@ static void note_response(void *context, const zcl_message *response)
     }
     json_t *fields = zcl_fields_json(&zcl, FOR_PROGRAMS);
     zcl_arena_clear(&arena);
-    procedure_note_status(event, (uint8_t)status_of(fields));
+    procedure_note_status(event, (uint8_t)status_of(fields, false));
     json_object_update_new(event->outcome,
                            json_pack("{ss? so so}", "response", zcl.command ? zcl.command->name : NULL,
                                      "fields", fields, "payload",

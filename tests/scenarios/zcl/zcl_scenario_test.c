@@ -128,6 +128,16 @@ START_TEST(send_shows_the_answer_in_the_results)
 }
 END_TEST
 
+START_TEST(a_refusal_is_the_status_whatever_its_field_is_called)
+{
+    g_autofree char *setting = sending("to: card, cluster: information, command: RequestInformation, "
+                                       "fields: {InquiryID: 0, DataTypeID: 1, ContentID: 77}");
+    g_autoptr(simulation) run = simulation_run(pair, "nodes.card.clusters={information: {}}", setting, NULL);
+    assert_result(run, "events.ask.fields.Results[0].StatusFeedback == 139");
+    assert_result(run, "events.ask.status == 139");
+}
+END_TEST
+
 START_TEST(a_long_frame_travels_either_way_and_is_answered)
 {
     g_autofree char *padding = g_strnfill(400, '0');
@@ -207,6 +217,7 @@ void zcl_scenario_test(Suite *suite)
     tcase_add_test(tests, clusters_follow_the_profile_and_warn_outside_it);
     tcase_add_test(tests, values_are_read_with_units_names_and_types);
     tcase_add_test(tests, send_shows_the_answer_in_the_results);
+    tcase_add_test(tests, a_refusal_is_the_status_whatever_its_field_is_called);
     tcase_add_test(tests, a_long_frame_travels_either_way_and_is_answered);
     tcase_add_test(tests, a_node_name_stands_for_its_address);
     tcase_add_test(tests, mistakes_are_named);
