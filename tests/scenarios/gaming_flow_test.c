@@ -132,6 +132,18 @@ START_TEST(actions_count_for_players_of_another_flow_at_the_same_table)
 }
 END_TEST
 
+START_TEST(an_automatic_game_id_avoids_those_of_other_flows)
+{
+    g_autoptr(simulation) run = simulation_run(
+        TABLE, "traffic.game.moves=null", "traffic.game.players=guests[0]",
+        _i ? "nodes.host.clusters.gaming.GameID=2" : "nodes.guests[1].clusters.gaming.GameID=1",
+        "nodes.guests[1].power_on=70s", "traffic.game.download=2s",
+        "traffic.other={type: gaming, host: 'guests[1]', players: 'guests[2]', stop: 60s}", NULL);
+    assert_result(run, "flows.game.players_started == 2");
+    assert_result(run, "flows.other.players_started == 0");
+}
+END_TEST
+
 START_TEST(a_player_that_is_refused_the_download_twice_counts_once)
 {
     g_autoptr(simulation) run =
@@ -216,6 +228,7 @@ void gaming_flow_test(Suite *suite)
     tcase_add_test(tests, a_reset_is_like_a_power_cut);
     tcase_add_test(tests, a_player_that_is_reset_in_the_lobby_looks_for_the_game_again);
     tcase_add_test(tests, actions_count_for_players_of_another_flow_at_the_same_table);
+    tcase_add_loop_test(tests, an_automatic_game_id_avoids_those_of_other_flows, 0, 2);
     tcase_add_test(tests, a_player_that_is_refused_the_download_twice_counts_once);
     tcase_add_loop_test(tests, players_learn_the_name_from_the_details, 0, 2);
     tcase_add_test(tests, several_games_hang_from_one_root);

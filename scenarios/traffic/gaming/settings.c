@@ -99,6 +99,27 @@ static void describe_game(scenario *plan, const gaming_settings *settings, int64
     suggest(plan, node, GAMING_PLAYER_NAME, text_value(plan->nodes[node].name));
 }
 
+/* The flow's place among the games, or the next number that no other flow has, if there is one. */
+static int64_t automatic_game(const scenario *plan, const scenario_flow *entry)
+{
+    bool taken[GAMING_LAST_GAME_ID] = {false};
+    size_t place = 0;
+    for (const scenario_flow *other = plan->flows; other < plan->flows + plan->flow_count; other++) {
+        if (other == entry || other->type != entry->type)
+            continue;
+        place += other < entry;
+        const gaming_settings *settings = other->settings;
+        for (size_t i = 0; i <= settings->players.count; i++) {
+            const zcl_value *game = preset_of(plan, gaming_node(settings, i), GAMING_GAME_ID);
+            if (game && game->number >= 1 && game->number <= GAMING_LAST_GAME_ID)
+                taken[game->number - 1] = true;
+        }
+    }
+    for (int tried = 0; tried < GAMING_LAST_GAME_ID && taken[place % GAMING_LAST_GAME_ID]; tried++)
+        place++;
+    return (int64_t)(place % GAMING_LAST_GAME_ID) + 1;
+}
+
 static bool check_limits(const scenario *plan, const scenario_flow *entry, GError **error)
 {
     const gaming_settings *settings = entry->settings;
@@ -136,23 +157,21 @@ bool gaming_prepare(scenario *plan, scenario_flow *entry, GError **error)
     if (node_set_includes(settings->players, settings->host))
         return document_fail(error, document_place(entry->written, "players"),
                              "the host cannot also be in players");
+    int64_t game = automatic_game(plan, entry);
     for (size_t i = 0; i <= settings->players.count; i++) {
         const document_node *where = document_place(entry->written, i == 0 ? "host" : "players");
         uint32_t node = gaming_node(settings, i);
-        int64_t games = 0;
-        for (const scenario_flow *earlier = plan->flows; earlier < entry; earlier++) {
-            games += earlier->type == entry->type;
+        for (const scenario_flow *earlier = plan->flows; earlier < entry; earlier++)
             if (earlier->type == entry->type && takes_part(earlier->settings, node))
                 return document_fail(error, where, "%s already plays in the flow '%s'",
                                      plan->nodes[node].name, earlier->name);
-        }
         node_add_cluster(plan, node, &gaming_cluster, ZCL_SERVER, where);
         node_add_cluster(plan, node, &gaming_cluster, ZCL_CLIENT, where);
         if (gaming_has_details(settings))
             add_information(plan, node, i == 0 ? ZCL_SERVER : ZCL_CLIENT, where);
         if (i == 0 && settings->options.download_time)
             suggest(plan, node, GAMING_DOWNLOADABLE, (zcl_value){ZCL_BOOL, .number = true});
-        describe_game(plan, settings, games % GAMING_LAST_GAME_ID + 1, node);
+        describe_game(plan, settings, game, node);
     }
     return check_limits(plan, entry, error);
 }
