@@ -53,6 +53,14 @@ START_TEST(the_master_starts_without_an_absent_player)
 }
 END_TEST
 
+START_TEST(nobody_finishes_a_game_that_never_began)
+{
+    g_autoptr(simulation) run = simulation_run(TABLE "events: [{at: 0s, power_off: guests}]", NULL);
+    assert_result(run, "flows.game.players_started == 0");
+    assert_result(run, "flows.game.players_finished == 0");
+}
+END_TEST
+
 START_TEST(a_joiner_takes_charge_for_a_host_that_will_not)
 {
     g_autoptr(simulation) run = simulation_run(TABLE, "nodes.host.clusters.gaming.GameMaster=false", NULL);
@@ -221,6 +229,7 @@ void gaming_flow_test(Suite *suite)
     tcase_add_loop_test(tests, everyone_plays_to_the_end_under_loss, 0, 4);
     tcase_add_test(tests, a_full_game_turns_the_last_player_away);
     tcase_add_test(tests, the_master_starts_without_an_absent_player);
+    tcase_add_test(tests, nobody_finishes_a_game_that_never_began);
     tcase_add_test(tests, a_joiner_takes_charge_for_a_host_that_will_not);
     tcase_add_test(tests, a_player_that_dies_in_its_pause_is_dropped);
     tcase_add_test(tests, a_player_that_restarts_is_out);

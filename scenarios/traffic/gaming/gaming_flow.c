@@ -23,7 +23,7 @@ static const result_field results[] = {
     [GAMING_DETAILS_READ] = {"details_read", "Times a player read the game's details."},
     [GAMING_DOWNLOADED] = {"downloads", "Downloads of the game that were completed."},
     [GAMING_DOWNLOAD_REFUSED] = {"downloads_refused", "Players that gave up because it is not Downloadable."},
-    [GAMING_OVER] = {"players_finished", "Players for which the game ended, or that quit it."},
+    [GAMING_OVER] = {"players_finished", "Players that began to play, and then saw the game end or quit it."},
     [PLAYERS_STARTED] = {"players_started", "Players for which play began."},
     [MOVES_REFUSED] = {"moves_refused", "Scripted moves that their player could not make at that time."},
     {"time_to_play_s", "From `start` until play had begun for the last of those players."},
@@ -183,6 +183,8 @@ static void on_event(void *context, zcl_cluster *server, int event, const void *
     (void)server;
     (void)data;
     player *self = context;
+    if (event == GAMING_OVER && !self->has_started) /* only a lobby has closed */
+        return;
     bool *once = event == GAMING_OVER               ? &self->has_finished
                  : event == GAMING_DOWNLOAD_REFUSED ? &self->was_refused
                                                     : NULL;
