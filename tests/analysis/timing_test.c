@@ -188,7 +188,7 @@ START_TEST(the_answer_to_a_later_frame_with_the_same_counter_is_not_the_answer)
 #define BUSY                                                          \
     MESSAGES("aps_ack: true, from: one, interval: 10ms, count: 1000") \
     DROP("cluster: datagram, skip: 2, count: 1")                      \
-        EXPECT THAT("every: {cluster: datagram}, answered_by: aps_ack, at_most: 5s")
+    EXPECT THAT("every: {cluster: datagram}, answered_by: aps_ack, at_most: 5s")
     g_autoptr(simulation) lost = run_and_judge(BUSY "aps: {max_frame_retries: 0}\n");
     assert_verdicts(lost, "F");
     assert_contains(detail(lost, 0), "1 of 1000 fail");
