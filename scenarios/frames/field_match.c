@@ -20,6 +20,7 @@ typedef struct field_match {
     const zcl_field *field;
     const wanted_value *values;
     size_t count;
+    bool of_hop;
 } field_match;
 
 bool parse_whole_number(const char *text, int64_t *number)
@@ -74,6 +75,7 @@ static bool find_header_field(const document_node *name, field_match *match, GEr
             if (names_match(name->text, path)) {
                 match->layer = layer;
                 match->row = row;
+                match->of_hop = strcmp(layer->name, "mac") == 0 || strcmp(layer->name, "nwk") == 0;
                 return true;
             }
         }
@@ -263,6 +265,18 @@ static bool is_address_of(const world_node *node, const json_t *actual)
     return same;
 }
 
+/* A single-precision value is the nearest one to what was written. */
+static bool is_real(const wanted_value *wanted, double actual)
+{
+    char *end = NULL;
+    double number = wanted->text ? g_ascii_strtod(wanted->text, &end) : 0;
+    if (wanted->is_number)
+        number = (double)wanted->number;
+    else if (!end || end == wanted->text || *end)
+        return false;
+    return number == actual || (double)(float)number == actual;
+}
+
 static bool is_wanted(const world *running, const wanted_value *wanted, const json_t *actual)
 {
     if (wanted->node != NO_NODE)
@@ -271,7 +285,7 @@ static bool is_wanted(const world *running, const wanted_value *wanted, const js
         return wanted->text && (wanted->is_hex ? same_hex(wanted->text, json_string_value(actual))
                                                : strcmp(wanted->text, json_string_value(actual)) == 0);
     if (json_is_real(actual))
-        return wanted->is_number && (double)wanted->number == json_real_value(actual);
+        return is_real(wanted, json_real_value(actual));
     return wanted->is_number && !json_is_null(actual) &&
            wanted->number == (json_is_boolean(actual) ? json_is_true(actual) : json_integer_value(actual));
 }
@@ -318,7 +332,15 @@ static bool holds(const frame_selector *selector, const field_match *match, cons
 bool field_matches_hold(const frame_selector *selector, const watched_frame *frame, const decoded_zcl *zcl)
 {
     for (size_t i = 0; i < selector->match_count; i++)
-        if (!holds(selector, &selector->matches[i], frame, zcl))
+        if (!selector->matches[i].of_hop && !holds(selector, &selector->matches[i], frame, zcl))
+            return false;
+    return true;
+}
+
+bool field_matches_hold_on_hop(const frame_selector *selector, const watched_frame *frame)
+{
+    for (size_t i = 0; i < selector->match_count; i++)
+        if (selector->matches[i].of_hop && !holds(selector, &selector->matches[i], frame, NULL))
             return false;
     return true;
 }

@@ -95,6 +95,21 @@ START_TEST(retries_and_relays_are_not_further_frames)
 }
 END_TEST
 
+START_TEST(a_long_command_matches_on_every_hop)
+{
+    g_autoptr(simulation) run = run_and_judge(
+        NODES "traffic:\n  data: {type: datagram, from: far, to: hub, size: 200, aps_ack: true, count: 5, "
+              "interval: 1s}\n"
+              "expect:\n"
+              "  - {count: {kind: zcl, hop_to: hub}, exactly: 5}\n"
+              "  - {count: {kind: zcl, each_transmission: true}, at_least: 10}\n"
+              "  - {count: {kind: zcl, hop_from: far, fields: {nwk.radius: 30}}, exactly: 5}\n"
+              "  - {count: {kind: zcl, hop_from: relay, fields: {nwk.radius: 30}}, exactly: 0}\n"
+              "  - {count: {kind: zcl, fields: {nwk.radius: 29}}, exactly: 5}\n");
+    assert_verdicts(run, "PPPPP");
+}
+END_TEST
+
 START_TEST(concurrent_transfers_are_timed_apart_unless_asked)
 {
     g_autoptr(simulation) run =
@@ -102,6 +117,29 @@ START_TEST(concurrent_transfers_are_timed_apart_unless_asked)
                           THAT("gap: " BLOCK ", at_least: 50ms, per: sender")
                               THAT("gap: " BLOCK ", at_least: 50ms, per: network"));
     assert_verdicts(run, "PPF");
+}
+END_TEST
+
+/* Both coordinators have address 0. */
+START_TEST(an_address_names_the_node_of_the_senders_network)
+{
+    const char *apart = _i ? "radio: {channel: 20}" : "network: {pan_id: 0x2222}";
+    g_autofree char *text = g_strdup_printf(
+        NODES
+        "  hub2: {role: coordinator, position: [0, 9], %s}\n"
+        "  guest: {role: end_device, position: [5, 9], %s}\n"
+        "traffic:\n"
+        "  here: {type: datagram, from: one, to: hub, size: 20, count: 3, interval: 1s, aps_ack: true}\n"
+        "  there: {type: datagram, from: guest, to: hub2, size: 20, count: 5, interval: 1s, aps_ack: true}\n"
+        "events: [{at: 10s, power_off: hub2}, {at: 11s, zdo: {from: guest, to: hub2, request: active_ep}}]\n"
+        "expect:\n"
+        "  - {count: {cluster: datagram, to: hub}, exactly: 3}\n"
+        "  - {count: {cluster: datagram, to: hub2}, exactly: 5}\n"
+        "  - {every: {cluster: datagram}, answered_by: aps_ack, at_most: 1s}\n"
+        "  - {count: {kind: active_ep_req, to: hub2}, at_least: 1}\n",
+        apart, apart);
+    g_autoptr(simulation) run = run_and_judge(text);
+    assert_verdicts(run, "PPPP");
 }
 END_TEST
 
@@ -142,6 +180,37 @@ START_TEST(the_next_frame_is_not_the_answer)
                                           THAT("count: {fields: {aps.retry: true}}, exactly: 1"));
     assert_verdicts(run, "PFPP");
     assert_contains(detail(run, 1), "1 of 11 fail");
+}
+END_TEST
+
+START_TEST(the_answer_to_a_later_frame_with_the_same_counter_is_not_the_answer)
+{
+#define BUSY                                                          \
+    MESSAGES("aps_ack: true, from: one, interval: 10ms, count: 1000") \
+    DROP("cluster: datagram, skip: 2, count: 1")                      \
+    EXPECT THAT("every: {cluster: datagram}, answered_by: aps_ack, at_most: 5s")
+    g_autoptr(simulation) lost = run_and_judge(BUSY "aps: {max_frame_retries: 0}\n");
+    assert_verdicts(lost, "F");
+    assert_contains(detail(lost, 0), "1 of 1000 fail");
+    g_autoptr(simulation) retried = run_and_judge(BUSY);
+    assert_verdicts(retried, "P");
+}
+END_TEST
+
+START_TEST(nor_is_one_with_the_same_sequence_number)
+{
+    g_autoptr(GString) text = g_string_new(
+        NODES EXPECT THAT("every: ReadAttributes, answered_by: ReadAttributesResponse, at_most: 10s")
+            DROP("command: ReadAttributes, count: 1"));
+    for (int i = 0; i < 300; i++)
+        g_string_append_printf(
+            text,
+            "  - {at: %dms, send: {from: one, to: hub, cluster: basic, command: ReadAttributes, "
+            "fields: {Attributes: [0]}, timeout: 1s}}\n",
+            1000 + 30 * i);
+    g_autoptr(simulation) run = run_and_judge(text->str);
+    assert_verdicts(run, "F");
+    assert_contains(detail(run, 0), "1 of 300 fail");
 }
 END_TEST
 
@@ -193,6 +262,18 @@ START_TEST(counts_respect_their_limits_and_period)
     assert_verdicts(run, "FFPF");
     assert_contains(detail(run, 0), "is the first too many");
     ck_assert_double_eq(actual(run, 1), 10);
+}
+END_TEST
+
+START_TEST(a_value_may_have_a_fraction)
+{
+    g_autoptr(simulation) run = run_and_judge(
+        NODES "events:\n  - {at: 1s, send: {from: one, to: hub, cluster: basic, raw: '10 01 02 00ff 39 "
+              "cdccac41'}}\n"
+              "expect:\n"
+              "  - {count: {command: WriteAttributes, fields: {Value: 21.6}}, exactly: 1}\n"
+              "  - {count: {command: WriteAttributes, fields: {Value: [21, 21.7, 21.6x]}}, exactly: 0}\n");
+    assert_verdicts(run, "PP");
 }
 END_TEST
 
@@ -252,14 +333,19 @@ void timing_test(Suite *suite)
     TCase *tests = test_case(suite, "assertions");
     tcase_add_test(tests, gaps_are_those_between_the_frames_on_the_air);
     tcase_add_test(tests, retries_and_relays_are_not_further_frames);
+    tcase_add_test(tests, a_long_command_matches_on_every_hop);
     tcase_add_test(tests, concurrent_transfers_are_timed_apart_unless_asked);
+    tcase_add_loop_test(tests, an_address_names_the_node_of_the_senders_network, 0, 2);
     tcase_add_test(tests, a_late_multiple_ack_is_caught);
     tcase_add_test(tests, an_acknowledgement_answers_after_exactly_the_turnaround);
     tcase_add_test(tests, the_next_frame_is_not_the_answer);
+    tcase_add_test(tests, the_answer_to_a_later_frame_with_the_same_counter_is_not_the_answer);
+    tcase_add_test(tests, nor_is_one_with_the_same_sequence_number);
     tcase_add_test(tests, unanswered_frames_fail_however_many_there_are);
     tcase_add_test(tests, a_broadcast_has_an_answer_but_no_pair);
     tcase_add_test(tests, order_wants_every_step_and_none_early);
     tcase_add_test(tests, counts_respect_their_limits_and_period);
+    tcase_add_test(tests, a_value_may_have_a_fraction);
     tcase_add_test(tests, matching_nothing_is_no_pass_unless_nothing_is_demanded);
     tcase_add_loop_test(tests, mistakes_are_refused_with_their_place, 0, G_N_ELEMENTS(mistakes));
     tcase_add_test(tests, changing_the_interframe_delay_fails_a_timing_test);
