@@ -194,8 +194,9 @@ START_TEST(a_run_opens_decrypted_with_or_without_the_plugin_installed)
 }
 END_TEST
 
-/* Each is encrypted anew. The 600 messages also take the APS counter round twice. */
-START_TEST(aps_retries_are_counted_under_a_link_key_too)
+/* Under a link key each is encrypted anew; the fast sender is 160 frames further on by then. The 600 messages
+ * also take the APS counter round twice. */
+START_TEST(aps_retries_are_counted_under_a_link_key_and_from_a_fast_sender)
 {
     g_autoptr(scratch) folder = scratch_new();
     const char *out = scratch_path(folder, "out");
@@ -210,7 +211,8 @@ START_TEST(aps_retries_are_counted_under_a_link_key_too)
                       "  f: {type: datagram, from: phone, to: hub, size: 20, interval: 40ms, start: 1s,\n"
                       "      count: 600, aps_ack: true, link_key: true}\n"
                       "events: [{at: 0s, drop: {kind: aps_ack, count: 2}}]\n"),
-        "--out", out);
+        "--out", out, "--set", _i ? "traffic.f.interval=10ms" : "traffic.f.interval=40ms", "--set",
+        _i ? "traffic.f.link_key=false" : "traffic.f.link_key=true");
     assert_exit(run, 0);
     g_autoptr(program_result) result = run_tasim("decode", out, "--stats", "--json");
     g_autoptr(json_t) stats = json_loads(result->out, 0, NULL);
@@ -233,7 +235,7 @@ void capture_commands_test(Suite *suite)
     tcase_add_test(tests, the_cluster_reference_is_current);
     tcase_add_test(tests, installing_spares_a_file_of_the_users);
     tcase_add_test(tests, a_display_gets_wireshark_and_its_absence_tshark);
-    tcase_add_test(tests, aps_retries_are_counted_under_a_link_key_too);
+    tcase_add_loop_test(tests, aps_retries_are_counted_under_a_link_key_and_from_a_fast_sender, 0, 2);
     tcase_add_test(test_heavy_case(suite, "tshark"),
                    a_run_opens_decrypted_with_or_without_the_plugin_installed);
 }

@@ -16,15 +16,15 @@ enum {
     /* A sequence number this far behind is about to be used again; one just ahead was only overtaken. */
     SEQUENCE_STALE = 128,
     SEQUENCE_OVERTAKEN = 224,
-    APS_CONTROL_TYPE = 0x03,
-    APS_CONTROL_ACK_REQUEST = 0x40
+    /* An APS counter this far ahead of the newest is a new message's, even if a sniffer missed some. */
+    COUNTER_IN_TURN = 16
 };
 
 typedef struct {
     uint64_t original;
     int64_t time;
     uint32_t digest, aps_digest;
-    uint8_t sequence;
+    uint8_t sequence, aps_counter;
     bool aps_retry;
 } memory;
 
@@ -33,6 +33,9 @@ typedef struct {
     uint64_t key;
     GArray *sendings;  /* what it has put on the air, with MAC sequence numbers */
     GArray *originals; /* the NWK frames of which it is the source, with NWK sequence numbers */
+    /* By APS counter, the originals that a fast sender has left behind but may yet retry; or NULL. */
+    memory *outrun;
+    uint8_t newest_aps_counter;
 } station;
 
 typedef struct {
@@ -52,6 +55,7 @@ static void station_free(void *data)
     station *node = data;
     g_array_unref(node->sendings);
     g_array_unref(node->originals);
+    g_free(node->outrun);
     g_free(node);
 }
 
@@ -79,8 +83,9 @@ static station *station_at(frame_history *history, mac_address address)
     if (node)
         return node;
     node = g_new(station, 1);
-    *node =
-        (station){key, g_array_new(FALSE, FALSE, sizeof(memory)), g_array_new(FALSE, FALSE, sizeof(memory))};
+    *node = (station){.key = key,
+                      .sendings = g_array_new(FALSE, FALSE, sizeof(memory)),
+                      .originals = g_array_new(FALSE, FALSE, sizeof(memory))};
     g_hash_table_insert(history->stations, &node->key, node);
     return node;
 }
@@ -112,24 +117,37 @@ static void remember(GArray *list, unsigned limit, memory item)
     g_array_append_val(list, item);
 }
 
-static void forget_stale_sequences(GArray *list, uint8_t sequence)
+static void forget_stale_sequences(station *source, const memory *newest)
 {
+    GArray *list = source->originals;
     for (unsigned i = list->len; i-- > 0;) {
-        uint8_t behind = (uint8_t)(sequence - g_array_index(list, memory, i).sequence);
-        if (behind >= SEQUENCE_STALE && behind < SEQUENCE_OVERTAKEN)
-            g_array_remove_index(list, i);
+        const memory *old = &g_array_index(list, memory, i);
+        uint8_t behind = (uint8_t)(newest->sequence - old->sequence);
+        if ((behind < SEQUENCE_STALE || behind >= SEQUENCE_OVERTAKEN) &&
+            (i > 0 || list->len < ORIGINALS_KEPT))
+            continue;
+        if (old->aps_digest != 0 && newest->time - old->time <= REMEMBERED_FOR) {
+            if (!source->outrun)
+                source->outrun = g_new0(memory, UINT8_MAX + 1);
+            source->outrun[old->aps_counter] = *old;
+        }
+        g_array_remove_index(list, i);
     }
 }
 
-/* An APS retry under a link key is encrypted anew, so only its header and its length stay the same. */
-static uint32_t aps_digest_of(uint32_t whole, uint16_t destination, zcl_octets payload)
+/* An equal frame whose counter has come round in its turn is new, and one out of turn is a retry. */
+static bool retries_outrun_frame(const station *source, const memory *sent)
 {
-    byte_reader reader = reader_over(payload.bytes, payload.length);
-    aps_header header;
-    if (!aps_header_read(&reader, &header) || !header.secured)
-        return whole;
+    const memory *old = source->outrun ? &source->outrun[sent->aps_counter] : NULL;
+    return old && old->aps_digest == sent->aps_digest && sent->time - old->time <= REMEMBERED_FOR &&
+           (uint8_t)(sent->aps_counter - source->newest_aps_counter) > COUNTER_IN_TURN;
+}
+
+/* An APS retry under a link key is encrypted anew, so only its header and its length stay the same. */
+static uint32_t digest_of_header(uint16_t destination, zcl_octets payload, size_t header_length)
+{
     return digest_of((uint32_t)destination << 16 | (uint32_t)payload.length << 8, payload.bytes,
-                     payload.length - reader.left);
+                     header_length);
 }
 
 /* Relays rewrite the costs and lists of NWK commands, so only data counts in full. */
@@ -142,11 +160,17 @@ static void place_among_originals(frame_history *history, decoded_frame *frame, 
                    .digest = digest_of((uint32_t)header->destination << 16, payload.bytes,
                                        data ? payload.length : MIN(payload.length, 1)),
                    .sequence = header->sequence};
-    bool wants_aps_ack = data && payload.length > 0 && payload.bytes[0] & APS_CONTROL_ACK_REQUEST &&
-                         (payload.bytes[0] & APS_CONTROL_TYPE) != APS_FRAME_ACK;
+    byte_reader reader = reader_over(payload.bytes, payload.length);
+    aps_header aps = {0};
+    bool has_counter = data && aps_header_read(&reader, &aps) && aps.type != APS_FRAME_ACK;
+    bool wants_aps_ack = has_counter && aps.ack_request;
+    sent.aps_counter = aps.counter;
     if (wants_aps_ack)
-        sent.aps_digest = aps_digest_of(sent.digest, header->destination, payload);
-    GArray *originals = station_at(history, mac_short_address(frame->mac.pan_id, header->source))->originals;
+        sent.aps_digest = aps.secured
+                              ? digest_of_header(header->destination, payload, payload.length - reader.left)
+                              : sent.digest;
+    station *source = station_at(history, mac_short_address(frame->mac.pan_id, header->source));
+    GArray *originals = source->originals;
     const memory *earlier = NULL;
     for (unsigned age = 0; (earlier = recent(originals, age, sent.time)); age++) {
         if (earlier->digest == sent.digest && earlier->sequence == sent.sequence) {
@@ -157,8 +181,11 @@ static void place_among_originals(frame_history *history, decoded_frame *frame, 
         }
         sent.aps_retry |= wants_aps_ack && earlier->aps_digest == sent.aps_digest;
     }
+    sent.aps_retry |= wants_aps_ack && !aps.secured && retries_outrun_frame(source, &sent);
     frame->aps.retry = sent.aps_retry;
-    forget_stale_sequences(originals, sent.sequence);
+    if (has_counter && !sent.aps_retry)
+        source->newest_aps_counter = aps.counter;
+    forget_stale_sequences(source, &sent);
     remember(originals, ORIGINALS_KEPT, sent);
 }
 
