@@ -58,12 +58,12 @@ static cell_cursor cells_reached(const radio_medium *medium, const transmission 
 void air_add_frame(radio_medium *medium, const transmission *sent)
 {
     const radio_frame *frame = &sent->frame;
-    emission entry = {.start = frame->start,
-                      .end = frame->end,
-                      .silent_from = frame->end,
-                      .number = frame->number,
-                      .source = sent->source,
-                      .keys = sent->keys};
+    const emission entry = {.start = frame->start,
+                            .end = frame->end,
+                            .silent_from = frame->end,
+                            .number = frame->number,
+                            .source = sent->source,
+                            .keys = sent->keys};
     cell_cursor cells = cells_reached(medium, sent);
     for (grid_cell *cell; (cell = grid_next_cell(&cells));) {
         air_log *log = cell_log(cell, frame->channel);
@@ -72,8 +72,9 @@ void air_add_frame(radio_medium *medium, const transmission *sent)
         if (is_too_long(log, cell))
             prune(medium, cell, frame->channel, frame->start);
         log->busy_until = MAX(log->busy_until, frame->end);
-        entry.busy_until = log->busy_until;
-        *buffer_add(&log->frames) = entry;
+        emission *logged = buffer_add(&log->frames);
+        *logged = entry;
+        logged->busy_until = log->busy_until;
     }
 
     channel_use *use = &medium->channels[frame->channel - RADIO_FIRST_CHANNEL];

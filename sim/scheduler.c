@@ -8,7 +8,7 @@
 #include "sim/wheel.h"
 
 enum {
-    READY_EVENTS = 12,
+    READY_EVENTS = 8,
     READY_SPAN_US = 262144,
     FEW_EVENTS = 64
 };

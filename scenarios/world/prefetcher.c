@@ -4,7 +4,7 @@
 #include "stack/prefetch.h"
 
 enum {
-    NODES_THAT_FIT_THE_CACHE = 400,
+    NODES_THAT_FIT_THE_CACHE = 800,
     CAPACITY = 64
 };
 

@@ -8,7 +8,7 @@
 
 enum {
     COUNTER_VALUES = 256,
-    USUAL_ENTRIES = 8, /* room made at the start lies beside the layer in memory */
+    USUAL_ENTRIES = 16, /* room made at the start lies beside the layer in memory */
     /* Where every payload is the same, the sender must reuse a counter some time. */
     MOST_AVOIDED = 224
 };
@@ -32,8 +32,8 @@ void aps_counters_create(zigbee_stack *stack)
 {
     stack->aps->counter = (uint8_t)stack_random_below(stack, STACK_RANDOM_APS, COUNTER_VALUES);
     stack->aps->counters_sent = g_array_sized_new(FALSE, FALSE, sizeof(sent_entry), USUAL_ENTRIES);
-    stack->aps->counters_received = g_array_sized_new(
-        FALSE, FALSE, sizeof(received_entry), stack->config->role <= ROLE_ROUTER ? 2 * USUAL_ENTRIES : 0);
+    stack->aps->counters_received = g_array_sized_new(FALSE, FALSE, sizeof(received_entry),
+                                                      stack->config->role <= ROLE_ROUTER ? USUAL_ENTRIES : 0);
 }
 
 static uint32_t digest_of(uint16_t cluster, const uint8_t *payload, size_t length)

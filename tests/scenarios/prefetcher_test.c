@@ -7,7 +7,7 @@
     "nodes:\n"                                                                                            \
     "  hub: {role: coordinator, position: [1, 1]}\n"                                                      \
     "  routers: {count: 196, role: router, placement: {type: grid, spacing: 80m}}\n"                      \
-    "  sensors: {count: 300, role: end_device, placement: {type: random, width: 1040m, height: 1040m}}\n" \
+    "  sensors: {count: 620, role: end_device, placement: {type: random, width: 1040m, height: 1040m}}\n" \
     "traffic: {f: {type: datagram, from: sensors, to: routers, size: 20, interval: 1s, arrivals: "        \
     "poisson}}\n"                                                                                         \
     "events: [{at: 6s, power_off: sensors}, {at: 6.1s, power_on: sensors},\n"                             \
