@@ -41,7 +41,7 @@ static void transmit(exchange *asking)
                            .on_response = on_response,
                            .timeout = what->patience.timeout + extra,
                            .context = asking};
-    /* Only then is the response's source checked. */
+    /* The response can then be matched even if the address map forgets the peer meanwhile. */
     if (request.to.mode == ZCL_TO_IEEE &&
         nwk_find_address(stack, request.to.ieee_address, &request.to.address))
         request.to.mode = ZCL_TO_NODE;

@@ -1,5 +1,6 @@
 /* Confirms and responses that the layer owes to senders. */
 #include "stack/nwk/nwk.h"
+#include "stack/security/link_keys.h"
 #include "stack/zcl/internal.h"
 
 typedef enum {
@@ -112,11 +113,22 @@ bool zcl_answers(const zcl_command *request, const zcl_command *response)
     return false;
 }
 
-static bool comes_from(const zcl_address *asked, const zcl_address *from)
+/* Where the tables have forgotten both ends of the question, the sequence number must do. */
+static bool may_belong_to(const zigbee_stack *stack, uint16_t address, uint64_t ieee_address)
 {
-    if (asked->mode != ZCL_TO_NODE || !zcl_is_unicast(asked))
+    uint64_t owner = 0;
+    uint16_t known = 0;
+    if (nwk_find_address(stack, ieee_address, &known))
+        return known == address;
+    return !link_keys_partner_at(stack, address, &owner) || owner == 0 || owner == ieee_address;
+}
+
+static bool comes_from(const zigbee_stack *stack, const zcl_address *asked, const zcl_address *from)
+{
+    if (!zcl_is_unicast(asked))
         return true;
-    return asked->address == from->address &&
+    return (asked->mode == ZCL_TO_IEEE ? may_belong_to(stack, from->address, asked->ieee_address)
+                                       : asked->address == from->address) &&
            (asked->endpoint == ZCL_EVERY_ENDPOINT || asked->endpoint == from->endpoint);
 }
 
@@ -126,7 +138,8 @@ static bool is_answered_by(const zcl_transaction *transaction, const zcl_message
     if (transaction->invocation || message->origin.invocation)
         return transaction->invocation == message->origin.invocation;
     if (transaction->header.sequence != header->sequence || transaction->cluster_id != message->cluster_id ||
-        transaction->header.to == header->to || !comes_from(&transaction->request.to, &message->origin.from))
+        transaction->header.to == header->to ||
+        !comes_from(transaction->endpoint->stack, &transaction->request.to, &message->origin.from))
         return false;
     if (header->global && header->command == ZCL_DEFAULT_RESPONSE)
         return message->bytes.length > 0 && message->bytes.bytes[0] == transaction->header.command;

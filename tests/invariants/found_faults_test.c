@@ -103,6 +103,32 @@ START_TEST(an_insertion_that_outlives_its_card_keeps_the_cause)
 }
 END_TEST
 
+static void count_response(void *responses, const zcl_message *response)
+{
+    *(int *)responses += response != NULL;
+}
+
+START_TEST(one_nodes_response_does_not_answer_a_request_to_another)
+{
+    g_autoptr(simulation) run = simulation_start(PAIR, NULL);
+    world_node *asker = simulation_node(run, "far");
+    zcl_cluster *client = zcl_add_cluster(asker->endpoint, &iso7816_cluster, ZCL_CLIENT, NULL, 0);
+    const uint64_t asked[] = {0x1122334455667788, simulation_node(run, "third")->ieee_address};
+    int responses[] = {0, 0};
+    for (size_t i = 0; i < G_N_ELEMENTS(asked); i++)
+        zcl_send(
+            client, ISO7816_INSERT, NULL,
+            &(zcl_request){.to = {.mode = ZCL_TO_IEEE, .ieee_address = asked[i], .endpoint = NODE_ENDPOINT},
+                           .use_sequence = true,
+                           .sequence = 7,
+                           .on_response = count_response,
+                           .context = &responses[i]});
+    simulation_finish(run);
+    ck_assert_int_eq(responses[0], 0);
+    ck_assert_int_eq(responses[1], 1);
+}
+END_TEST
+
 START_TEST(a_file_is_put_right_for_a_modification_that_began_during_a_power_cut)
 {
     g_autoptr(simulation) run =
@@ -244,6 +270,7 @@ void found_faults_test(Suite *suite)
     tcase_add_test(tests, a_sleepy_device_takes_a_broadcast_once);
     tcase_add_test(tests, a_good_forgotten_in_a_factory_reset_makes_no_later_charge_double);
     tcase_add_test(tests, an_insertion_that_outlives_its_card_keeps_the_cause);
+    tcase_add_test(tests, one_nodes_response_does_not_answer_a_request_to_another);
     tcase_add_loop_test(tests, a_sender_of_large_frames_survives_a_factory_reset, 0, 2);
     tcase_add_test(tests, a_report_to_a_restarted_subscriber_is_lost_for_want_of_a_subscription);
     tcase_add_test(tests, a_billing_session_whose_answers_are_lost_is_unanswered);
