@@ -28,6 +28,7 @@ typedef struct {
     held_address *addresses;  /* by node */
     GHashTable *messages;     /* from a tag to its watched_message */
     sim_record last_delivery; /* by any node's APS layer */
+    bool coordinator_left;    /* so that its next keys take the sequence numbers of earlier ones */
     uint64_t *duplicates;     /* by flow, as last seen */
 } watch;
 
@@ -106,8 +107,11 @@ static void observe(void *context, const sim_record *record)
         follow_address(watching, record);
     if (record->source == SIM_SOURCE_FLOW && record->kind == RECORD_OFFERED)
         note_offer(watching, record);
-    if (record->source == SIM_SOURCE_STACK && record->kind == OBSERVED_BDB_LEFT)
+    if (record->source == SIM_SOURCE_STACK && record->kind == OBSERVED_BDB_LEFT) {
         watching->forgot[record->node] = true;
+        watching->coordinator_left |=
+            watching->running->plan->nodes[record->node].settings->stack.role == ROLE_COORDINATOR;
+    }
     if (record->source != SIM_SOURCE_STACK || record->kind != OBSERVED_APS_DELIVERED)
         return;
     const zigbee_stack *stack = world_node_at(watching->running, record->node)->stack;
@@ -191,11 +195,14 @@ static void check_flow(const scenario_flow *entry, json_t *result, GString *faul
 
 /* Replays and link key mismatches are not among these: frames that overtake each other cause the one, and a
  * lost Transport Key the other. */
-static void check_network(const json_t *network, GString *faults)
+static void check_network(const json_t *network, bool keys_may_differ, GString *faults)
 {
-    static const char *const nwk[] = {"malformed", "mic_failures", NULL};
+    static const char *const nwk[] = {"malformed", NULL};
+    static const char *const integrity[] = {"mic_failures", NULL};
     static const char *const drops[] = {"aps_malformed", "zcl_malformed", "mac_frame_too_long", NULL};
     expect_none(json_object_get(network, "nwk"), "network.nwk", nwk, faults);
+    if (!keys_may_differ)
+        expect_none(json_object_get(network, "nwk"), "network.nwk", integrity, faults);
     expect_none(json_object_get(network, "drops"), "network.drops", drops, faults);
 }
 
@@ -223,7 +230,7 @@ json_t *invariants_check(const scenario *plan, sim_time busy, GString *faults)
     for (size_t i = 0; i < plan->flow_count; i++)
         check_flow(&plan->flows[i], json_object_get(json_object_get(results, "flows"), plan->flows[i].name),
                    faults);
-    check_network(json_object_get(results, "network"), faults);
+    check_network(json_object_get(results, "network"), watching.coordinator_left, faults);
 
     world *rerun = world_create(plan, NULL);
     g_autoptr(GString) text_again = NULL;
