@@ -42,8 +42,9 @@ jitter_verdict jitter_put(jitter_buffer *buffer, int64_t slot, zcl_octets data, 
     GList *before = buffer->waiting.tail;
     while (before && ((jitter_packet *)before->data)->slot > slot)
         before = before->prev;
+    /* Either way it is discarded. Another packet has the slot only if one is a lap of the sequence late. */
     if (before && ((jitter_packet *)before->data)->slot == slot)
-        return JITTER_DUPLICATE;
+        return ((jitter_packet *)before->data)->tag == tag ? JITTER_DUPLICATE : JITTER_LATE;
     bool late = slot < buffer->next || due_time(buffer, slot) < now;
     buffer->newest = MAX(buffer->newest, slot);
     adjust(buffer, slot, now);

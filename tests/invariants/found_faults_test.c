@@ -2,6 +2,7 @@
 #include "scenarios/zcl/node_clusters.h"
 #include "stack/aps/internal.h"
 #include "ta_clusters/iso7816/iso7816.h"
+#include "ta_clusters/voice/jitter_buffer.h"
 #include "tests/support/aps_probe.h"
 
 #define PAIR                                                                                            \
@@ -126,6 +127,18 @@ START_TEST(one_nodes_response_does_not_answer_a_request_to_another)
     simulation_finish(run);
     ck_assert_int_eq(responses[0], 0);
     ck_assert_int_eq(responses[1], 1);
+}
+END_TEST
+
+START_TEST(a_voice_packet_that_is_a_lap_late_is_not_called_a_duplicate)
+{
+    jitter_buffer buffer = {.depth = STACK_MS(60)};
+    const zcl_octets speech = {(const uint8_t *)"ab", 2};
+    jitter_start(&buffer, 0, STACK_MS(10), 0);
+    ck_assert_int_eq(jitter_put(&buffer, 0, speech, 1, 0), JITTER_KEPT);
+    ck_assert_int_eq(jitter_put(&buffer, 0, speech, 1, 0), JITTER_DUPLICATE);
+    ck_assert_int_eq(jitter_put(&buffer, 0, speech, 2, 0), JITTER_LATE);
+    g_queue_clear_full(&buffer.waiting, g_free);
 }
 END_TEST
 
@@ -271,6 +284,7 @@ void found_faults_test(Suite *suite)
     tcase_add_test(tests, a_good_forgotten_in_a_factory_reset_makes_no_later_charge_double);
     tcase_add_test(tests, an_insertion_that_outlives_its_card_keeps_the_cause);
     tcase_add_test(tests, one_nodes_response_does_not_answer_a_request_to_another);
+    tcase_add_test(tests, a_voice_packet_that_is_a_lap_late_is_not_called_a_duplicate);
     tcase_add_loop_test(tests, a_sender_of_large_frames_survives_a_factory_reset, 0, 2);
     tcase_add_test(tests, a_report_to_a_restarted_subscriber_is_lost_for_want_of_a_subscription);
     tcase_add_test(tests, a_billing_session_whose_answers_are_lost_is_unanswered);

@@ -124,6 +124,14 @@ START_TEST(hundreds_hold_the_invariants)
 }
 END_TEST
 
+/* A card's insertion reaches the reader after the card has given up, which no small scenario times right. */
+START_TEST(those_that_showed_a_rare_fault_hold_the_invariants)
+{
+    static const uint32_t numbers[] = {70898, 78587};
+    check_range(numbers[_i], numbers[_i]);
+}
+END_TEST
+
 START_TEST(the_chosen_ones_hold_the_invariants)
 {
     g_auto(GStrv) ends = g_strsplit(g_getenv("TASIM_RANDOM_SCENARIOS"), "-", 2);
@@ -144,5 +152,6 @@ void random_scenarios_test(Suite *suite)
         return;
     }
     tcase_add_test(test_case(suite, "few"), a_few_hold_the_invariants);
+    tcase_add_loop_test(test_case(suite, "rare"), those_that_showed_a_rare_fault_hold_the_invariants, 0, 2);
     tcase_add_test(test_heavy_case(suite, "hundreds"), hundreds_hold_the_invariants);
 }

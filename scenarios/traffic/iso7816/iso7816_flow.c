@@ -59,6 +59,11 @@ struct tunnel_state {
     uint64_t busy_refusals, ejections;
 };
 
+static bool is_in_reader(const card *token)
+{
+    return token->phase == CARD_INSERTING || token->phase == CARD_IN;
+}
+
 static void stop_timer(const tunnel_state *state, uint64_t *timer)
 {
     if (*timer)
@@ -219,7 +224,7 @@ static void at_reader(void *context, zcl_cluster *server, const zcl_message *mes
     } else if (pair && command == ISO7816_INSERT) {
         state->reader.session = message->tag;
         state->reader.responses = 0;
-        if (message->tag == pair->tag) /* or the card has gone already */
+        if (message->tag == pair->tag && is_in_reader(&state->cards[pair->index])) /* or it has given up */
             flow_forget_causes(state->sessions.running, message->tag);
         state->reader.card = message->origin.from.address;
         start_timer(state, &state->reader.timer, 0, send_command, state); /* after the Default Response */
@@ -312,6 +317,9 @@ static void on_inserted(void *context, const zcl_message *response)
         if (status == ZCL_FAILURE)
             flow_note_loss(state->sessions.running, token->pair->tag, token->pair->to->index,
                            LOSS_READER_BUSY);
+        else
+            flow_note_timeout(state->sessions.running, token->pair->tag, token->pair->from->index,
+                              LOSS_TIMED_OUT);
         take_out(token);
     }
 }
@@ -353,8 +361,7 @@ static void at_card(void *context, zcl_cluster *client, const zcl_message *messa
     card *token = context;
     const tunnel_state *state = token->owner;
     /* A command also tells a card that its insertion was accepted. */
-    if (message->origin.header.global || message->tag != token->pair->tag ||
-        (token->phase != CARD_INSERTING && token->phase != CARD_IN) ||
+    if (message->origin.header.global || message->tag != token->pair->tag || !is_in_reader(token) ||
         is_out_of_turn(state, message, token->commands, false))
         return;
     enter(token, CARD_IN);
