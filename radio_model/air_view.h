@@ -34,24 +34,27 @@ static inline transceiver *air_view_radio(const air_view *view, size_t listener)
 /* `known_dbm`, if not NULL, spares computing the frame's powers again. */
 void air_view_compute(const air_view *view, emission *frame, const float *known_dbm);
 
-static inline float air_view_dbm(const air_view *view, emission *frame, size_t listener)
+/* In dBm and then in milliwatts, `lanes` of each. Valid until the next frame's powers are computed. */
+static inline const float *air_view_powers(const air_view *view, emission *frame)
 {
     if (frame->viewed_by != view->number)
         air_view_compute(view, frame, NULL);
-    return view->medium->view_powers.items[frame->powers_at + listener];
+    return view->medium->view_powers.items + frame->powers_at;
+}
+
+static inline float air_view_dbm(const air_view *view, emission *frame, size_t listener)
+{
+    return air_view_powers(view, frame)[listener];
+}
+
+static inline const float *air_view_all_milliwatts(const air_view *view, emission *frame)
+{
+    return air_view_powers(view, frame) + view->lanes;
 }
 
 static inline float air_view_milliwatts(const air_view *view, emission *frame, size_t listener)
 {
-    return air_view_dbm(view, frame, view->lanes + listener);
-}
-
-/* For each listener, and valid until the next frame's powers are computed. */
-static inline const float *air_view_all_milliwatts(const air_view *view, emission *frame)
-{
-    if (frame->viewed_by != view->number)
-        air_view_compute(view, frame, NULL);
-    return view->medium->view_powers.items + frame->powers_at + view->lanes;
+    return air_view_all_milliwatts(view, frame)[listener];
 }
 
 /* Lists in the medium's `disturbances` all that is on the air in `window`, clipped to it, and returns the sum

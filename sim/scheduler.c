@@ -56,6 +56,11 @@ sim_time scheduler_now(const scheduler *events)
     return events->now;
 }
 
+sim_time scheduler_time_after(const scheduler *events, sim_time delay)
+{
+    return events->now + MIN(delay, SIM_NEVER - events->now);
+}
+
 static inline bool is_pending(const event_slot *slot)
 {
     return slot->generation % 2 == 1;
@@ -119,7 +124,7 @@ sim_event scheduler_at(scheduler *events, sim_time time, sim_callback callback, 
 
 sim_event scheduler_after(scheduler *events, sim_time delay, sim_callback callback, void *context)
 {
-    return scheduler_at(events, events->now + MIN(delay, SIM_NEVER - events->now), callback, context);
+    return scheduler_at(events, scheduler_time_after(events, delay), callback, context);
 }
 
 /* Returns how many it removed. */

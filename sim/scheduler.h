@@ -27,6 +27,8 @@ scheduler *scheduler_new(void);
 void scheduler_free(scheduler *events);
 
 sim_time scheduler_now(const scheduler *events);
+/* At most SIM_NEVER. */
+sim_time scheduler_time_after(const scheduler *events, sim_time delay);
 
 /* A time in the past means now. */
 sim_event scheduler_at(scheduler *events, sim_time time, sim_callback callback, void *context);

@@ -24,10 +24,10 @@ uint64_t flow_schedule_message(flow *running, uint32_t sender, uint32_t receiver
                                void (*fire)(void *context), void *context)
 {
     world *around = running->world;
-    sim_time now = world_now(around);
     if (around->fetching)
         prefetcher_note_peer(around->fetching, sender, receiver);
-    return scheduler_at_for(around->events, now + MIN(delay, SIM_NEVER - now), fire, context, sender);
+    return scheduler_at_for(around->events, scheduler_time_after(around->events, delay), fire, context,
+                            sender);
 }
 
 stack_tag flow_offer(flow *running, uint32_t sender, node_set receivers, size_t size, uint64_t memo)
