@@ -61,7 +61,7 @@ static void restore_global_keys(const scenario_key *table, const char *shared, c
     }
 }
 
-/* `node` is NULL for the top of the file. With `reads_all`, so are the sections that it leaves out. */
+/* `node` is NULL for the top of the file. Sections that it leaves out are read only with `reads_all`. */
 static bool read_over_preset(scenario *plan, const document_node *preset, const document_node *node,
                              bool reads_all, node_settings *settings, GError **error)
 {

@@ -392,7 +392,6 @@ static void warn_of_left_out(const planner *planning)
             "every parent in range is full (nwk.max_children, nwk.neighbor_table_size or nwk.tree)");
 }
 
-/* Returns how many nodes take part. */
 static void enlist(planner *planning)
 {
     for (uint32_t i = 0; i < planning->plan->node_count; i++) {
