@@ -1,4 +1,4 @@
-/* The `im` section of a scenario, and the names that it, the events and the flows use for paths. */
+/* The `im` section of a scenario. */
 #ifndef SCENARIOS_IM_SETTINGS_H
 #define SCENARIOS_IM_SETTINGS_H
 

@@ -25,6 +25,9 @@ static bool fail_no_action(const scenario_key *actions, const document_node *wri
 static bool read_event(scenario *plan, const scenario_key *actions, scenario_event *entry,
                        const document_node *written, GError **error)
 {
+    const document_node *name = document_find(written, "name");
+    if (name && name->kind == DOCUMENT_SCALAR && !check_entry_name(name, "timed event", error))
+        return false;
     if (!keys_read_parts(plan, (const key_part[]){{event_keys, entry}, {actions, NULL}, {0}}, written, error))
         return false;
     for (size_t i = 0; actions[i].name; i++) {
@@ -62,16 +65,6 @@ static bool settle_name(scenario *plan, size_t index, const document_node *writt
     return true;
 }
 
-bool check_event_names(const document_node *written, GError **error)
-{
-    for (size_t i = 0; i < written->count; i++) {
-        const document_node *name = document_find(written->items[i], "name");
-        if (name && name->kind == DOCUMENT_SCALAR && !check_entry_name(name, "timed event", error))
-            return false;
-    }
-    return true;
-}
-
 bool load_events(scenario *plan, const document_node *written, GError **error)
 {
     if (written->count == 0)
@@ -84,8 +77,15 @@ bool load_events(scenario *plan, const document_node *written, GError **error)
             !settle_name(plan, i, written->items[i], taken, error))
             return false;
     plan->event_count = written->count;
-    for (scenario_event *entry = plan->events; entry < plan->events + plan->event_count; entry++)
+    return true;
+}
+
+bool prepare_events(scenario *plan, GError **error)
+{
+    for (size_t i = 0; i < plan->event_count; i++) {
+        scenario_event *entry = &plan->events[i];
         if (entry->type->prepare && !entry->type->prepare(plan, entry, error))
             return false;
+    }
     return true;
 }

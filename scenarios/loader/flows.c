@@ -43,14 +43,6 @@ static bool read_flow(scenario *plan, scenario_flow *entry, const document_node 
     return true;
 }
 
-bool check_flow_names(const document_node *written, GError **error)
-{
-    for (size_t i = 0; written && written->kind == DOCUMENT_MAP && i < written->count; i++)
-        if (!check_entry_name(written->keys[i], "flow", error))
-            return false;
-    return true;
-}
-
 bool load_flows(scenario *plan, const document_node *written, GError **error)
 {
     if (document_is_empty(written) || (written->kind == DOCUMENT_LIST && written->count == 0))
@@ -61,13 +53,21 @@ bool load_flows(scenario *plan, const document_node *written, GError **error)
     plan->flows = arena_new_array(plan->loading->memory, scenario_flow, written->count);
     for (size_t i = 0; i < written->count; i++) {
         plan->flows[i].name = written->keys[i]->text;
-        if (!read_flow(plan, &plan->flows[i], written->items[i], error))
+        if (!check_entry_name(written->keys[i], "flow", error) ||
+            !read_flow(plan, &plan->flows[i], written->items[i], error))
             return false;
     }
     plan->flow_count = written->count;
-    for (scenario_flow *entry = plan->flows; entry < plan->flows + plan->flow_count; entry++)
+    return true;
+}
+
+bool prepare_flows(scenario *plan, GError **error)
+{
+    for (size_t i = 0; i < plan->flow_count; i++) {
+        scenario_flow *entry = &plan->flows[i];
         if (entry->type->prepare && !entry->type->prepare(plan, entry, error))
             return false;
+    }
     return true;
 }
 

@@ -11,6 +11,7 @@ enum {
     LIMIT_EXPANDED_MIB = 64,
     LIMIT_TAG_DIRECTIVES = 16,
     LIMIT_NODES = 65000,
+    LIMIT_COMMISSIONED = 60000,     /* so that a free random address is soon found */
     LIMIT_NODE_MENTIONS = 10000000, /* in lists of nodes, with every group expanded */
     LIMIT_NAME_BYTES = 200,
     LIMIT_DAYS = 3650

@@ -48,7 +48,7 @@ bool key_section_has_defaults(const scenario_key *section)
     return true;
 }
 
-/* Parsed once, since every node with a section of its own asks again. */
+/* Parsed once, since every entry of `nodes` asks again. */
 static const document_node *default_of(scenario *owner, const scenario_key *key, GError **error)
 {
     scenario_loading *loading = owner->loading;
@@ -79,32 +79,52 @@ static bool read_absent(scenario *owner, const scenario_key *key, const document
     return true;
 }
 
-static bool read_part(scenario *owner, const key_part *part, const document_node *map, GError **error)
+static bool read_field(scenario *owner, const scenario_key *key, const document_node *map,
+                       const document_node *changes, void *field, GError **error)
+{
+    const document_node *change = document_find(changes, key->name);
+    if (changes && !change)
+        return true;
+    const document_node *value = document_find(map, key->name);
+    if (!value)
+        return read_absent(owner, key, map, field, error);
+    bool is_merged_section = change && change != value && key->type == KEY_SECTION;
+    if (is_merged_section)
+        return keys_read_changes(owner, (const key_part[]){{key->keys, field}, {0}}, value, change, error);
+    return key_read(owner, key, value, field, error);
+}
+
+static bool read_part(scenario *owner, const key_part *part, const document_node *map,
+                      const document_node *changes, GError **error)
 {
     const scenario_key *key = part->table;
-    for (; key->name; key++) {
-        const document_node *value = document_find(map, key->name);
-        void *field = (char *)part->target + key->offset;
-        if (value ? !key_read(owner, key, value, field, error) : !read_absent(owner, key, map, field, error))
+    for (; key->name; key++)
+        if (!read_field(owner, key, map, changes, (char *)part->target + key->offset, error))
             return false;
-    }
     return !key->check || key->check(part->target, map, error);
 }
 
-bool keys_read_parts(scenario *owner, const key_part *parts, const document_node *map, GError **error)
+bool keys_read_changes(scenario *owner, const key_part *parts, const document_node *map,
+                       const document_node *changes, GError **error)
 {
     if (document_is_empty(map))
         map = document_new(owner->loading->memory, DOCUMENT_MAP, map ? map : owner->written, 0);
     if (map->kind != DOCUMENT_MAP)
         return document_fail(error, map, "expected keys and values here, as in {%s: ...}",
                              parts->table->name ? parts->table->name : "key");
-    for (size_t i = 0; i < map->count; i++)
-        if (!keys_require(parts, map->keys[i], error))
+    const document_node *unchecked = changes ? changes : map;
+    for (size_t i = 0; i < unchecked->count; i++)
+        if (!keys_require(parts, unchecked->keys[i], error))
             return false;
     for (const key_part *part = parts; part->table; part++)
-        if (part->target && !read_part(owner, part, map, error))
+        if (part->target && !read_part(owner, part, map, changes, error))
             return false;
     return true;
+}
+
+bool keys_read_parts(scenario *owner, const key_part *parts, const document_node *map, GError **error)
+{
+    return keys_read_changes(owner, parts, map, NULL, error);
 }
 
 bool keys_read(scenario *owner, const scenario_key *table, const document_node *map, void *target,

@@ -23,6 +23,7 @@ typedef struct scenario_loading {
     size_t entry_count;
     GHashTable *entries_by_name;
     uint32_t *node_indices; /* 0, 1, 2...: every group's node_set points into it */
+    bool *is_listed;        /* by node, while one list of nodes is being read */
     size_t node_mentions;
     struct known_preset *presets;
     GHashTable *warned;
@@ -40,6 +41,10 @@ typedef struct {
 
 /* `parts` ends with a zeroed one. */
 bool keys_read_parts(scenario *owner, const key_part *parts, const document_node *map, GError **error);
+/* Likewise, where `map` is `changes` merged over what the targets were filled from, so that only the changes
+ * need reading. With NULL for `changes`, all of `map` is read. */
+bool keys_read_changes(scenario *owner, const key_part *parts, const document_node *map,
+                       const document_node *changes, GError **error);
 /* NULL if the table, which may be NULL, has no such row. */
 const scenario_key *keys_find(const scenario_key *table, const char *name);
 /* The row for a written key, or NULL and an error that suggests the nearest. */
@@ -52,21 +57,24 @@ bool key_read_scalar(scenario *owner, const scenario_key *key, const document_no
                      GError **error);
 bool read_node_reference(scenario *owner, const document_node *value, uint32_t *index, GError **error);
 bool read_node_set(scenario *owner, const document_node *value, node_set *set, GError **error);
-/* The keys of a node other than its sections. */
-bool read_node_outline(scenario *plan, const document_node *written, node_outline *outline, GError **error);
+/* The keys of a node other than its sections. `changes` is as for keys_read_changes. */
+bool read_node_outline(scenario *plan, const document_node *written, const document_node *changes,
+                       node_outline *outline, GError **error);
 /* Refuses a name for a node, flow or event that no path could lead to. */
 bool check_entry_name(const document_node *name, const char *what, GError **error);
 
 /* The steps, in order. Traffic that is left out is NULL; events are always a list. */
 const document_node *apply_options(scenario *plan, const document_node *root, const scenario_options *options,
                                    GError **error);
-bool check_flow_names(const document_node *written, GError **error);
-bool check_event_names(const document_node *written, GError **error);
 bool load_node_entries(scenario *plan, const document_node *written, GError **error);
-bool load_nodes(scenario *plan, const node_settings *shared, GError **error);
-bool settle_coordinators(scenario *plan, GError **error);
+bool check_commissioned_count(scenario *plan, const node_settings *shared, GError **error);
+void name_nodes(scenario *plan);
 bool load_flows(scenario *plan, const document_node *written, GError **error);
 bool load_events(scenario *plan, const document_node *written, GError **error);
+bool build_nodes(scenario *plan, const node_settings *shared, GError **error);
+bool settle_coordinators(scenario *plan, GError **error);
+bool prepare_flows(scenario *plan, GError **error);
+bool prepare_events(scenario *plan, GError **error);
 bool check_idle_removals(const scenario *plan, GError **error);
 
 #endif

@@ -11,8 +11,14 @@ typedef struct {
     char last;
 } name_reader;
 
+/* Unlike g_ascii_tolower it can be inlined, and comparing names is a third of loading many nodes. */
+static char lower_case(char letter)
+{
+    return (char)(g_ascii_isupper(letter) ? letter - 'A' + 'a' : letter);
+}
+
 /* The next character that counts, or zero at the end. */
-static char next_letter(name_reader *name)
+static inline char next_letter(name_reader *name)
 {
     const char *start = name->next;
     while (*name->next == '_' || *name->next == '-' || *name->next == ' ')
@@ -20,7 +26,7 @@ static char next_letter(name_reader *name)
     if (name->next != start && g_ascii_isdigit(name->last) && g_ascii_isdigit(*name->next))
         name->last = '_';
     else
-        name->last = *name->next ? g_ascii_tolower(*name->next++) : '\0';
+        name->last = *name->next ? lower_case(*name->next++) : '\0';
     return name->last;
 }
 

@@ -1,4 +1,5 @@
 /* Counts the nodes before any is built, so that too many are refused at little cost. */
+#include "scenarios/keys/keys.h"
 #include "scenarios/loader/input_limits.h"
 #include "scenarios/loader/loading.h"
 #include "scenarios/loader/positions_csv.h"
@@ -9,10 +10,11 @@ typedef struct {
     placement layout;
 } position_list;
 
-bool read_node_outline(scenario *plan, const document_node *written, node_outline *outline, GError **error)
+bool read_node_outline(scenario *plan, const document_node *written, const document_node *changes,
+                       node_outline *outline, GError **error)
 {
     const key_part parts[] = {{node_keys, outline}, {section_keys, NULL}, {0}};
-    return keys_read_parts(plan, parts, written, error);
+    return keys_read_changes(plan, parts, written, changes, error);
 }
 
 static position_list *read_position_list(scenario *plan, const document_node *place, const char *path,
@@ -94,10 +96,40 @@ bool load_node_entries(scenario *plan, const document_node *written, GError **er
         entry->name = written->keys[i]->text;
         entry->written = written->items[i];
         if (!check_entry_name(written->keys[i], "node", error) ||
-            !read_node_outline(plan, entry->written, &entry->outline, error) ||
+            !read_node_outline(plan, entry->written, NULL, &entry->outline, error) ||
             !settle_count(plan, tables, entry, error))
             return false;
     }
     loading->entry_count = written->count;
     return true;
+}
+
+/* No preset sets `start`. What is wrong with a value is reported when its node is built. */
+static bool starts_commissioned(scenario *plan, const document_node *written, bool by_inheritance)
+{
+    const document_node *start = document_find(document_find(written, "network"), "start");
+    network_config read = {.start = NETWORK_START_JOIN};
+    if (!start)
+        return by_inheritance;
+    key_read(plan, keys_find(network_keys, "start"), start, &read.start, NULL);
+    return read.start == NETWORK_START_COMMISSIONED;
+}
+
+bool check_commissioned_count(scenario *plan, const node_settings *shared, GError **error)
+{
+    if (plan->node_count <= LIMIT_COMMISSIONED)
+        return true;
+    bool by_default = shared->stack.network.start == NETWORK_START_COMMISSIONED;
+    int count = 0;
+    for (size_t i = 0; i < plan->loading->entry_count; i++) {
+        const node_entry *entry = &plan->loading->entries[i];
+        const document_node *members = entry->outline.members;
+        bool in_entry = starts_commissioned(plan, entry->written, by_default);
+        count += in_entry ? (int)entry->count : 0;
+        for (size_t k = 0; members && k < members->count; k++)
+            count += starts_commissioned(plan, members->items[k], in_entry) - in_entry;
+    }
+    return count <= LIMIT_COMMISSIONED ||
+           document_fail(error, document_place(plan->written, "nodes"),
+                         "%d nodes are too many to commission: the limit is %d", count, LIMIT_COMMISSIONED);
 }

@@ -16,6 +16,30 @@ bool check_entry_name(const document_node *name, const char *what, GError **erro
     return true;
 }
 
+static const char *member_name(scenario *plan, const node_entry *entry, uint32_t member)
+{
+    size_t size = strlen(entry->name) + sizeof "[65000]";
+    char *name = scenario_alloc(plan, size);
+    g_snprintf(name, size, "%s[%u]", entry->name, member);
+    return name;
+}
+
+void name_nodes(scenario *plan)
+{
+    scenario_loading *loading = plan->loading;
+    plan->nodes = arena_new_array(loading->memory, scenario_node, plan->node_count);
+    loading->node_indices = arena_new_array(loading->memory, uint32_t, plan->node_count);
+    loading->is_listed = arena_new_array(loading->memory, bool, plan->node_count);
+    for (node_entry *entry = loading->entries; entry < loading->entries + loading->entry_count; entry++) {
+        g_hash_table_insert(loading->entries_by_name, (char *)entry->name, entry);
+        for (uint32_t member = 0; member < entry->count; member++) {
+            uint32_t index = entry->first + member;
+            loading->node_indices[index] = index;
+            plan->nodes[index].name = entry->is_group ? member_name(plan, entry, member) : entry->name;
+        }
+    }
+}
+
 /* Reads "3]" or "0..9]". */
 static bool parse_members(const char *text, guint64 *first, guint64 *last)
 {
@@ -87,27 +111,38 @@ bool read_node_reference(scenario *owner, const document_node *value, uint32_t *
     return true;
 }
 
+static bool add_to_list(scenario *owner, const document_node *list, size_t item, GArray *indices,
+                        GError **error)
+{
+    scenario_loading *loading = owner->loading;
+    node_set found = {0};
+    if (!find_nodes(owner, list->items[item], &found, error))
+        return false;
+    loading->node_mentions += found.count;
+    if (loading->node_mentions > LIMIT_NODE_MENTIONS)
+        return document_fail(error, list, "lists of nodes pass the limit of %d members in all",
+                             LIMIT_NODE_MENTIONS);
+    g_array_append_vals(indices, found.indices, (guint)found.count);
+    for (size_t i = 0; i < found.count; i++) {
+        if (loading->is_listed[found.indices[i]])
+            return document_fail(error, list->items[item], "%s is in this list twice",
+                                 owner->nodes[found.indices[i]].name);
+        loading->is_listed[found.indices[i]] = true;
+    }
+    return true;
+}
+
 bool read_node_set(scenario *owner, const document_node *value, node_set *set, GError **error)
 {
     if (value->kind != DOCUMENT_LIST || value->count == 0)
         return find_nodes(owner, value, set, error);
     GArray *indices = g_array_new(FALSE, FALSE, sizeof(uint32_t));
     scenario_own(owner, indices, (GDestroyNotify)g_array_unref);
-    g_autoptr(GHashTable) listed = g_hash_table_new(NULL, NULL);
-    for (size_t i = 0; i < value->count; i++) {
-        node_set found = {0};
-        if (!find_nodes(owner, value->items[i], &found, error))
-            return false;
-        owner->loading->node_mentions += found.count;
-        if (owner->loading->node_mentions > LIMIT_NODE_MENTIONS)
-            return document_fail(error, value, "lists of nodes pass the limit of %d members in all",
-                                 LIMIT_NODE_MENTIONS);
-        for (size_t k = 0; k < found.count; k++)
-            if (!g_hash_table_add(listed, GUINT_TO_POINTER(found.indices[k] + 1)))
-                return document_fail(error, value->items[i], "%s is in this list twice",
-                                     owner->nodes[found.indices[k]].name);
-        g_array_append_vals(indices, found.indices, (guint)found.count);
-    }
+    size_t read = 0;
+    while (read < value->count && add_to_list(owner, value, read, indices, error))
+        read++;
     *set = (node_set){(const uint32_t *)(void *)indices->data, indices->len};
-    return true;
+    for (size_t i = 0; i < set->count; i++)
+        owner->loading->is_listed[set->indices[i]] = false;
+    return read == value->count;
 }

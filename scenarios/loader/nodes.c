@@ -13,19 +13,22 @@ typedef struct {
     const node_clusters *clusters;
 } node_kind;
 
-static bool read_kind(scenario *plan, const node_settings *shared, const document_node *written,
-                      node_kind *kind, GError **error)
+static node_settings *copy_settings(scenario *plan, const node_settings *settings)
+{
+    return memcpy(scenario_alloc(plan, sizeof *settings), settings, sizeof *settings);
+}
+
+/* Once the outline and the sections are read. Clusters that `kind` already has are kept. */
+static bool finish_kind(scenario *plan, const document_node *written, node_kind *kind, GError **error)
 {
     const node_outline *outline = kind->outline;
-    node_settings *settings = kind->settings = scenario_alloc(plan, sizeof *settings);
-    *settings = *shared;
-    if (!sections_read(plan, written, settings, error))
-        return false;
+    node_settings *settings = kind->settings;
     settings->written = written;
     settings->mobility = outline->mobility;
     settings->stack.role = document_find(written, "role") ? outline->role : ROLE_ROUTER;
     settings->stack.processing_delay = outline->processing_delay;
-    kind->clusters = node_clusters_resolve(plan, outline->device, outline->clusters, error);
+    if (!kind->clusters)
+        kind->clusters = node_clusters_resolve(plan, outline->device, outline->clusters, error);
     if (kind->clusters && outline->device && settings->stack.role > ROLE_ROUTER &&
         node_clusters_device(kind->clusters)->id == TA_RANGE_EXTENDER)
         scenario_warn(plan, outline->device, "the profile does not let a range_extender be an end device");
@@ -58,21 +61,12 @@ static void make_member(scenario *plan, const node_entry *entry, const node_kind
     }
 }
 
-static const char *member_name(scenario *plan, const node_entry *entry, uint32_t member)
-{
-    size_t size = strlen(entry->name) + sizeof "[65000]";
-    char *name = scenario_alloc(plan, size);
-    g_snprintf(name, size, "%s[%u]", entry->name, member);
-    return name;
-}
-
 static void make_members(scenario *plan, const node_entry *entry, const node_kind *kind)
 {
     bool is_placed = document_find(kind->settings->written, "placement");
     random_stream stream = is_placed ? entry_stream(plan, entry, "placement") : (random_stream){0};
     for (uint32_t member = 0; member < entry->count; member++) {
         scenario_node *node = &plan->nodes[entry->first + member];
-        node->name = entry->is_group ? member_name(plan, entry, member) : entry->name;
         memcpy(node->position, kind->outline->position, sizeof node->position);
         if (is_placed)
             placement_locate(&kind->outline->placement, member, entry->count, &stream, node->position);
@@ -80,67 +74,70 @@ static void make_members(scenario *plan, const node_entry *entry, const node_kin
     }
 }
 
-static bool override_member(scenario *plan, const node_settings *shared, const node_entry *entry,
-                            const document_node *key, const document_node *own, GError **error)
+static const char *const group_keys[] = {"count", "placement", "members"};
+
+/* `inherited` is the group's entry without the group's own keys. */
+static bool read_member(scenario *plan, const node_entry *entry, const node_kind *group,
+                        const document_node *inherited, uint32_t member, const document_node *own,
+                        GError **error)
 {
-    static const char *const group_keys[] = {"count", "placement", "members"};
-    arena *memory = plan->loading->memory;
-    size_t member;
-    if (!path_index(key, &member) || member >= entry->count)
-        return document_fail(error, key, "there is no %s[%s]: the group runs from 0 to %u", entry->name,
-                             key->text, entry->count - 1);
-    scenario_node *node = &plan->nodes[entry->first + member];
-    if (node->settings != entry->settings)
-        return document_fail(error, key, "repeated member %zu", member);
-    const document_node *inherited = entry->written;
-    for (size_t i = 0; i < G_N_ELEMENTS(group_keys); i++) {
+    for (size_t i = 0; i < G_N_ELEMENTS(group_keys); i++)
         if (document_find(own, group_keys[i]))
             return document_fail(error, document_find(own, group_keys[i]),
                                  "'%s' belongs to the group, not to one member", group_keys[i]);
-        inherited = document_with(memory, inherited, group_keys[i], NULL);
-    }
-    const document_node *written = document_merge(memory, inherited, own);
-    node_outline outline = {0};
-    node_kind kind = {.outline = &outline};
-    if (!read_node_outline(plan, written, &outline, error) || !read_kind(plan, shared, written, &kind, error))
+    const document_node *written = document_merge(plan->loading->memory, inherited, own);
+    bool has_own_clusters = document_find(own, "device") || document_find(own, "clusters");
+    node_outline outline = *group->outline;
+    node_kind kind = {&outline, copy_settings(plan, group->settings),
+                      has_own_clusters ? NULL : group->clusters};
+    if (!read_node_outline(plan, written, own, &outline, error) ||
+        !sections_read_member(plan, written, own, kind.settings, error) ||
+        !finish_kind(plan, written, &kind, error))
         return false;
+    scenario_node *node = &plan->nodes[entry->first + member];
     if (document_find(own, "position"))
         memcpy(node->position, outline.position, sizeof node->position);
-    make_member(plan, entry, &kind, (uint32_t)member);
+    make_member(plan, entry, &kind, member);
+    return true;
+}
+
+static bool read_members(scenario *plan, const node_entry *entry, const node_kind *group, GError **error)
+{
+    const document_node *members = entry->outline.members, *inherited = entry->written;
+    if (members->kind != DOCUMENT_MAP)
+        return document_fail(error, members, "members are given by index, as in {3: {role: router}}");
+    for (size_t i = 0; i < G_N_ELEMENTS(group_keys); i++)
+        inherited = document_with(plan->loading->memory, inherited, group_keys[i], NULL);
+    for (size_t i = 0; i < members->count; i++) {
+        const document_node *key = members->keys[i];
+        size_t member;
+        if (!path_index(key, &member) || member >= entry->count)
+            return document_fail(error, key, "there is no %s[%s]: the group runs from 0 to %u", entry->name,
+                                 key->text, entry->count - 1);
+        if (plan->nodes[entry->first + member].settings != group->settings)
+            return document_fail(error, key, "repeated member %zu", member);
+        if (!read_member(plan, entry, group, inherited, (uint32_t)member, members->items[i], error))
+            return false;
+    }
     return true;
 }
 
 static bool build_entry(scenario *plan, const node_settings *shared, node_entry *entry, GError **error)
 {
-    node_kind kind = {.outline = &entry->outline};
-    if (!read_kind(plan, shared, entry->written, &kind, error))
+    entry->settings = copy_settings(plan, shared);
+    node_kind kind = {.outline = &entry->outline, .settings = entry->settings};
+    if (!sections_read(plan, entry->written, kind.settings, error) ||
+        !finish_kind(plan, entry->written, &kind, error))
         return false;
-    entry->settings = kind.settings;
     make_members(plan, entry, &kind);
-
-    const document_node *members = entry->outline.members;
-    if (document_is_empty(members))
-        return true;
-    if (members->kind != DOCUMENT_MAP)
-        return document_fail(error, members, "members are given by index, as in {3: {role: router}}");
-    for (size_t i = 0; i < members->count; i++)
-        if (!override_member(plan, shared, entry, members->keys[i], members->items[i], error))
-            return false;
-    return true;
+    return document_is_empty(entry->outline.members) || read_members(plan, entry, &kind, error);
 }
 
-bool load_nodes(scenario *plan, const node_settings *shared, GError **error)
+bool build_nodes(scenario *plan, const node_settings *shared, GError **error)
 {
     scenario_loading *loading = plan->loading;
-    plan->nodes = arena_new_array(loading->memory, scenario_node, plan->node_count);
     for (size_t i = 0; i < loading->entry_count; i++)
         if (!build_entry(plan, shared, &loading->entries[i], error))
             return false;
-
-    for (size_t i = 0; i < loading->entry_count; i++)
-        g_hash_table_insert(loading->entries_by_name, (char *)loading->entries[i].name, &loading->entries[i]);
-    loading->node_indices = arena_new_array(loading->memory, uint32_t, plan->node_count);
-    for (uint32_t i = 0; i < plan->node_count; i++)
-        loading->node_indices[i] = i;
     return true;
 }

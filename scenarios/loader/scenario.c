@@ -130,16 +130,19 @@ static bool load_document(scenario *plan, const char *default_name, GError **err
     plan->radio = shared.radio;
     plan->expect = document_as_list(memory, outline.expect, plan->written);
 
-    const document_node *events = document_as_list(memory, outline.events, plan->written);
-    if (!check_flow_names(outline.traffic, error) || !check_event_names(events, error) ||
-        !load_node_entries(plan, outline.nodes, error) || !load_nodes(plan, &shared, error) ||
-        !settle_coordinators(plan, error))
+    /* Building nodes costs most, so it waits until the limits on them and on lists of them have held. */
+    if (!load_node_entries(plan, outline.nodes, error) || !check_commissioned_count(plan, &shared, error))
+        return false;
+    name_nodes(plan);
+    if (!load_flows(plan, outline.traffic, error) ||
+        !load_events(plan, document_as_list(memory, outline.events, plan->written), error) ||
+        !build_nodes(plan, &shared, error) || !settle_coordinators(plan, error))
         return false;
     install_codes_register(plan);
     parts[0].target = NULL;
     parts[2].target = plan;
     return keys_read_parts(plan, parts, plan->written, error) && im_settings_resolve(plan, error) &&
-           load_flows(plan, outline.traffic, error) && load_events(plan, events, error);
+           prepare_flows(plan, error) && prepare_events(plan, error);
 }
 
 scenario *scenario_build(scenario_source *source, const scenario_options *options, GError **error)

@@ -61,67 +61,89 @@ static void restore_global_keys(const scenario_key *table, const char *shared, c
     }
 }
 
-/* `node` is NULL for the top of the file. Sections that it leaves out are read only with `reads_all`. */
-static bool read_over_preset(scenario *plan, const document_node *preset, const document_node *node,
-                             bool reads_all, node_settings *settings, GError **error)
+/* The sections of `node`, which is NULL for the top of the file, over those that it inherits. `settings`
+ * already holds all but `changes`; without those it is filled afresh. */
+static bool read_over(scenario *plan, const document_node *inherited, const document_node *node,
+                      const document_node *changes, node_settings *settings, GError **error)
 {
-    arena *memory = plan->loading->memory;
     for (const scenario_key *section = section_keys; section->name; section++) {
-        const document_node *own = document_find(node, section->name);
-        if (!own && !reads_all)
+        const document_node *change = document_find(changes, section->name);
+        if (changes && !change)
             continue;
-        if (!refuse_global_keys(section, own, error))
-            return false;
-        const document_node *inherited = document_merge(memory, document_find(preset, section->name),
-                                                        document_find(plan->written, section->name));
-        if (!keys_read(plan, section->keys, document_merge(memory, inherited, own),
-                       (char *)settings + section->offset, error))
+        const document_node *own = document_find(node, section->name);
+        const document_node *merged =
+            document_merge(plan->loading->memory, document_find(inherited, section->name), own);
+        const key_part parts[] = {{section->keys, (char *)settings + section->offset}, {0}};
+        if (!refuse_global_keys(section, change ? change : own, error) ||
+            !keys_read_changes(plan, parts, merged, change, error))
             return false;
     }
+    settings->stack.channel = settings->radio.channel;
     return true;
+}
+
+/* The top of the file over the preset in force for `node`. */
+static const document_node *inherited_by(scenario *plan, const document_node *node, GError **error)
+{
+    arena *memory = plan->loading->memory;
+    const document_node *preset = sections_of_preset(memory, plan->written, node, error);
+    return preset ? document_merge(memory, preset, plan->written) : NULL;
 }
 
 /* Thousands of nodes may name a preset, so each is read once. */
 typedef struct known_preset {
     struct known_preset *next;
     const char *name; /* NULL for the file's own */
-    const document_node *sections;
+    const document_node *inherited;
     bool is_sound; /* it agrees with the top of the file without a node's help */
     node_settings settings;
 } known_preset;
 
-static const known_preset *find_preset(scenario *plan, const document_node *node, const node_settings *shared,
-                                       GError **error)
+static const known_preset *find_preset(scenario *plan, const document_node *node, GError **error)
 {
     const document_node *name = document_find(node, "preset");
     for (const known_preset *known = plan->loading->presets; known; known = known->next)
         if (name ? known->name && name->text && names_match(known->name, name->text) : !known->name)
             return known;
-    const document_node *sections = sections_of_preset(plan->loading->memory, plan->written, node, error);
-    if (!sections)
+    const document_node *inherited = inherited_by(plan, node, error);
+    if (!inherited)
         return NULL;
     known_preset *added = scenario_alloc(plan, sizeof *added);
-    *added = (known_preset){plan->loading->presets, name ? name->text : NULL, sections, .settings = *shared};
-    added->is_sound = name && read_over_preset(plan, sections, NULL, true, &added->settings, NULL);
+    *added = (known_preset){
+        .next = plan->loading->presets, .name = name ? name->text : NULL, .inherited = inherited};
+    added->is_sound = read_over(plan, inherited, NULL, NULL, &added->settings, NULL);
     return plan->loading->presets = added;
+}
+
+static bool read_node(scenario *plan, const known_preset *preset, const document_node *node,
+                      const document_node *changes, node_settings *settings, GError **error)
+{
+    if (read_over(plan, preset->inherited, node, changes, settings, NULL))
+        return true;
+    /* Again, for a message that names this node's mention of the preset and not the first. */
+    return read_over(plan, inherited_by(plan, node, NULL), node, NULL, settings, error);
 }
 
 bool sections_read(scenario *plan, const document_node *node, node_settings *settings, GError **error)
 {
-    const node_settings shared = *settings;
-    const known_preset *preset = find_preset(plan, node, &shared, error);
+    const known_preset *preset = find_preset(plan, node, error);
     if (!preset)
         return false;
-    if (preset->is_sound)
-        *settings = preset->settings;
-    bool reads_all = !node || (preset->name && !preset->is_sound);
-    if (!read_over_preset(plan, preset->sections, node, reads_all, settings, NULL)) {
-        /* Again, for a message that names this node's mention of the preset and not the first. */
-        const document_node *own = sections_of_preset(plan->loading->memory, plan->written, node, NULL);
-        return read_over_preset(plan, own, node, reads_all, settings, error);
-    }
+    const node_settings shared = *settings;
+    *settings = preset->settings;
+    if (preset->is_sound && !node)
+        return true;
+    if (!read_node(plan, preset, node, preset->is_sound ? node : NULL, settings, error))
+        return false;
     if (preset->name)
         restore_global_keys(section_keys, (const char *)&shared, (char *)settings);
-    settings->stack.channel = settings->radio.channel;
     return true;
+}
+
+bool sections_read_member(scenario *plan, const document_node *member, const document_node *own,
+                          node_settings *settings, GError **error)
+{
+    if (document_find(own, "preset"))
+        return sections_read(plan, member, settings, error);
+    return read_node(plan, find_preset(plan, member, NULL), member, own, settings, error);
 }

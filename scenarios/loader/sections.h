@@ -9,6 +9,10 @@
 /* Fills the sections of `settings`. For the top of the file, `node` is NULL; for a node's entry they start as
  * a copy of the top's, and only what differs is read. */
 bool sections_read(scenario *plan, const document_node *node, node_settings *settings, GError **error);
+/* Likewise for a member of a group, whose sections start as a copy of the group's. `member` is `own` merged
+ * over the group's keys. */
+bool sections_read_member(scenario *plan, const document_node *member, const document_node *own,
+                          node_settings *settings, GError **error);
 
 /* The sections that the preset in force for `node`, which may be NULL, sets. */
 const document_node *sections_of_preset(arena *memory, const document_node *top, const document_node *node,

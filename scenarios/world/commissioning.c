@@ -9,7 +9,6 @@
 enum {
     WEAKEST_LQI = 24, /* 1 dB below sensitivity, where most short frames still arrive */
     LINK_COSTS = 7,
-    MOST_NODES = 60000, /* so that a free random address is soon found */
     MOST_NAMES_IN_WARNING = 3
 };
 
@@ -405,16 +404,6 @@ static void enlist(planner *planning)
         if (planning->members[i].takes_part && config->role == ROLE_COORDINATOR)
             g_array_append_val(planning->coordinators, i);
     }
-}
-
-bool commissioning_check(const scenario *plan, GError **error)
-{
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < plan->node_count; i++)
-        count += plan->nodes[i].settings->stack.network.start == NETWORK_START_COMMISSIONED;
-    return count <= MOST_NODES ||
-           document_fail(error, document_place(plan->written, "nodes"),
-                         "%u nodes are too many to commission: the limit is %d", count, MOST_NODES);
 }
 
 void commissioning_install(world *running)

@@ -4,8 +4,6 @@
 
 #include "scenarios/world/world.h"
 
-/* Refuses too many nodes, which is better done before they are built. */
-bool commissioning_check(const scenario *plan, GError **error);
 /* Every stack must exist and none have started. A node that no parent can take stays factory-new, with a
  * warning. Costs in proportion to the links that routers have. */
 void commissioning_install(world *running);

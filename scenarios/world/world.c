@@ -127,8 +127,7 @@ static void clear_file(void *entry)
 
 world *world_create(const scenario *plan, GError **error)
 {
-    if (!commissioning_check(plan, error))
-        return NULL;
+    (void)error;
     world *running = g_new0(world, 1);
     running->plan = plan;
     running->events = scheduler_new();

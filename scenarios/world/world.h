@@ -20,7 +20,8 @@ typedef struct world_node {
     struct zcl_endpoint *endpoint; /* endpoint 1, which holds its clusters; NULL likewise */
 } world_node;
 
-/* The scenario must outlive the world. Nodes have power when this returns, and time is zero. */
+/* The scenario must outlive the world. Nodes have power when this returns, and time is zero. NULL and
+ * an error are for a scenario that loads but cannot be built, of which there is none at present. */
 world *world_create(const scenario *plan, GError **error);
 void world_run_until(world *running, sim_time time);
 /* Lets the flows close their books. Nothing runs afterwards. */

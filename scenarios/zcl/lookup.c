@@ -44,7 +44,9 @@ static const zcl_device_description *device_at(const tasim_extension *extension,
 
 bool lookup_number(const document_node *written, uint64_t max, uint64_t *number)
 {
-    if (written->kind != DOCUMENT_SCALAR)
+    *number = 0;
+    /* GLib words a message even when none is wanted, and most of what comes here is names. */
+    if (written->kind != DOCUMENT_SCALAR || !g_ascii_isdigit(*written->text))
         return false;
     bool hexadecimal = g_ascii_strncasecmp(written->text, "0x", 2) == 0;
     guint64 parsed = 0;

@@ -75,10 +75,14 @@ def run_tasim(tasim, scenario, settings, trace=False, wrapper=()):
         return cost, json.loads((pathlib.Path(folder) / "results.json").read_text())
 
 
-def peak_kib(tasim, scenario, settings):
-    """Through GNU time, because a child of this interpreter would inherit its peak."""
+def require_gnu_time():
+    """It measures memory, because a child of this interpreter would inherit its peak."""
     if not shutil.which("time"):
         sys.exit("This needs GNU time: sudo apt-get install time")
+
+
+def peak_kib(tasim, scenario, settings):
+    require_gnu_time()
     with tempfile.NamedTemporaryFile("r") as figure:
         run_tasim(tasim, scenario, settings, wrapper=("time", "--quiet", "--format=%M", f"--output={figure.name}"))
         return int(figure.read())

@@ -1,6 +1,7 @@
 #include "scenarios/keys/keys.h"
 #include "scenarios/keys/structure.h"
 #include "scenarios/loader/vocabulary.h"
+#include "scenarios/zcl/node_clusters.h"
 #include "tests/support/loading.h"
 
 #include <string.h>
@@ -132,6 +133,67 @@ START_TEST(nodes_that_share_a_preset_keep_their_own_keys_apart)
     ck_assert_uint_eq(plan->nodes[0].settings->stack.nwk.broadcast_table_size, 4);
     ck_assert_uint_eq(plan->nodes[1].settings->stack.nwk.broadcast_table_size, 9);
     ck_assert_uint_eq(plan->nodes[2].settings->stack.nwk.broadcast_table_size, 15);
+}
+END_TEST
+
+START_TEST(a_member_changes_only_what_it_names)
+{
+    g_autoptr(scenario) plan = loading_succeeds(
+        HEAD "nwk: {max_children: 3}\n"
+             "nodes:\n"
+             "  a: {}\n"
+             "  g:\n"
+             "    count: 4\n"
+             "    preset: z_stack\n"
+             "    device: mobile_terminal\n"
+             "    nwk: {routing_table_size: 7}\n"
+             "    mobility: {model: waypoints, speed: 2m/s, waypoints: [[1, 2], [3, 4]]}\n"
+             "    members:\n"
+             "      1: {nwk: {broadcast_table_size: 4}, mobility: {pause: 1s}, radio: {channel: 12},\n"
+             "          role: coordinator}\n"
+             "      2: {preset: emberznet, mobility: {waypoints: [5, 6]}, device: access_point}\n",
+        NULL);
+    const node_settings *group = plan->nodes[1].settings, *own_keys = plan->nodes[2].settings,
+                        *own_preset = plan->nodes[3].settings;
+    ck_assert_uint_eq(group->stack.nwk.broadcast_table_size, 9);
+    ck_assert_uint_eq(own_keys->stack.nwk.broadcast_table_size, 4);
+    ck_assert_uint_eq(own_preset->stack.nwk.broadcast_table_size, 15);
+    for (uint32_t i = 1; i < plan->node_count; i++) {
+        const node_settings *member = plan->nodes[i].settings;
+        ck_assert_uint_eq(member->stack.nwk.max_children, 3);
+        ck_assert_uint_eq(member->stack.nwk.routing_table_size, 7);
+        ck_assert_uint_eq(member->stack.aps.max_window_size, 3);
+        ck_assert_double_eq(member->mobility.speed, 2);
+        ck_assert_int_eq(member->mobility.pause, member == own_keys ? 1000000 : 0);
+        ck_assert_uint_eq(member->mobility.waypoints.count, member == own_preset ? 1 : 2);
+        ck_assert_uint_eq(member->stack.channel, member == own_keys ? 12 : plan->radio.channel);
+        ck_assert_str_eq(node_clusters_device(plan->nodes[i].clusters)->name,
+                         member == own_preset ? "access_point" : "mobile_terminal");
+    }
+}
+END_TEST
+
+/* A copy for each of thousands of nodes would take gigabytes. */
+START_TEST(long_lists_are_shared_by_the_nodes_that_inherit_them)
+{
+    g_autoptr(scenario) plan =
+        loading_succeeds(HEAD "im: {access: [{nodes: g, privilege: view}]}\n"
+                              "nodes:\n"
+                              "  a: {}\n"
+                              "  b: {im: {access: [{nodes: a, privilege: view}]}}\n"
+                              "  c: {im: {max_reads: 7}}\n"
+                              "  g: {count: 3, mobility: {model: waypoints, waypoints: [1, 2]},\n"
+                              "      members: {1: {mobility: {pause: 1s}}}}\n",
+                         NULL);
+    const im_config *a = &plan->nodes[0].settings->stack.im, *b = &plan->nodes[1].settings->stack.im,
+                    *c = &plan->nodes[2].settings->stack.im;
+    ck_assert_uint_eq(b->grant_count, 1);
+    ck_assert_uint_eq(c->grant_count, 3);
+    ck_assert_uint_eq(c->max_reads, 7);
+    ck_assert_uint_ne(a->max_reads, 7);
+    ck_assert_ptr_eq(a->grants, c->grants);
+    ck_assert_ptr_eq(plan->nodes[3].settings->mobility.waypoints.items,
+                     plan->nodes[4].settings->mobility.waypoints.items);
 }
 END_TEST
 
@@ -330,6 +392,8 @@ void loader_test(Suite *suite)
     tcase_add_test(cases, a_pan_without_a_coordinator_takes_its_first_free_node);
     tcase_add_test(cases, a_node_beats_the_file_which_beats_the_preset);
     tcase_add_test(cases, nodes_that_share_a_preset_keep_their_own_keys_apart);
+    tcase_add_test(cases, a_member_changes_only_what_it_names);
+    tcase_add_test(cases, long_lists_are_shared_by_the_nodes_that_inherit_them);
     tcase_add_test(cases, a_nodes_preset_leaves_what_all_nodes_share);
     tcase_add_test(cases, settings_reach_any_value);
     tcase_add_loop_test(cases, a_bad_setting_is_named, 0, G_N_ELEMENTS(bad_settings));
