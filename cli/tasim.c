@@ -5,6 +5,7 @@
 #include "version.h"
 
 #include <errno.h>
+#include <locale.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -49,16 +50,28 @@ static exit_status dispatch(int argc, char **argv, const tasim_extension *extens
     return EXIT_BAD_INPUT;
 }
 
+static exit_status finish_output(exit_status status)
+{
+    bool flushed = fflush(stdout) == 0;
+    if (flushed && !ferror(stdout))
+        return status;
+    if (!flushed && errno != EPIPE)
+        fprintf(stderr, "tasim: cannot write to standard output: %s\n", g_strerror(errno));
+    return status == EXIT_DONE ? EXIT_OTHER_FAILURE : status;
+}
+
 int tasim_main(int argc, char **argv, const tasim_extension *extension)
 {
     /* A closed pipe or a file size limit becomes an error that can be reported and cleaned up after. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    exit_status status = dispatch(argc, argv, extension);
-    bool flushed = fflush(stdout) == 0;
-    if (flushed && !ferror(stdout))
-        return (int)status;
-    if (!flushed && errno != EPIPE)
-        fprintf(stderr, "tasim: cannot write to standard output: %s\n", g_strerror(errno));
-    return (int)(status == EXIT_DONE ? EXIT_OTHER_FAILURE : status);
+    /* The calling program may have taken on a locale whose decimal commas would end up in CSV and JSON. */
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (!plain)
+        g_error("out of memory");
+    locale_t callers = uselocale(plain);
+    exit_status status = finish_output(dispatch(argc, argv, extension));
+    uselocale(callers);
+    freelocale(plain);
+    return (int)status;
 }

@@ -4,7 +4,7 @@
 
 #include "scenarios/extension.h"
 
-/* Returns the exit status. `extension` may be NULL. */
+/* Returns the exit status. `extension` may be NULL. It works in the C locale, whatever the caller's. */
 int tasim_main(int argc, char **argv, const tasim_extension *extension);
 
 #endif
