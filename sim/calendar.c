@@ -34,6 +34,13 @@ bool calendar_file(event_calendar *calendar, event_entry entry, sim_time now)
     return true;
 }
 
+void calendar_note_removed(event_calendar *calendar, size_t count)
+{
+    calendar->count -= count;
+    if (calendar->count == 0)
+        calendar->next_page = SIM_NEVER;
+}
+
 void calendar_turn_page(event_calendar *calendar, event_list *heap)
 {
     event_list *page = page_of(calendar, calendar->next_page);
@@ -45,8 +52,6 @@ void calendar_turn_page(event_calendar *calendar, event_list *heap)
         else
             page->entries[kept++] = page->entries[i];
     }
-    calendar->count -= page->count - kept;
+    calendar_note_removed(calendar, page->count - kept);
     page->count = kept;
-    if (calendar->count == 0)
-        calendar->next_page = SIM_NEVER;
 }

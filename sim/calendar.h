@@ -19,6 +19,8 @@ void calendar_init(event_calendar *calendar);
 void calendar_clear(event_calendar *calendar);
 /* False if the event is on the present page, or so far off that turning to it would take long. */
 bool calendar_file(event_calendar *calendar, event_entry entry, sim_time now);
+/* After that many events have been taken out of its pages. */
+void calendar_note_removed(event_calendar *calendar, size_t count);
 /* Moves the next page's events to the heap. */
 void calendar_turn_page(event_calendar *calendar, event_list *heap);
 

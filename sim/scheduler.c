@@ -149,9 +149,7 @@ static G_GNUC_NO_INLINE void sweep_out_cancelled(scheduler *events)
 {
     sweep_list(events, &events->heap, true);
     for (size_t page = 0; page < CALENDAR_PAGES && events->calendar.count > 0; page++)
-        events->calendar.count -= sweep_list(events, &events->calendar.pages[page], false);
-    if (events->calendar.count == 0)
-        events->calendar.next_page = SIM_NEVER;
+        calendar_note_removed(&events->calendar, sweep_list(events, &events->calendar.pages[page], false));
 }
 
 bool scheduler_cancel(scheduler *events, sim_event event)

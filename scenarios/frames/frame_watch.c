@@ -31,8 +31,7 @@ static address_claim claim_of(const world_node *node, const air_frame *air, uint
         return CLAIM_ABSENT;
     const world_node *sender = world_node_at(node->world, air->sender);
     bool is_here = nwk_channel(node->stack) == air->channel && nwk_pan_id(node->stack) == pan_id &&
-                   (!world_node_is_joined(sender) ||
-                    nwk_extended_pan_id(sender->stack) == nwk_extended_pan_id(node->stack));
+                   !world_on_different_networks(sender, node);
     return is_here ? CLAIM_PRESENT : CLAIM_ELSEWHERE;
 }
 

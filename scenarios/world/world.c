@@ -286,12 +286,17 @@ bool world_node_address(const world_node *node, uint16_t *address)
     return *address != NWK_NO_ADDRESS;
 }
 
+bool world_on_different_networks(const world_node *a, const world_node *b)
+{
+    return world_node_is_joined(a) && world_node_is_joined(b) &&
+           nwk_extended_pan_id(a->stack) != nwk_extended_pan_id(b->stack);
+}
+
 bool world_peer_address(const world_node *sender, const world_node *peer, uint16_t *address)
 {
     if (!world_node_address(peer, address))
         return false;
-    if (world_node_is_joined(sender) && world_node_is_joined(peer) &&
-        nwk_extended_pan_id(sender->stack) != nwk_extended_pan_id(peer->stack)) {
+    if (world_on_different_networks(sender, peer)) {
         world_warn(sender->world, "%s cannot send to %s, which is on another network", sender->name,
                    peer->name);
         /* One that takes any PAN may be about to search for the peer's. */

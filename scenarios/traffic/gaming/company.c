@@ -2,7 +2,6 @@
 
 #include "scenarios/loader/node_set.h"
 #include "scenarios/zcl/node_clusters.h"
-#include "stack/nwk/nwk.h"
 
 static const zcl_value *game_of(const scenario *plan, uint32_t node)
 {
@@ -30,12 +29,6 @@ GArray *company_candidates(const scenario *plan, const gaming_settings *settings
     return candidates;
 }
 
-static bool is_elsewhere(const world_node *node, const world_node *self)
-{
-    return world_node_is_joined(node) && world_node_is_joined(self) &&
-           nwk_extended_pan_id(node->stack) != nwk_extended_pan_id(self->stack);
-}
-
 static uint32_t node_at(uint16_t wanted, const game_company *known, const world_node *self,
                         const GArray *candidates)
 {
@@ -45,7 +38,8 @@ static uint32_t node_at(uint16_t wanted, const game_company *known, const world_
     for (guint i = 0; i < candidates->len; i++) {
         const world_node *node = world_node_at(self->world, g_array_index(candidates, uint32_t, i));
         uint16_t address;
-        if (world_node_address(node, &address) && address == wanted && !is_elsewhere(node, self))
+        if (world_node_address(node, &address) && address == wanted &&
+            !world_on_different_networks(node, self))
             return node->index;
     }
     return NO_NODE;
