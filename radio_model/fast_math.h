@@ -46,11 +46,11 @@ ALWAYS_INLINE float fast_exp2(float power)
     float_bits rounded = {.value = power + rounder};
     float x = (power - (rounded.value - rounder)) * LN_2;
     float x2 = x * x;
-    float series =
+    float polynomial =
         (1 + x) + x2 * ((1.F / 2 + x * (1.F / 6)) + x2 * (1.F / 24 + x * (1.F / 120) + x2 * (1.F / 720)));
     int32_t biased = (int32_t)rounded.bits - (int32_t)(float_bits){.value = rounder}.bits + 127;
     biased = biased > 1 ? biased : 1;
-    return series * (float_bits){.bits = (uint32_t)(biased < 227 ? biased : 227) << 23}.value;
+    return polynomial * (float_bits){.bits = (uint32_t)(biased < 227 ? biased : 227) << 23}.value;
 }
 
 ALWAYS_INLINE float to_milliwatts(float dbm)
