@@ -1,12 +1,11 @@
 #include "analysis/tune/explorer.h"
 
+#include "analysis/tune/scores.h"
 #include "analysis/tune/surface.h"
 #include "sim/random.h"
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_randist.h>
-#include <gsl/gsl_sort_double.h>
-#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
 enum {
@@ -21,7 +20,7 @@ typedef struct {
     size_t point;
     location where;
     prediction merits[TUNE_MOST_OBJECTIVES];
-    double chance;  /* that every constraint holds */
+    double chance;  /* that every constraint holds, and every run gives a value */
     bool valueless; /* a run here gave no value */
 } candidate;
 
@@ -31,6 +30,7 @@ struct explorer {
     GHashTable
         *indices; /* each point ever considered, to its index plus one, or to zero if it cannot be run */
     surface *surfaces[TUNE_MOST_RESPONSES];
+    surface *completeness; /* NULL until a run gives no value */
     random_stream random;
 };
 
@@ -97,6 +97,7 @@ void explorer_free(explorer *guide)
 {
     for (size_t i = 0; i < response_count(guide); i++)
         surface_free(guide->surfaces[i]);
+    g_clear_pointer(&guide->completeness, surface_free);
     g_array_unref(guide->candidates);
     g_hash_table_unref(guide->indices);
     g_free(guide);
@@ -122,54 +123,8 @@ GArray *explorer_spread(const explorer *guide, size_t count)
     return points;
 }
 
-/* Measures from `centre` in typical distances, and compresses far values, so that one collapsed corner of the
- * grid does not flatten the rest. A run without a value counts as worse than any other. */
-static void compress(double *values, size_t count, bool about_zero)
+static void fit(const explorer *guide, surface *model, const GArray *trials, const double *scores)
 {
-    g_autofree double *sorted = g_new(double, count);
-    size_t present = 0, apart = 0;
-    for (size_t i = 0; i < count; i++)
-        if (isfinite(values[i]))
-            sorted[present++] = values[i];
-    gsl_sort(sorted, 1, present);
-    double centre =
-        about_zero || !present ? 0 : gsl_stats_quantile_from_sorted_data(sorted, 1, present, 0.75);
-    for (size_t i = 0; i < present; i++)
-        if (sorted[i] != centre)
-            sorted[apart++] = fabs(sorted[i] - centre);
-    double scale = apart ? gsl_stats_median(sorted, 1, apart) : 1, worst = 0;
-    for (size_t i = 0; i < count; i++) {
-        values[i] = asinh((values[i] - centre) / scale);
-        worst = fmin(worst, values[i]);
-    }
-    for (size_t i = 0; i < count; i++)
-        values[i] = isfinite(values[i]) ? values[i] : worst - 1;
-}
-
-/* More is better, and a constraint holds above zero. */
-static double *scores_of(const tune_problem *problem, const GArray *trials, size_t response)
-{
-    double *scores = g_new(double, trials->len);
-    bool is_objective = response < problem->objective_count;
-    const result_check *constraint =
-        is_objective ? NULL : &problem->constraints[response - problem->objective_count];
-    for (guint i = 0; i < trials->len; i++) {
-        double value = g_array_index(trials, trial, i).responses[response];
-        scores[i] = constraint                    ? constraint_margin(constraint, value)
-                    : problem->maximize[response] ? value
-                                                  : -value;
-    }
-    compress(scores, trials->len, !is_objective);
-    /* For a constraint such as "delivered == 1", being at the limit is all that can be had. */
-    for (guint i = 0; constraint && i < trials->len; i++)
-        if (scores[i] == 0)
-            scores[i] = result_check_holds(constraint, constraint->limit) ? 1 : -1;
-    return scores;
-}
-
-static void fit_response(explorer *guide, const GArray *trials, size_t response)
-{
-    g_autofree double *scores = scores_of(guide->problem, trials, response);
     g_autofree surface_sample *samples = g_new0(surface_sample, guide->candidates->len);
     for (guint i = 0; i < trials->len; i++) {
         const trial *run = &g_array_index(trials, trial, i);
@@ -178,26 +133,50 @@ static void fit_response(explorer *guide, const GArray *trials, size_t response)
         samples[index].where = candidate_at(guide, index)->where;
         samples[index].mean += surprise / (double)count;
         samples[index].squares += surprise * (scores[i] - samples[index].mean);
-        candidate_at(guide, index)->valueless |= !isfinite(run->responses[response]);
     }
     size_t count = 0;
     for (guint i = 0; i < guide->candidates->len; i++)
         if (samples[i].count > 0)
             samples[count++] = samples[i];
-    surface_fit(guide->surfaces[response], samples, count);
+    surface_fit(model, samples, count);
+}
+
+static void fit_all(explorer *guide, const GArray *trials)
+{
+    for (size_t response = 0; response < response_count(guide); response++) {
+        g_autofree double *scores = scores_of_response(guide->problem, trials, response);
+        fit(guide, guide->surfaces[response], trials, scores);
+    }
+    g_autofree double *scores = scores_of_completeness(guide->problem, trials);
+    if (!scores)
+        return;
+    if (!guide->completeness)
+        guide->completeness = surface_new(guide->problem->grid);
+    fit(guide, guide->completeness, trials, scores);
+    for (guint i = 0; i < trials->len; i++) {
+        const trial *run = &g_array_index(trials, trial, i);
+        candidate_at(guide, index_of(guide, run->key.point))->valueless |=
+            !trial_is_complete(guide->problem, run);
+    }
+}
+
+static double chance_above_zero(prediction expected)
+{
+    return gsl_cdf_ugaussian_P(expected.mean / expected.deviation);
 }
 
 static void predict_from(explorer *guide, size_t first)
 {
     for (size_t i = first; i < guide->candidates->len; i++) {
         candidate *entry = candidate_at(guide, i);
-        entry->chance = 1;
+        entry->chance =
+            guide->completeness ? chance_above_zero(surface_predict(guide->completeness, &entry->where)) : 1;
         for (size_t response = 0; response < response_count(guide); response++) {
             prediction expected = surface_predict(guide->surfaces[response], &entry->where);
             if (response < guide->problem->objective_count)
                 entry->merits[response] = expected;
             else
-                entry->chance *= gsl_cdf_ugaussian_P(expected.mean / expected.deviation);
+                entry->chance *= chance_above_zero(expected);
         }
     }
 }
@@ -231,8 +210,7 @@ static void surround(explorer *guide, size_t point, GArray *fresh)
 bool explorer_learn(explorer *guide, const GArray *trials, GError **error)
 {
     const tune_problem *problem = guide->problem;
-    for (size_t response = 0; response < response_count(guide); response++)
-        fit_response(guide, trials, response);
+    fit_all(guide, trials);
     predict_from(guide, 0);
     if (grid_size(problem->grid) <= WHOLE_GRID_POINTS)
         return true;

@@ -11,24 +11,40 @@ double constraint_margin(const result_check *constraint, double value)
     return result_check_holds(constraint, value) ? distance : -distance;
 }
 
-static estimate response_at(size_t point, size_t response, const trial *trials, size_t count, size_t *runs)
+bool trial_is_complete(const tune_problem *problem, const trial *run)
 {
-    g_autofree double *samples = g_new0(double, count);
-    *runs = 0;
-    for (size_t i = 0; i < count; i++)
-        if (trials[i].key.point == point)
-            samples[(*runs)++] = trials[i].responses[response];
-    return estimate_mean(samples, *runs);
+    for (size_t i = 0; i < problem->objective_count + problem->constraint_count; i++)
+        if (!isfinite(run->responses[i]))
+            return false;
+    return true;
 }
 
-appraisal appraise(const tune_problem *problem, size_t point, const trial *trials, size_t count)
+static estimate response_at(size_t point, size_t response, const GArray *trials, size_t first)
+{
+    g_autofree double *samples = g_new0(double, trials->len);
+    size_t runs = 0;
+    for (size_t i = first; i < trials->len; i++)
+        if (g_array_index(trials, trial, i).key.point == point)
+            samples[runs++] = g_array_index(trials, trial, i).responses[response];
+    return estimate_mean(samples, runs);
+}
+
+static double share_without_value(const tune_problem *problem, size_t point, const GArray *trials)
+{
+    double runs = 0, without = 0;
+    for (guint i = 0; i < trials->len; i++) {
+        const trial *run = &g_array_index(trials, trial, i);
+        runs += run->key.point == point;
+        without += run->key.point == point && !trial_is_complete(problem, run);
+    }
+    return without / runs;
+}
+
+appraisal appraise(const tune_problem *problem, size_t point, const GArray *trials, size_t first)
 {
     appraisal result = {.point = point};
-    double without_value = 0;
     for (size_t i = 0; i < problem->objective_count + problem->constraint_count; i++) {
-        size_t runs = 0;
-        estimate value = response_at(point, i, trials, count, &runs);
-        without_value = MAX(without_value, 1 - (double)value.count / (double)runs);
+        estimate value = response_at(point, i, trials, first);
         if (value.count == 0)
             continue;
         if (i < problem->objective_count) {
@@ -40,10 +56,11 @@ appraisal appraise(const tune_problem *problem, size_t point, const trial *trial
         if (!result_check_holds(constraint, value.mean)) {
             result.standing = STANDING_VIOLATES;
             result.shortfall -= margin / (constraint->limit != 0 ? fabs(constraint->limit) : 1);
-        } else if (!(margin >= SAFE_MARGIN * value.deviation / sqrt((double)runs))) {
+        } else if (!(margin >= SAFE_MARGIN * value.deviation / sqrt((double)value.count))) {
             result.standing = MAX(result.standing, STANDING_FEASIBLE);
         }
     }
+    double without_value = share_without_value(problem, point, trials);
     if (without_value > 0) {
         result.standing = STANDING_VALUELESS;
         result.shortfall = without_value;

@@ -50,10 +50,12 @@ typedef struct {
     double merits[TUNE_MOST_OBJECTIVES]; /* the objectives, signed so that more is better */
 } appraisal;
 
+bool trial_is_complete(const tune_problem *problem, const trial *run);
 /* How far a value is on the right side of a constraint, in its own unit. */
 double constraint_margin(const result_check *constraint, double value);
-/* By those of `trials` that are at `point`, of which there is at least one. */
-appraisal appraise(const tune_problem *problem, size_t point, const trial *trials, size_t count);
+/* By the trials at `point` from index `first` on, of which there is at least one. An earlier trial counts
+ * only if it gave no value. */
+appraisal appraise(const tune_problem *problem, size_t point, const GArray *trials, size_t first);
 /* Best first, by standing, shortfall and merits; for g_array_sort. */
 int appraisal_compare(const void *one, const void *other);
 /* Moves out of a sorted array those of its first standing that no other of them beats in every objective. */

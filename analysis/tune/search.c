@@ -23,7 +23,7 @@ typedef struct {
 
 typedef struct {
     const tune_problem *problem;
-    GArray *trials; /* of the present stage */
+    GArray *trials;
     uint64_t next_seed;
 } search;
 
@@ -81,9 +81,7 @@ static GArray *appraise_points(const search *state, const size_t *points, size_t
 {
     GArray *all = g_array_new(false, false, sizeof(appraisal));
     for (size_t i = 0; i < count; i++) {
-        appraisal found =
-            appraise(state->problem, points[i], &g_array_index(state->trials, trial, first_trial),
-                     state->trials->len - first_trial);
+        appraisal found = appraise(state->problem, points[i], state->trials, first_trial);
         g_array_append_val(all, found);
     }
     return all;
@@ -119,16 +117,16 @@ static GArray *confirm(search *state, const GArray *finalists, allowance share, 
     const size_t as_written = SWEEP_NONE, *points = (const size_t *)finalists->data;
     size_t count = MIN(finalists->len, share.finalists), done = 0;
     size_t at_once = state->problem->objective_count > 1 ? count : 1;
-    g_array_set_size(state->trials, 0);
+    size_t first_trial = state->trials->len;
     if (!run_points(state, SWEEP_DEFAULTS, &as_written, 1, share.fresh_seeds, true, error))
         return NULL;
     for (bool found = false; !found && done < count; done += at_once) {
         if (!run_points(state, SWEEP_CONFIRMATION, points + done, at_once, share.fresh_seeds, true, error))
             return NULL;
-        found = appraise(state->problem, points[done], (trial *)state->trials->data, state->trials->len)
-                    .standing < STANDING_VIOLATES;
+        found =
+            appraise(state->problem, points[done], state->trials, first_trial).standing < STANDING_VIOLATES;
     }
-    g_autoptr(GArray) confirmed = appraise_points(state, points, done, 0);
+    g_autoptr(GArray) confirmed = appraise_points(state, points, done, first_trial);
     for (guint i = 0; i < confirmed->len; i++)
         g_array_index(confirmed, appraisal, i).standing =
             MAX(g_array_index(confirmed, appraisal, i).standing, STANDING_FEASIBLE);

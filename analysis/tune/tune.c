@@ -192,7 +192,8 @@ static sweep_folder *conclude(const tuning *current, const json_t *definition, c
         return NULL;
     }
     size_t row = mark_answer(table, current, front);
-    verdict answer = {table, &current->problem, &table->points[row], current->work->written};
+    verdict answer = {table, &current->problem, &table->points[row], current->work->written,
+                      current->work->options->settings};
     table->best_json = verdict_json(&answer);
     if (!store_finish(current->work->options->out, definition, table, error))
         return NULL;

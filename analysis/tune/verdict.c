@@ -39,7 +39,8 @@ static compliance compliance_of(const verdict *answer, const sweep_point *point,
     compliance found = {.value = point->metrics[metric]};
     found.holds = found.value.count == point->run_count && result_check_holds(constraint, found.value.mean);
     found.certain = found.holds && result_check_holds(constraint, found.value.low) &&
-                    result_check_holds(constraint, found.value.high);
+                    result_check_holds(constraint, found.value.high) &&
+                    !(found.value.low < constraint->limit && constraint->limit < found.value.high);
     for (size_t i = 0; i < point->run_count; i++)
         found.runs_holding += result_check_holds(constraint, point->runs[i].values[metric]);
     return found;
@@ -169,6 +170,26 @@ static void append_compliance(GString *text, const verdict *answer, const char *
                            found.runs_holding, point->run_count);
 }
 
+/* Such a point loses even if every fresh seed gives a value, which its figures would not show. */
+static void append_search_gaps(GString *text, const verdict *answer)
+{
+    const sweep_folder *table = answer->table;
+    sweep_grid grid = answer->problem->grid;
+    for (const sweep_point *point = table->points; point < table->points + table->point_count; point++) {
+        if (point->stage != SWEEP_SEARCH ||
+            grid_point(grid, point->choices) != grid_point(grid, answer->point->choices))
+            continue;
+        size_t valued = point->run_count;
+        for (size_t i = 0; i < table->objective_count; i++)
+            valued = MIN(valued, point->metrics[table->objectives[i].metric].count);
+        for (size_t i = 0; i < answer->problem->constraint_count; i++)
+            valued = MIN(valued, compliance_of(answer, point, i).value.count);
+        if (valued < point->run_count)
+            g_string_append_printf(text, "In the search, %zu of its %zu runs gave no value.\n",
+                                   point->run_count - valued, point->run_count);
+    }
+}
+
 static void append_heading(GString *text, const verdict *answer)
 {
     const sweep_folder *table = answer->table;
@@ -182,6 +203,8 @@ static void append_heading(GString *text, const verdict *answer)
                          table->metrics[table->objectives[1].metric], NULL};
         g_string_append(text, "Pareto front:\n");
         overview_append_table(text, table, table->front, table->front_count, paths);
+        g_string_append(text,
+                        "These means also chose the front, so where intervals overlap they flatter it.\n");
         g_string_append_printf(text, "\nBest of those in %s:\n", paths[0]);
     } else if (table->best != SWEEP_NONE) {
         g_string_append(text, "Best:\n");
@@ -203,6 +226,7 @@ char *verdict_text(const verdict *answer)
     const sweep_point *point = answer->point;
     GString *text = g_string_new("");
     append_heading(text, answer);
+    append_search_gaps(text, answer);
     g_string_append_printf(text, "\nOn %zu fresh seeds, as means with 95 %% intervals:\n", point->run_count);
     for (size_t i = 0; i < table->objective_count; i++)
         append_objective(text, answer, i);
@@ -222,5 +246,9 @@ char *verdict_text(const verdict *answer)
             point->run_count - sweep_point_passed(point));
     g_autofree char *yaml = snippet_yaml(table, point, answer->written);
     g_string_append_printf(text, "\nTo use it, set in the scenario:\n\n%s", yaml);
+    for (char *const *setting = answer->settings; setting && *setting; setting++) {
+        g_autofree char *line = g_strdelimit(g_strdup(*setting), "\r\n", ' ');
+        g_string_append_printf(text, "# measured with --set %s\n", line);
+    }
     return g_string_free(text, false);
 }

@@ -10,6 +10,7 @@ typedef struct {
     const tune_problem *problem;
     const sweep_point *point; /* the best, or the closest if none is feasible */
     const scenario *written;
+    char *const *settings; /* those of --set, which `written` includes; may be NULL */
 } verdict;
 
 json_t *verdict_json(const verdict *answer);

@@ -12,6 +12,13 @@ enum {
     MOST_DIMENSIONS = 4
 };
 
+/* Among a truth's responses: the chance that a run gives no value, and that its second response is 0, not 1.
+ */
+enum {
+    NO_VALUE = 2,
+    MISS
+};
+
 typedef struct {
     void (*truth)(const double *at, double *responses);
     tune_problem problem;
@@ -19,6 +26,7 @@ typedef struct {
     sweep_parameter parameters[MOST_DIMENSIONS];
     size_t runs;
     uint64_t last_search_seed;
+    bool gave_no_value[VALUES]; /* by the last parameter */
 } landscape;
 
 static void truth_at(const landscape *land, size_t point, double *responses)
@@ -46,8 +54,12 @@ static bool run_noisily(void *context, sweep_stage stage, trial *trials, size_t 
         truth_at(land, run->key.point, run->responses);
         run->responses[0] += gsl_ran_gaussian(&generator, 3);
         run->responses[1] += gsl_ran_gaussian(&generator, 3);
-        if (random_uniform(&stream) < run->responses[2])
+        if (random_uniform(&stream) < run->responses[NO_VALUE]) {
             run->responses[0] = NAN;
+            land->gave_no_value[run->key.point % VALUES] = true;
+        }
+        if (run->responses[MISS] != 0)
+            run->responses[1] = random_uniform(&stream) >= run->responses[MISS];
     }
     return true;
 }
@@ -153,7 +165,7 @@ START_TEST(two_objectives_give_a_front_from_end_to_end)
 static void cliff(const double *at, double *responses)
 {
     responses[0] = 100 * at[0];
-    responses[2] = at[0] > 0.61 ? 0.5 : 0;
+    responses[NO_VALUE] = at[0] > 0.61 ? 0.5 : 0;
 }
 
 START_TEST(a_point_with_runs_that_give_no_value_never_wins)
@@ -161,6 +173,57 @@ START_TEST(a_point_with_runs_that_give_no_value_never_wins)
     landscape land = {.truth = cliff, .problem.first_seed = (uint64_t)_i * 1000};
     g_autoptr(GArray) front = solve(&land, 1, 200);
     ck_assert_double_eq_tol(true_value(&land, front, 0, 0), 57.5, 3);
+}
+
+static void rare_failure(const double *at, double *responses)
+{
+    responses[0] = at[0] == 1 ? 100 : 50 * at[0];
+    responses[NO_VALUE] = at[0] == 1 ? 0.04 : 0;
+}
+
+START_TEST(a_run_without_a_value_counts_in_whichever_stage_it_came)
+{
+    for (uint64_t seed = 0; seed < 20000; seed += 1000) {
+        landscape land = {.truth = rare_failure, .problem.first_seed = seed};
+        g_autoptr(GArray) front = solve(&land, 1, 200);
+        ck_assert_int_eq(g_array_index(front, appraisal, 0).standing, STANDING_FEASIBLE);
+        ck_assert(!land.gave_no_value[g_array_index(front, appraisal, 0).point]);
+    }
+}
+
+static double growing_risk(double speed)
+{
+    return MAX(speed - 0.4, 1e-9) * 4 / 3;
+}
+
+static void risk_of_a_miss(const double *at, double *responses)
+{
+    responses[0] = 100 * at[0] - 10 * at[1];
+    responses[MISS] = growing_risk(at[0]);
+}
+
+static void risk_of_no_value(const double *at, double *responses)
+{
+    responses[0] = 100 * at[0] - 10 * at[1];
+    responses[NO_VALUE] = growing_risk(at[0]);
+}
+
+/* Points at which most runs succeed promise more, and outnumber the places in the race. */
+START_TEST(the_search_keeps_to_where_runs_seldom_fail)
+{
+    static const landscape risks[] = {
+        {.truth = risk_of_a_miss,
+         .problem = {.constraints = {{NULL, CHECK_EQUAL, 1}}, .constraint_count = 1}},
+        {.truth = risk_of_a_miss,
+         .problem = {.constraints = {{NULL, CHECK_AT_LEAST, 0.9}}, .constraint_count = 1}},
+        {.truth = risk_of_no_value},
+    };
+    for (uint64_t seed = 0; seed < 30000; seed += 10000) {
+        landscape land = risks[_i];
+        land.problem.first_seed = seed;
+        g_autoptr(GArray) front = solve(&land, 2, 500);
+        ck_assert_double_eq_tol(true_value(&land, front, 0, 0), 40, 10);
+    }
 }
 
 START_TEST(no_budget_is_exceeded)
@@ -182,5 +245,7 @@ void tune_search_test(Suite *suite)
     tcase_add_test(tests, an_impossible_constraint_gives_the_closest_point_as_infeasible);
     tcase_add_test(tests, two_objectives_give_a_front_from_end_to_end);
     tcase_add_loop_test(tests, a_point_with_runs_that_give_no_value_never_wins, 0, 5);
+    tcase_add_test(tests, a_run_without_a_value_counts_in_whichever_stage_it_came);
+    tcase_add_loop_test(tests, the_search_keeps_to_where_runs_seldom_fail, 0, 3);
     tcase_add_loop_test(tests, no_budget_is_exceeded, 1, 3);
 }

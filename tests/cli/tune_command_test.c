@@ -15,7 +15,8 @@ START_TEST(the_answer_is_confirmed_and_does_not_depend_on_workers_or_resuming)
     g_autoptr(scratch) folder = scratch_new();
     g_autoptr(program_result) result = tune_into(folder, "one", "--maximize", GOODPUT, "-j", "1");
     assert_exit(result, EXIT_DONE);
-    assert_contains(result->out, "photo: {InterframeDelay: 20ms}");
+    assert_contains(result->out,
+                    "photo: {InterframeDelay: 20ms}\n# measured with --set traffic.photo.size=2kB\n");
     g_autoptr(sweep_folder) table = sweep_folder_load(scratch_path(folder, "one"), NULL);
     int delay = 0, runs = 0;
     double gain = 0, least_gain = 0;
@@ -61,6 +62,24 @@ START_TEST(nothing_feasible_is_said_plainly)
     ck_assert(table->best == SWEEP_NONE && json_is_null(json_object_get(table->best_json, "parameters")));
 }
 
+START_TEST(an_interval_around_a_forbidden_value_is_no_proof)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    g_autoptr(program_result) result =
+        tune_into(folder, "out", "--maximize", GOODPUT, "--subject-to", "flows.sales.offered != 46.1");
+    assert_exit(result, EXIT_DONE);
+    assert_contains(result->out, "the mean holds, but its interval crosses the limit");
+}
+
+START_TEST(the_closest_point_owns_up_to_its_runs_without_a_value)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    g_autoptr(program_result) result =
+        tune_into(folder, "out", "--set", "duration=10.1s", "--minimize", "flows.photo.completion_time_s");
+    assert_exit(result, EXIT_EXPECTATION_FAILED);
+    assert_contains(result->out, " runs gave no value.\n");
+}
+
 START_TEST(two_objectives_give_a_front_in_the_order_of_the_first)
 {
     g_autoptr(scratch) folder = scratch_new();
@@ -68,6 +87,7 @@ START_TEST(two_objectives_give_a_front_in_the_order_of_the_first)
                                                  "--maximize", "flows.photo.latency_ms.max");
     assert_exit(result, EXIT_DONE);
     assert_contains(result->out, "Pareto front");
+    assert_contains(result->out, "These means also chose the front");
     g_autoptr(sweep_folder) table = sweep_folder_load(scratch_path(folder, "out"), NULL);
     ck_assert(table->front_count > 1 && table->best == table->front[0] && !table->objectives[0].maximize);
     ck_assert_uint_lt(table->points[table->front[0]].choices[0], table->points[table->front[1]].choices[0]);
@@ -95,6 +115,8 @@ void tune_command_test(Suite *suite)
     tcase_add_test(tests, the_answer_is_confirmed_and_does_not_depend_on_workers_or_resuming);
     tcase_add_test(tests, an_unfinished_transfer_is_neither_fastest_nor_slowest);
     tcase_add_test(tests, nothing_feasible_is_said_plainly);
+    tcase_add_test(tests, an_interval_around_a_forbidden_value_is_no_proof);
+    tcase_add_test(tests, the_closest_point_owns_up_to_its_runs_without_a_value);
     tcase_add_test(tests, two_objectives_give_a_front_in_the_order_of_the_first);
     tcase_add_test(tests, a_slip_is_refused_and_an_impossible_combination_left_out);
 }
