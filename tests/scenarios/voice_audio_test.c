@@ -186,6 +186,32 @@ START_TEST(audio_can_loop_and_go_both_ways)
 }
 END_TEST
 
+/* What was said before the cut keeps its place, and the rest follows the second without power. */
+START_TEST(all_speech_is_written_after_a_talkers_power_cut)
+{
+    int16_t expected[PADDED];
+    through_g711(G711_ALAW, expected);
+    sf_count_t count = listen_with("traffic.call.codecs=g711",
+                                   "events=[{at: 0.5s, power_off: phone}, {at: 1.5s, power_on: phone}]");
+    ck_assert_double_eq_tol((double)count, SAMPLES + 8000, 72);
+    ck_assert_mem_eq(heard, expected, 3000 * sizeof *heard);
+    ck_assert_mem_eq(heard + count - 2000, expected + SAMPLES - 2000, 2000 * sizeof *heard);
+}
+END_TEST
+
+START_TEST(speech_lines_up_with_the_input_after_dialling_again)
+{
+    int16_t expected[PADDED];
+    through_g711(G711_ALAW, expected);
+    sf_count_t count = listen_with(
+        "traffic.call={type: voice, from: headset, to: phone, audio: in.wav, loop: true, codecs: g711}",
+        "events=[{at: 0.2s, power_off: phone}, {at: 0.21s, power_on: phone}]");
+    ck_assert_int_gt(count, 2 * SAMPLES + 4000);
+    ck_assert(loudness(heard + 4000, 1000) == 0);
+    ck_assert_mem_eq(&heard[2 * (size_t)SAMPLES], expected, 4000 * sizeof *heard);
+}
+END_TEST
+
 /* The pause is longer than both EstablishmentTimeout and the round of sequence numbers. */
 START_TEST(speech_keeps_its_place_after_a_suppressed_pause)
 {
@@ -227,6 +253,8 @@ void voice_audio_test(Suite *suite)
     tcase_add_loop_test(audio, a_lost_packet_is_concealed_or_silent, 0, G_N_ELEMENTS(codecs));
     tcase_add_test(audio, any_rate_and_channel_count_is_converted);
     tcase_add_test(audio, audio_can_loop_and_go_both_ways);
+    tcase_add_test(audio, all_speech_is_written_after_a_talkers_power_cut);
+    tcase_add_test(audio, speech_lines_up_with_the_input_after_dialling_again);
     tcase_add_test(audio, speech_keeps_its_place_after_a_suppressed_pause);
     tcase_add_test(audio, unusable_files_are_refused);
 }

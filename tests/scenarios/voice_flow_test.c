@@ -1,4 +1,5 @@
 /* Whole calls: quality, turns, and what loss, drift and power cuts do to them. */
+#include "ta_clusters/voice/e_model.h"
 #include "tests/support/program.h"
 #include "tests/support/simulation.h"
 
@@ -90,6 +91,26 @@ START_TEST(concealment_softens_loss)
     assert_result(with, "flows.call.lost.dropped_by_event > 5");
     ck_assert_double_gt(simulation_result(with, "flows.call.mos"),
                         simulation_result(without, "flows.call.mos") + 0.5);
+}
+END_TEST
+
+/* Half of the speech goes in packets of 19 ms, and half, to a headset with only G.729, in packets of 40 ms.
+ */
+START_TEST(calls_count_for_their_speech_whatever_their_packets)
+{
+    g_autoptr(simulation) run = simulation_start(
+        CALL, "traffic.call.to=[relay, headset]", "traffic.call.codecs=[g726-32, g729]",
+        "nodes.headset.clusters.voice={CodecType: 3, CodecTypeSub1: 3, CodecTypeSub2: 3, CodecTypeSub3: 3}",
+        _i ? "events=[{at: 18s, leave: headset}]" : NULL, NULL);
+    simulation_advance_to(run, SIM_MS(19900));
+    assert_result(run, "flows.call.in_flight > 3");
+    double lost = simulation_result(run, "flows.call.lost"),
+           delay = simulation_result(run, "flows.call.mouth_to_ear_ms");
+    ck_assert_int_eq(lost > 20, _i);
+    double loss = lost * 0.040 / 39; /* of about 39 s played or lost */
+    double first = e_model_mos(e_model_rating(&voice_codecs[VOICE_CODEC_G726_32], true, loss, delay));
+    double second = e_model_mos(e_model_rating(&voice_codecs[VOICE_CODEC_G729], true, loss, delay));
+    ck_assert_double_eq_tol(simulation_result(run, "flows.call.mos"), (first + second) / 2, 0.01);
 }
 END_TEST
 
@@ -245,6 +266,7 @@ void voice_flow_test(Suite *suite)
     tcase_add_test(calls, delay_is_the_sum_of_its_parts);
     tcase_add_test(calls, a_late_packet_is_a_lost_one);
     tcase_add_test(calls, concealment_softens_loss);
+    tcase_add_loop_test(calls, calls_count_for_their_speech_whatever_their_packets, 0, 2);
     tcase_add_loop_test(calls, playout_follows_clock_drift, 0, 2);
     tcase_add_loop_test(calls, a_call_survives_the_loss_of_each_command, 0, 5);
     tcase_add_test(calls, a_walkie_talkie_has_one_talker_at_a_time);

@@ -4,6 +4,7 @@
 
 #include "scenarios/traffic/common/finder.h"
 #include "scenarios/traffic/common/rate_claim.h"
+#include "scenarios/traffic/voice/opinion.h"
 #include "scenarios/traffic/voice/speech.h"
 #include "scenarios/world/histogram.h"
 #include "ta_clusters/voice/activity.h"
@@ -57,7 +58,9 @@ typedef struct voice_leg {
     bool has_floor, over;
     const voice_codec *codec; /* of its latest call */
     size_t packet_samples;
-    sim_time first_word_at;
+    /* Places in the listener's recording, in samples. Only the talker's pauses part them from the input's. */
+    int64_t place, speech_end; /* where the microphone is, and where the input ended; 0 until it has */
+    sim_time origin;           /* the time of place zero, counted back from the latest establishment */
     stack_timer microphone;
     speech_source speech;
     voice_activity activity;
@@ -78,7 +81,7 @@ struct voice_state {
 
     const voice_codec *codec; /* the latest that a caller agreed on */
     size_t packet_samples;
-    uint64_t offered[VOICE_CODECS][2]; /* without and with concealment */
+    voice_opinion *opinion;
     uint64_t established, calls_begun, dropped, turns, faults, suppressed, late, played, variations;
     sim_time total_setup, total_mouth_to_ear, total_variation;
     histogram network_delay;

@@ -55,13 +55,13 @@ static void on_played(voice_leg *leg, const voice_heard *heard, sim_time sent_at
     voice_state *state = leg->owner;
     sim_time spoken_at = sent_at - (sim_time)heard->count * VOICE_SAMPLE_US;
     if (!leg->placed)
-        leg->offset =
-            (spoken_at - leg->first_word_at + VOICE_SAMPLE_US / 2) / VOICE_SAMPLE_US - heard->position;
+        leg->offset = (spoken_at - leg->origin + VOICE_SAMPLE_US / 2) / VOICE_SAMPLE_US - heard->position;
     leg->placed = true;
     record(leg, heard);
     if (!flow_deliver(state->running, heard->tag, leg->to->index))
         return;
     state->played++;
+    voice_opinion_played(state->opinion, heard->tag);
     state->total_mouth_to_ear += world_now(leg->to->world) - spoken_at + heard->codec->look_ahead;
 }
 
@@ -108,12 +108,11 @@ void voice_listener_started(voice_leg *leg)
 
 void voice_listener_finish(const voice_leg *leg)
 {
-    const voice_settings *settings = leg->owner->settings;
     if (!leg->heard)
         return;
     size_t count = leg->heard->len;
-    if (!settings->loop && settings->mode != MODE_WALKIE_TALKIE) /* the last packet was padded */
-        count = MIN(count, settings->recording->len);
+    if (leg->speech_end > 0) /* the last packet was padded */
+        count = MIN(count, (size_t)leg->speech_end);
     g_autofree char *name = leg->owner->leg_count == 1
                                 ? g_strdup("received.wav")
                                 : g_strdup_printf("%s-to-%s.wav", leg->from->name, leg->to->name);

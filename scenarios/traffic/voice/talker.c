@@ -204,13 +204,15 @@ static bool speak(voice_leg *leg, voice_call *call)
     voice_state *state = leg->owner;
     int16_t samples[VOICE_LONGEST_PACKET];
     speech_read(&leg->speech, samples, leg->packet_samples);
+    if (speech_is_over(&leg->speech))
+        leg->speech_end = leg->place - (int64_t)(leg->speech.position - leg->speech.recording->len);
     if (!is_speech(leg, samples)) {
         state->suppressed++;
         return false;
     }
     stack_tag tag = flow_offer_to(state->running, leg->from->index, leg->to->index,
                                   voice_bytes_for(leg->codec, leg->packet_samples), voice_memo(leg));
-    state->offered[leg->codec - voice_codecs][leg->concealed]++;
+    voice_opinion_offered(state->opinion, tag, leg->codec, leg->concealed, leg->packet_samples);
     if (call)
         voice_send(call, samples, leg->packet_samples, tag);
     else
@@ -239,6 +241,7 @@ static void on_packet_time(void *context)
         forget_peer(leg);
         try_again(leg);
     }
+    leg->place += (int64_t)leg->packet_samples;
     voice_call *call = leg->call && voice_call_codec(leg->call) ? leg->call : NULL;
     bool may_talk = call ? !voice_call_is_stopped(call) : leg->has_floor;
     if (!(may_talk && !speech_is_over(&leg->speech) && speak(leg, call)) && call)
@@ -275,8 +278,7 @@ static void on_established(voice_leg *leg)
     leg->codec = voice_call_codec(leg->call);
     leg->packet_samples = voice_packet_samples(state->settings, leg->from->stack->config, leg->codec);
     await_packet_time(leg);
-    if (first)
-        leg->first_word_at = world_now(leg->from->world);
+    leg->origin = world_now(leg->from->world) - leg->place * VOICE_SAMPLE_US;
     if (leg->answers)
         return;
     state->established++;
@@ -285,7 +287,7 @@ static void on_established(voice_leg *leg)
     if (!first)
         return;
     state->calls_begun++;
-    state->total_setup += leg->first_word_at - flow_entry(state->running)->start;
+    state->total_setup += world_now(leg->from->world) - flow_entry(state->running)->start;
     if (state->settings->mode == MODE_WALKIE_TALKIE)
         world_schedule(leg->from->world, state->settings->turn, change_turn, leg->opposite);
 }
@@ -346,8 +348,10 @@ void voice_talker_create(voice_leg *leg)
 void voice_talker_started(voice_leg *leg)
 {
     forget_peer(leg);
-    if (leg->codec && !leg->over) /* speech has begun, and does not wait for the next call */
+    if (leg->codec && !leg->over) { /* speech has begun, and does not wait for the next call */
+        leg->place = MAX(leg->place, (world_now(leg->from->world) - leg->origin) / VOICE_SAMPLE_US);
         await_packet_time(leg);
+    }
     if (!leg->answers || leg->codecs.count > 0)
         dial_after(leg, MAX(flow_entry(leg->owner->running)->start - world_now(leg->from->world), 0));
 }

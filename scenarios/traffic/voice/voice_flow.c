@@ -4,7 +4,7 @@
 #include "scenarios/traffic/voice/wave.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "ta_clusters/partition/partition.h"
-#include "ta_clusters/voice/e_model.h"
+#include "traces/json_values.h"
 
 static const char *const mode_names[] = {"one_way", "two_way", "walkie_talkie", NULL};
 static const char *const service_names[] = {"human_to_human", "human_to_device", NULL};
@@ -192,6 +192,7 @@ static void *create(flow *running)
                            .settings = settings,
                            .legs = g_new(voice_leg, count),
                            .leg_count = count,
+                           .opinion = voice_opinion_new(running),
                            .sought = {settings->discovery, VOICE_CLUSTER, ZCL_SERVER, .by_device = true}};
     for (size_t i = 0; i < count; i++) {
         bool answers = i >= calls;
@@ -249,29 +250,6 @@ static json_t *mean_of(double total, uint64_t count)
     return count ? json_real(total / (double)count) : json_null();
 }
 
-/* Each codec counts for as many packets as it made. */
-static json_t *opinion_score(const voice_state *state, const json_t *result)
-{
-    double settled = json_number_value(json_object_get(result, "offered")) -
-                     json_number_value(json_object_get(result, "in_flight"));
-    if (settled == 0)
-        return json_null();
-    if (state->played == 0)
-        return json_real(1);
-    double loss = 1 - (double)state->played / settled, total = 0;
-    double delay_ms = (double)state->total_mouth_to_ear / (double)state->played / SIM_MS(1);
-    uint64_t packets = 0;
-    for (size_t codec = 0; codec < VOICE_CODECS; codec++) {
-        for (int concealed = 0; concealed < 2; concealed++) {
-            uint64_t count = state->offered[codec][concealed];
-            total +=
-                (double)count * e_model_mos(e_model_rating(&voice_codecs[codec], concealed, loss, delay_ms));
-            packets += count;
-        }
-    }
-    return mean_of(total, packets);
-}
-
 static void report(const void *context, json_t *result)
 {
     const voice_state *state = context;
@@ -282,9 +260,10 @@ static void report(const void *context, json_t *result)
     json_object_set_new(result, "packet_interval_ms",
                         codec ? json_real((double)state->packet_samples * VOICE_SAMPLE_US / SIM_MS(1))
                               : json_null());
-    json_object_set_new(result, "mos", opinion_score(state, result));
-    json_object_set_new(result, "mouth_to_ear_ms",
-                        mean_of((double)state->total_mouth_to_ear / SIM_MS(1), state->played));
+    json_t *mouth_to_ear = mean_of((double)state->total_mouth_to_ear / SIM_MS(1), state->played);
+    json_object_set_new(result, "mos",
+                        json_measure(voice_opinion_score(state->opinion, json_number_value(mouth_to_ear))));
+    json_object_set_new(result, "mouth_to_ear_ms", mouth_to_ear);
     json_object_set_new(result, "network_delay_ms", histogram_summary(&state->network_delay, SIM_MS(1)));
     json_object_set_new(result, "jitter_ms",
                         mean_of((double)state->total_variation / SIM_MS(1), state->variations));
@@ -306,6 +285,7 @@ static void destroy(void *context)
     for (size_t i = 0; i < state->leg_count; i++)
         g_clear_pointer(&state->legs[i].heard, g_array_unref);
     histogram_clear(&state->network_delay);
+    voice_opinion_free(state->opinion);
     g_free(state->legs);
     g_free(state);
 }
