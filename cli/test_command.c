@@ -19,11 +19,8 @@ static void print_failure(const test_session *session, const tested_scenario *te
     for (guint i = 0; i < tested->expectations->len; i++) {
         const tested_expectation *expected = &g_array_index(tested->expectations, tested_expectation, i);
         g_auto(GStrv) lines = g_strsplit(expected->failures->str, "\n", -1);
-        guint shown = 0;
-        for (; lines[shown] && *lines[shown]; shown++)
-            printf("      %s\n", lines[shown]);
-        if (expected->failed_seeds > shown)
-            printf("      and on %u more seeds\n", expected->failed_seeds - shown);
+        for (char **line = lines; *line && **line; line++)
+            printf("      %s\n", *line);
     }
     g_autofree char *place = g_shell_quote(tested->kept ? tested->kept : tested->path);
     if (tested->kept) {

@@ -11,24 +11,26 @@ typedef struct {
 } tally;
 
 /* XML 1.0 cannot hold most control characters, even escaped. */
-static void append_escaped(GString *xml, const char *text, size_t length)
+static char *escape(const char *text)
 {
-    g_autofree char *valid = g_utf8_make_valid(text, (gssize)length);
+    g_autofree char *valid = g_utf8_make_valid(text, -1);
     g_autoptr(GString) allowed = g_string_new("");
     for (const char *at = valid; *at; at = g_utf8_next_char(at)) {
         gunichar code = g_utf8_get_char(at);
         bool forbidden = (code < ' ' && code != '\n' && code != '\t') || code == 0xfffe || code == 0xffff;
         g_string_append_unichar(allowed, forbidden ? 0xfffd : code);
     }
-    g_autofree char *escaped = g_markup_escape_text(allowed->str, -1);
-    g_string_append(xml, escaped);
+    return g_markup_escape_text(allowed->str, -1);
 }
 
+/* In an attribute, a parser reads a bare tab or line break as a space. */
 static void append_attribute(GString *xml, const char *name, const char *text)
 {
-    g_string_append_printf(xml, " %s=\"", name);
-    append_escaped(xml, text, strcspn(text, "\n"));
-    g_string_append_c(xml, '"');
+    g_autofree char *escaped = escape(text);
+    g_autoptr(GString) value = g_string_new(escaped);
+    g_string_replace(value, "\t", "&#9;", 0);
+    g_string_replace(value, "\n", "&#10;", 0);
+    g_string_append_printf(xml, " %s=\"%s\"", name, value->str);
 }
 
 /* `problem` is the element that says what went wrong, if `message` is not NULL. */
@@ -43,10 +45,10 @@ static void append_case(GString *xml, const char *path, const char *name, const 
         return;
     }
     g_string_append_printf(xml, "><%s", problem);
-    append_attribute(xml, "message", message);
-    g_string_append_c(xml, '>');
-    append_escaped(xml, message, strlen(message));
-    g_string_append_printf(xml, "</%s></testcase>\n", problem);
+    g_autofree char *first_line = g_strndup(message, strcspn(message, "\n"));
+    g_autofree char *whole = escape(message);
+    append_attribute(xml, "message", first_line);
+    g_string_append_printf(xml, ">%s</%s></testcase>\n", whole, problem);
 }
 
 static void append_tally(GString *xml, tally counts)

@@ -127,17 +127,24 @@ static bool work(void *context, size_t index, GString *reply, GError **error)
     return true;
 }
 
+/* YAML lets an expectation run over several lines. */
+static char *on_one_line(const char *text)
+{
+    return g_strchomp(g_strdelimit(g_strdup(text), "\r\n", ' '));
+}
+
 static void record_verdict(tested_scenario *tested, guint index, const json_t *verdict, uint64_t seed)
 {
     if (index == tested->expectations->len) {
-        tested_expectation first = {g_strdup(json_string_value(json_object_get(verdict, "expectation"))), 0,
-                                    g_string_new("")};
+        tested_expectation first = {on_one_line(json_string_value(json_object_get(verdict, "expectation"))),
+                                    0, g_string_new("")};
         g_array_append_val(tested->expectations, first);
     }
     if (json_is_true(json_object_get(verdict, "passed")))
         return;
     tested_expectation *expected = &g_array_index(tested->expectations, tested_expectation, index);
-    g_autofree char *line = summary_of_expectation(verdict);
+    g_autofree char *summary = summary_of_expectation(verdict);
+    g_autofree char *line = on_one_line(summary);
     if (expected->failed_seeds++ < FAILURES_SHOWN)
         g_string_append_printf(expected->failures, "seed %" PRIu64 ": %s\n", seed, line);
     if (!tested->failed)
@@ -156,6 +163,18 @@ static void keep_failure(const suite *all, tested_scenario *tested)
         tested->kept = g_steal_pointer(&folder);
 }
 
+static void finish_scenario(const suite *all, tested_scenario *tested)
+{
+    for (guint i = 0; i < tested->expectations->len; i++) {
+        tested_expectation *expected = &g_array_index(tested->expectations, tested_expectation, i);
+        uint32_t more = expected->failed_seeds - MIN(expected->failed_seeds, FAILURES_SHOWN);
+        if (more > 0)
+            g_string_append_printf(expected->failures, "and on %u more seed%s\n", more, more == 1 ? "" : "s");
+    }
+    if (tested->failed && !tested->error && all->options->out)
+        keep_failure(all, tested);
+}
+
 static bool collect(void *context, size_t index, const GString *reply, const GError *failure, GError **error)
 {
     (void)error;
@@ -170,8 +189,8 @@ static bool collect(void *context, size_t index, const GString *reply, const GEr
     g_autoptr(json_t) verdicts = failure ? NULL : json_loadb(reply->str, reply->len, 0, NULL);
     for (guint i = 0; i < json_array_size(verdicts); i++)
         record_verdict(tested, i, json_array_get(verdicts, i), task.seed);
-    if (++tested->seeds_done == tested->seeds && tested->failed && !tested->error && all->options->out)
-        keep_failure(all, tested);
+    if (++tested->seeds_done == tested->seeds)
+        finish_scenario(all, tested);
     all->options->advanced(all->options->context, tested, (double)(index + 1) / all->tasks->len);
     return true;
 }

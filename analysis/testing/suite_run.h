@@ -8,9 +8,9 @@
 
 /* One expectation over all of a scenario's seeds. */
 typedef struct {
-    char *name;
+    char *name; /* on one line */
     uint32_t failed_seeds;
-    GString *failures; /* a line for each of the first seeds that failed */
+    GString *failures; /* a line for each of the first seeds that failed, and one that counts the rest */
 } tested_expectation;
 
 typedef struct {

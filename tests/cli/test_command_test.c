@@ -72,6 +72,21 @@ START_TEST(expectations_must_hold_on_every_seed)
 }
 END_TEST
 
+START_TEST(line_breaks_cut_no_name_short_and_every_failed_seed_is_counted)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    const char *file = scratch_write(folder, "a\x01\n\t]]>\xC3\xA9\xFF.yaml",
+                                     LINK "seeds: 9\nexpect: [\"network.joined\\n== 3\"]");
+    g_autoptr(program_result) result = run_tasim("test", file, "--junit", scratch_path(folder, "junit.xml"));
+    assert_exit(result, 1);
+    assert_contains(result->out, "seed 5: network.joined == 3  (actual 2)\n      and on 4 more seeds\n");
+    assert_contains(scratch_read(folder, "junit.xml"), "and on 4 more seeds\n</failure>");
+    g_autofree char *elements = parsed(scratch_read(folder, "junit.xml"));
+    assert_contains(elements, "/a\uFFFD\n\t]]>\u00E9\uFFFD.yaml name=network.joined == 3>"
+                              "<failure message=seed 1: network.joined == 3  (actual 2)>");
+}
+END_TEST
+
 START_TEST(a_broken_file_gives_status_2_and_the_others_still_run)
 {
     g_autoptr(scratch) folder = scratch_new();
@@ -117,6 +132,7 @@ void test_command_test(Suite *suite)
     TCase *tests = test_case(suite, "test");
     tcase_add_test(tests, a_folder_is_searched_and_one_failure_gives_status_1);
     tcase_add_test(tests, expectations_must_hold_on_every_seed);
+    tcase_add_test(tests, line_breaks_cut_no_name_short_and_every_failed_seed_is_counted);
     tcase_add_loop_test(tests, a_broken_file_gives_status_2_and_the_others_still_run, 0, 2);
     tcase_add_test(tests, nothing_to_test_is_no_pass_and_a_foreign_file_is_not_replaced);
     tcase_add_test(tests, a_warning_is_shown_once_whatever_the_seeds);
