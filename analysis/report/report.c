@@ -6,29 +6,45 @@
 #include "scenarios/loader/document.h"
 #include "traces/output_folder.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #define DATA_MARK "{{data}}"
 
+enum {
+    RESULT_DIGITS = 12, /* as in results.json, since the last of them can decide an expectation */
+    CHART_DIGITS = 7
+};
+
 /* The files in page/ and Chart.js, put together by cmake/EmbedReport.cmake. */
 extern const unsigned char report_template[];
 
-/* The page's script reads all text from this JSON and shows it only as text. Without a "<" in it, nothing can
- * end the element that holds it. */
-static GString *page_with(const json_t *data)
+/* Without a "<" in it, nothing can end the element that holds the data. */
+static int append_json(const char *json, size_t length, void *html)
 {
-    const char *page = (const char *)report_template;
-    const char *mark = strstr(page, DATA_MARK);
-    GString *html = g_string_new_len(page, mark - page);
-    char *json = json_dumps(data, JSON_COMPACT | JSON_REAL_PRECISION(7));
-    for (const char *next = json; *next; next++) {
+    for (const char *next = json; next < json + length; next++) {
         if (*next == '<')
             g_string_append(html, "\\u003c");
         else
             g_string_append_c(html, *next);
     }
-    free(json);
+    return 0;
+}
+
+/* The page's script reads all text from this JSON and shows it only as text. */
+static GString *page_with(json_t *data)
+{
+    const char *page = (const char *)report_template;
+    const char *mark = strstr(page, DATA_MARK);
+    GString *html = g_string_new_len(page, mark - page);
+    char separator = '{';
+    for (void *at = json_object_iter(data); at; at = json_object_iter_next(data, at), separator = ',') {
+        const char *name = json_object_iter_key(at);
+        size_t digits = g_str_equal(name, "results") ? RESULT_DIGITS : CHART_DIGITS;
+        g_string_append_printf(html, "%c\"%s\":", separator, name);
+        json_dump_callback(json_object_iter_value(at), append_json, html,
+                           JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(digits));
+    }
+    g_string_append_c(html, '}');
     return g_string_append(html, mark + strlen(DATA_MARK));
 }
 

@@ -1,5 +1,6 @@
 #include "analysis/report/sweep_data.h"
 
+#include "analysis/result_check.h"
 #include "analysis/sweep/table.h"
 #include "traces/json_values.h"
 
@@ -53,17 +54,37 @@ static json_t *point_json(const sweep_point *point, size_t parameter_count)
                      (json_int_t)sweep_point_failed(point), "passed", (json_int_t)sweep_point_passed(point));
 }
 
+/* An objective, or the subject of a constraint. */
+static bool is_tuned(const sweep_folder *folder, size_t metric)
+{
+    bool tuned = false;
+    for (size_t i = 0; i < folder->objective_count; i++)
+        tuned = tuned || folder->objectives[i].metric == metric;
+    for (char **text = folder->constraints; *text && !tuned; text++) {
+        result_check constraint = {0};
+        tuned = result_check_parse(*text, &constraint, NULL) &&
+                g_str_equal(constraint.path, folder->metrics[metric]);
+        result_check_clear(&constraint);
+    }
+    return tuned;
+}
+
 static json_t *metric_json(const sweep_folder *folder, size_t metric)
 {
     json_t *means = json_array();
     json_t *margins = json_array();
+    json_t *partial = json_object();
     for (size_t i = 0; i < folder->point_count; i++) {
         const estimate *value = &folder->points[i].metrics[metric];
         json_array_append_new(means, json_measure(value->mean));
         json_array_append_new(margins, json_measure(value->high - value->mean));
+        if (value->count > 0 && value->count < folder->points[i].run_count) {
+            g_autofree char *point = g_strdup_printf("%zu", i);
+            json_object_set_new(partial, point, json_integer((json_int_t)value->count));
+        }
     }
-    return json_pack("{so so so}", "path", valid_text(folder->metrics[metric]), "means", means, "margins",
-                     margins);
+    return json_pack("{so so so so sb}", "path", valid_text(folder->metrics[metric]), "means", means,
+                     "margins", margins, "partial", partial, "tuned", is_tuned(folder, metric));
 }
 
 static bool varies(const sweep_folder *folder, size_t metric)
@@ -88,12 +109,8 @@ enum {
 static int rank_of(const sweep_folder *folder, size_t metric)
 {
     const char *path = folder->metrics[metric];
-    for (size_t i = 0; i < folder->objective_count; i++)
-        if (folder->objectives[i].metric == metric)
-            return RANK_TUNED;
-    for (char **constraint = folder->constraints; *constraint; constraint++)
-        if (g_str_has_prefix(*constraint, path))
-            return RANK_TUNED;
+    if (is_tuned(folder, metric))
+        return RANK_TUNED;
     if (!varies(folder, metric))
         return RANK_CONSTANT;
     bool headline = g_str_has_suffix(path, ".goodput_kbps") || g_str_has_suffix(path, ".delivery_ratio") ||

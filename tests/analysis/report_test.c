@@ -156,12 +156,10 @@ START_TEST(a_wrong_folder_and_a_foreign_file_are_refused)
 }
 END_TEST
 
-/* The page as Chromium has it after report_probe.js has used it, without its scripts' text. */
-static char *rendered(scratch *folder)
+/* The page as Chromium has it after a script has used it, without its scripts' text. */
+static char *rendered_after(scratch *folder, const char *probe)
 {
     json_decref(report_on(folder));
-    g_autofree char *probe = NULL;
-    ck_assert(g_file_get_contents("tests/analysis/report_probe.js", &probe, NULL, NULL));
     g_autofree char *page =
         g_strconcat(scratch_read(folder, "out/report.html"), "<script>", probe, "</script>", NULL);
     g_autofree char *address = g_filename_to_uri(scratch_write(folder, "probed.html", page), NULL, NULL);
@@ -175,7 +173,14 @@ static char *rendered(scratch *folder)
     /* Script errors, and requests that the page's policy blocked, both go to the console. */
     ck_assert_msg(!strstr(browser->err, ":CONSOLE"), "%.900s", strstr(browser->err, ":CONSOLE"));
     g_autoptr(GRegex) scripts = g_regex_new("<script.*?</script>", G_REGEX_DOTALL, 0, NULL);
-    char *shown = g_regex_replace_literal(scripts, browser->out, -1, 0, "", 0, NULL);
+    return g_regex_replace_literal(scripts, browser->out, -1, 0, "", 0, NULL);
+}
+
+static char *rendered(scratch *folder)
+{
+    g_autofree char *probe = NULL;
+    ck_assert(g_file_get_contents("tests/analysis/report_probe.js", &probe, NULL, NULL));
+    char *shown = rendered_after(folder, probe);
     assert_contains(shown, "; blank 0; outside 0;");
     assert_contains(shown, "<h1>&lt;/script&gt;&lt;img src=x onerror=console.log(1)&gt;</h1>");
     return shown;
@@ -188,6 +193,7 @@ START_TEST(a_run_renders_with_its_names_as_text)
     g_autofree char *page = rendered(folder);
     assert_contains(page, "PROBE; painted 7 of 7; maps 3; tip " HOSTILE_AS_TEXT ": coordinator");
     assert_contains(page, "Failed 1 of 2 expectations");
+    assert_contains(page, ">In flight</th>");
     assert_contains(page, "<td>" HOSTILE_AS_TEXT "</td>");
 }
 END_TEST
@@ -200,6 +206,18 @@ START_TEST(the_fallback_says_that_it_is_one)
     g_autofree char *page = rendered(folder);
     assert_contains(page, "PROBE; painted 3 of 3;");
     assert_contains(page, "could not be replayed");
+}
+END_TEST
+
+START_TEST(a_narrowly_failed_expectation_shows_why)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    g_autoptr(program_result) run =
+        run_tasim("run", scratch_write(folder, "s.yaml", street), "--set=duration=60.000001s",
+                  "--set=expect=[duration_s <= 60]", "--out", scratch_path(folder, "out"));
+    assert_exit(run, 1);
+    g_autofree char *page = rendered(folder);
+    assert_contains(page, ">60.000001</td>");
 }
 END_TEST
 
@@ -216,6 +234,34 @@ START_TEST(a_sweep_renders)
     assert_contains(page, "PROBE; painted 3 of 3;");
     assert_contains(page, "12 points · 24 runs");
     assert_contains(page, "24 runs missed an expectation");
+}
+END_TEST
+
+/* On some seeds the rarer flow sends nothing, and on the others it has the lower latency. */
+START_TEST(a_mean_of_only_some_runs_says_so_and_is_not_the_best)
+{
+    static const char sparse[] =
+        "version: 1\nduration: 2s\n"
+        "nodes: {hub: {role: coordinator, position: [0, 0]}, phone: {role: end_device, position: [5, 0]}}\n"
+        "traffic: {delivery: {type: datagram, from: phone, to: hub, size: 20, interval: 2s, arrivals: "
+        "poisson}}\n";
+    static const char choose_latency[] =
+        "const menus = () => document.querySelectorAll('select');"
+        "menus()[0].value = 'flows.delivery.latency_ms.p95';"
+        "menus()[0].dispatchEvent(new Event('change'));"
+        "document.body.append(`better is ${menus()[1].value}; nearly ${formatNumber(0.99996)}`);";
+    g_autoptr(scratch) folder = scratch_new();
+    g_autoptr(program_result) sweep =
+        run_tasim("sweep", scratch_write(folder, "s.yaml", sparse),
+                  "--vary=traffic.delivery.interval=2s,100ms", "--vary=mac.min_be=3",
+                  "--vary=nodes.hub.mac.min_be=3", "--seeds=8", "--out", scratch_path(folder, "out"));
+    assert_exit(sweep, 0);
+    g_autofree char *page = rendered_after(folder, choose_latency);
+    assert_contains(page, "better is lower; nearly 0.99996");
+    assert_contains(page, "At 1 point only some runs have a value");
+    assert_contains(page, "<th>interval</th><th>mac.min_be</th><th>nodes.hub.mac.min_be</th>");
+    assert_contains(page, "<tbody><tr><td>100ms</td>");
+    assert_contains(page, " (6 of 8 runs)</td>");
 }
 END_TEST
 
@@ -243,6 +289,8 @@ void report_test(Suite *suite)
     TCase *browser = test_heavy_case(suite, "chromium");
     tcase_add_test(browser, a_run_renders_with_its_names_as_text);
     tcase_add_test(browser, the_fallback_says_that_it_is_one);
+    tcase_add_test(browser, a_narrowly_failed_expectation_shows_why);
     tcase_add_test(browser, a_sweep_renders);
+    tcase_add_test(browser, a_mean_of_only_some_runs_says_so_and_is_not_the_best);
     tcase_add_test(browser, a_tuning_renders);
 }

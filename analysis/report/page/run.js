@@ -58,14 +58,14 @@ function expectationsCard(expectations, width) {
   return card(width, "Expectations", "", table(["Verdict", "Expectation", ">Actual"], failedFirst.map((one) => [
     one.passed ? element("span.good", "✓ pass") : element("span.bad", "✗ FAIL"),
     element("div", one.expectation, one.detail ? element("p", one.detail) : null),
-    one.actual?.toLocaleString("en-US", { maximumSignificantDigits: 7 }) ?? "–"])));
+    one.actual?.toLocaleString("en-US", { maximumSignificantDigits: one.passed ? 7 : 12 }) ?? "–"])));
 }
 
 /** @param {Record<string, any>} flows */
 function flowsCard(flows) {
-  const headings = ["Flow", "Type", ">Offered", ">Delivered", ">Lost", ">Delivery", ">Goodput", ">Median", ">p95", ">p99", ">Slowest", ">Mean hops"];
+  const headings = ["Flow", "Type", ">Offered", ">Delivered", ">Lost", ">In flight", ">Delivery", ">Goodput", ">Median", ">p95", ">p99", ">Slowest", ">Mean hops"];
   return card("", "Flows", "A message to many counts once per receiver.", table(headings, Object.entries(flows).map(([name, flow]) => [
-    name, flow.type, formatNumber(flow.offered), formatNumber(flow.delivered), formatNumber(lostBy(flow)),
+    name, flow.type, formatNumber(flow.offered), formatNumber(flow.delivered), formatNumber(lostBy(flow)), formatNumber(flow.in_flight),
     formatPercent(flow.delivery_ratio), formatNumber(flow.goodput_kbps, "kbps"),
     ...["p50", "p95", "p99", "max"].map((field) => formatNumber(flow.latency_ms?.[field], "ms")),
     formatNumber(flow.hops?.mean)])));

@@ -2,7 +2,14 @@
 
 /** @typedef {{path: string, values: string[], numbers: number[] | null, unit: string}} Parameter */
 /** @typedef {{searched: boolean, choices: number[], runs: number, failed: number, passed: number}} Point */
-/** @typedef {{path: string, means: (number | null)[], margins: (number | null)[]}} Metric by point; a margin is half the 95 % interval */
+/**
+ * @typedef {object} Metric
+ * @property {string} path
+ * @property {(number | null)[]} means by point
+ * @property {(number | null)[]} margins half the 95 % interval
+ * @property {Record<number, number>} partial for a point where only some runs have a value, how many
+ * @property {boolean} tuned it is an objective, or is constrained
+ */
 /** @typedef {{metric: Metric, maximize: boolean}} Goal */
 /**
  * @typedef {object} Tuning its indices are of points that were run again on fresh seeds
@@ -39,11 +46,13 @@ const parameterTitle = ({ path, unit }) => (unit ? `${path} (${unit})` : path);
 
 /**
  * @param {Metric} metric
+ * @param {Point[]} points
  * @param {number} point
  */
-function formatEstimate({ means, margins }, point) {
+function formatEstimate({ means, margins, partial }, points, point) {
   const margin = margins[point];
-  return formatNumber(means[point]) + (margin === null ? "" : `\u00a0±\u00a0${formatNumber(Number(margin.toPrecision(2)))}`);
+  return formatNumber(means[point]) + (margin === null ? "" : `\u00a0±\u00a0${formatNumber(Number(margin.toPrecision(2)))}`) +
+    (point in partial ? ` (${partial[point]} of ${points[point].runs} runs)` : "");
 }
 
 /**
@@ -53,7 +62,8 @@ function formatEstimate({ means, margins }, point) {
  */
 function goalFor(metric, tuning) {
   const objective = tuning?.objectives.find(({ path }) => path === metric.path);
-  return { metric, maximize: objective?.maximize ?? /goodput|deliver|mos$|joined|battery/.test(metric.path) };
+  const field = metric.path.replace(/^(flows|nodes|events)\.[^.]*\./, "");
+  return { metric, maximize: objective?.maximize ?? /^(?!lost\.).*(goodput|deliver|mos$|joined|battery)/.test(field) };
 }
 
 /**
@@ -74,7 +84,7 @@ class SweepView {
     const others = metrics.filter((metric) => metric !== first);
     const flow = first.path.split(".", 2).join(".");
     const tails = others.filter((metric) => metric.path.endsWith("p95"));
-    const second = objectives[1] ?? (tuning?.constraints.length ? others[0] : null) ??
+    const second = objectives[1] ?? others.find((metric) => metric.tuned) ??
       tails.find((metric) => !metric.path.startsWith(`${flow}.`)) ?? tails[0] ?? others[0] ?? first;
     this.goals = [goalFor(first, tuning), goalFor(second, tuning)];
     this.across = 0;
@@ -84,10 +94,12 @@ class SweepView {
     this.root = element("div.stack");
   }
 
-  /** The searched points that have a value, best first. */
+  /** The searched points that have a value, best first. A mean that leaves runs out flatters, so it comes last. */
   ranked() {
     const [goal] = this.goals;
-    return this.searched.filter((point) => goal.metric.means[point] !== null).sort((a, b) => merit(goal, b) - merit(goal, a));
+    const { means, partial } = goal.metric;
+    return this.searched.filter((point) => means[point] !== null)
+      .sort((a, b) => Number(a in partial) - Number(b in partial) || merit(goal, b) - merit(goal, a));
   }
 
   /** @param {number} point */
@@ -107,7 +119,7 @@ class SweepView {
   describe(point) {
     const { choices, runs, failed } = this.data.points[point];
     return [...this.data.parameters.map(({ path, values }, i) => `${path} = ${values[choices[i]] ?? "as written"}`),
-      ...this.goals.map(({ metric }) => `${metric.path}: ${formatEstimate(metric, point)}`), counted(runs - failed, "run")];
+      ...this.goals.map(({ metric }) => `${metric.path}: ${formatEstimate(metric, this.data.points, point)}`), counted(runs - failed, "run")];
   }
 
   tooltip() {
@@ -183,7 +195,8 @@ class SweepView {
     };
     const ramp = element("span.ramp");
     ramp.style.background = `linear-gradient(to right, ${RAMP.map((colour) => `rgb(${colour})`)})`;
-    return card("half", "Heat map", `Mean ${metric.path}. The red box is ${tuning ? "the chosen setting; blank cells were not searched" : "the best mean shown"}.`,
+    return card("half", "Heat map", `Mean ${metric.path}. The red box is ${tuning ? "the chosen setting" : "the best mean shown"}; ` +
+      `blank cells ${tuning ? "were not searched or " : ""}have no value.`,
       chart(`Heat map of ${metric.path}`, {
         type: "scatter",
         data: { datasets: [{ data: slice.map(place), pointRadius: 0, pointHoverRadius: 0 }] },
@@ -251,7 +264,8 @@ class SweepView {
     if (tuning?.objectives.length === 2 &&
         tuning.objectives.every(({ path, maximize }, i) => path === this.goals[i].metric.path && maximize === this.goals[i].maximize))
       return { front: tuning.front, confirmed: true };
-    const candidates = this.ranked().filter((point) => second.metric.means[point] !== null)
+    const candidates = this.ranked()
+      .filter((point) => second.metric.means[point] !== null && !this.goals.some(({ metric }) => point in metric.partial))
       .sort((a, b) => merit(first, b) - merit(first, a) || merit(second, b) - merit(second, a));
     const front = candidates.slice(0, 1);
     for (const point of candidates) if (merit(second, point) > merit(second, front[front.length - 1])) front.push(point);
@@ -288,18 +302,27 @@ class SweepView {
     const { parameters, points, tuning } = this.data;
     const { front, confirmed } = this.paretoFront();
     const metrics = this.goals.map(({ metric }) => metric);
-    const headings = [...parameters.map(({ path }) => path.split(".").at(-1) ?? path), ...metrics.map(({ path }) => `>${path.replace(/^flows\./, "").replace(".", " ")}`), ">Runs"];
+    const keys = parameters.map(({ path }) => path.split(".").at(-1) ?? path);
+    const headings = [...keys.map((key, i) => (keys.indexOf(key) === keys.lastIndexOf(key) ? key : parameters[i].path)),
+      ...metrics.map(({ path }) => `>${path.replace(/^flows\./, "").replace(".", " ")}`), ">Runs"];
     const rows = (confirmed ? front : this.ranked().slice(0, BEST_ROWS)).map((point) => [
       ...parameters.map(({ values }, i) => values[points[point].choices[i]]),
-      ...metrics.map((metric) => formatEstimate(metric, point)), formatNumber(points[point].runs - points[point].failed)]);
+      ...metrics.map((metric) => formatEstimate(metric, points, point)), formatNumber(points[point].runs - points[point].failed)]);
     const caption = `The best of many noisy means looks better than it is${tuning?.constraints.length ? ", and these need not meet the constraints" : ""}.`;
     return card(this.down < 0 ? "" : "half", confirmed ? "Points of the front" : "Best means", confirmed ? "With 95 % confidence intervals." : caption, table(headings, rows));
+  }
+
+  partialNotice() {
+    const { path, partial } = this.goals[0].metric;
+    const count = this.searched.filter((point) => point in partial).length;
+    return count > 0 && element("div.notice", `At ${counted(count, "point")} only some runs have a value of ${path}. ` +
+      "Those means leave the other runs out, so they rank last and are kept off the front.");
   }
 
   render() {
     const charts = [this.down >= 0 && this.heatMap(), this.data.parameters.length > 0 && this.curves(), this.tradeOff(), this.bestPoints()];
     this.root.replaceChildren(element("section", element("div.controls", ...this.goalControls("Result", 0), ...this.axisControls())),
-      element("div.grid", ...charts));
+      element("div.grid", this.partialNotice(), ...charts));
   }
 }
 
@@ -309,15 +332,14 @@ class SweepView {
  * @param {number} best
  */
 function chosenSetting({ parameters, points, metrics }, tuning, best) {
-  const tuned = metrics.filter(({ path }) =>
-    tuning.objectives.some((objective) => objective.path === path) || tuning.constraints.some((check) => check.split(/[\s<>=!]/)[0] === path));
+  const tuned = metrics.filter((metric) => metric.tuned);
   /** @type {[string, string, string][]} */
   const settings = parameters.map(({ path, values, numbers, unit }, i) => {
     const choice = points[best].choices[i];
     return [path, numbers && unit ? `${numbers[choice]} ${unit}` : values[choice], "chosen"];
   });
-  return tiles([...settings, ...tuned.map((metric) => /** @type {[string, string, string]} */ ([metric.path, formatEstimate(metric, best),
-    tuning.defaults === null ? "on fresh seeds" : `on fresh seeds; defaults give ${formatEstimate(metric, tuning.defaults)}`]))]);
+  return tiles([...settings, ...tuned.map((metric) => /** @type {[string, string, string]} */ ([metric.path, formatEstimate(metric, points, best),
+    tuning.defaults === null ? "on fresh seeds" : `on fresh seeds; defaults give ${formatEstimate(metric, points, tuning.defaults)}`]))]);
 }
 
 /** @param {SweepData} data */

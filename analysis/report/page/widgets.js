@@ -33,13 +33,14 @@ function element(tag, ...children) {
 }
 
 /**
- * Four significant digits, but every digit before the point.
+ * Four significant digits, but every digit before the point, and enough to keep a ratio from rounding up to 1.
  * @param {number | null | undefined} value
  * @param {string} [unit]
  */
 function formatNumber(value, unit) {
   if (typeof value !== "number" || !Number.isFinite(value)) return "–";
-  const digits = Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 };
+  const significant = value > 0.9999 && value < 1 ? 1 + Math.ceil(-Math.log10(1 - value)) : 4;
+  const digits = Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: significant };
   return value.toLocaleString("en-US", digits) + (unit ? ` ${unit}` : "");
 }
 
