@@ -21,6 +21,7 @@ enum {
 
 typedef struct {
     void (*truth)(const double *at, double *responses);
+    size_t value_count; /* if not all */
     tune_problem problem;
     double numbers[VALUES];
     sweep_parameter parameters[MOST_DIMENSIONS];
@@ -74,7 +75,8 @@ static GArray *solve(landscape *land, size_t dimensions, size_t budget)
     for (size_t i = 0; i < VALUES; i++)
         land->numbers[i] = (double)i / (VALUES - 1);
     for (size_t i = 0; i < dimensions; i++)
-        land->parameters[i] = (sweep_parameter){.numbers = land->numbers, .value_count = VALUES};
+        land->parameters[i] = (sweep_parameter){
+            .numbers = land->numbers, .value_count = land->value_count ? land->value_count : VALUES};
     tune_problem *problem = &land->problem;
     problem->grid = (sweep_grid){land->parameters, dimensions};
     problem->objective_count = MAX(problem->objective_count, 1);
@@ -177,14 +179,15 @@ START_TEST(a_point_with_runs_that_give_no_value_never_wins)
 
 static void rare_failure(const double *at, double *responses)
 {
-    responses[0] = at[0] == 1 ? 100 : 50 * at[0];
-    responses[NO_VALUE] = at[0] == 1 ? 0.04 : 0;
+    responses[0] = at[0] == 0 ? 100 : 0;
+    responses[NO_VALUE] = at[0] == 0 ? 0.04 : 0;
 }
 
+/* On so small a grid every point is raced, whatever its earlier runs gave. */
 START_TEST(a_run_without_a_value_counts_in_whichever_stage_it_came)
 {
     for (uint64_t seed = 0; seed < 20000; seed += 1000) {
-        landscape land = {.truth = rare_failure, .problem.first_seed = seed};
+        landscape land = {.truth = rare_failure, .value_count = 4, .problem.first_seed = seed};
         g_autoptr(GArray) front = solve(&land, 1, 200);
         ck_assert_int_eq(g_array_index(front, appraisal, 0).standing, STANDING_FEASIBLE);
         ck_assert(!land.gave_no_value[g_array_index(front, appraisal, 0).point]);
