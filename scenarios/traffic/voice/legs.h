@@ -2,9 +2,9 @@
 #ifndef SCENARIOS_TRAFFIC_VOICE_LEGS_H
 #define SCENARIOS_TRAFFIC_VOICE_LEGS_H
 
-#include "scenarios/traffic/common/finder.h"
 #include "scenarios/traffic/common/rate_claim.h"
 #include "scenarios/traffic/voice/opinion.h"
+#include "scenarios/traffic/voice/settings.h"
 #include "scenarios/traffic/voice/speech.h"
 #include "scenarios/world/histogram.h"
 #include "ta_clusters/voice/activity.h"
@@ -12,31 +12,6 @@
 
 #define LOSS_LATE "late"
 #define LOSS_NO_CALL "no_call"
-
-enum {
-    VOICE_ZCL_HEADER = 3
-};
-
-typedef enum {
-    MODE_ONE_WAY,
-    MODE_TWO_WAY,
-    MODE_WALKIE_TALKIE
-} call_mode;
-
-typedef struct {
-    node_set from, to;
-    key_list codec_ids, accepted_ids; /* of voice_codec_id */
-    call_mode mode;
-    sim_time turn, packet_interval, jitter_buffer;
-    const char *audio;
-    bool loop, vad, concealment, data_rate_control;
-    voice_service service;
-    finder_mode discovery;
-    /* Worked out while loading. */
-    voice_codec_list codecs;
-    const GArray *recording;
-    bool vad_given, concealment_given;
-} voice_settings;
 
 typedef struct voice_state voice_state;
 
@@ -94,11 +69,6 @@ static inline uint64_t voice_memo(const voice_leg *leg)
 {
     return (uint64_t)world_now(leg->from->world) * leg->owner->leg_count + (size_t)(leg - leg->owner->legs);
 }
-
-/* The most Voice Data that one frame from such a node holds, and the samples in its packets. */
-size_t voice_frame_room(const stack_config *config);
-size_t voice_packet_samples(const voice_settings *settings, const stack_config *config,
-                            const voice_codec *codec);
 
 void voice_talker_create(voice_leg *leg);
 void voice_talker_started(voice_leg *leg);

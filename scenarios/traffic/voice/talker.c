@@ -1,28 +1,12 @@
 /* The application on a talking node: gets a rate, dials, feeds the microphone in, and takes turns. */
 #include "scenarios/traffic/voice/legs.h"
 #include "scenarios/zcl/node_clusters.h"
-#include "stack/aps/aps.h"
 #include "stack/config.h"
 
 enum {
     FRAGMENT_HEADER = 2,
-    USUAL_PACKET_SAMPLES = 320, /* 40 ms: less wastes the channel on headers, and more is heard as delay */
     REDIAL_PAUSE_MS = 1000
 };
-
-size_t voice_frame_room(const stack_config *config)
-{
-    return aps_max_payload(config, APS_UNICAST, false) - VOICE_ZCL_HEADER;
-}
-
-size_t voice_packet_samples(const voice_settings *settings, const stack_config *config,
-                            const voice_codec *codec)
-{
-    if (settings->packet_interval)
-        return (size_t)(settings->packet_interval / VOICE_SAMPLE_US);
-    size_t frames = MAX(voice_frame_room(config) / codec->frame_bytes, 1);
-    return MIN(frames * codec->frame_samples, USUAL_PACKET_SAMPLES);
-}
 
 /* Rates */
 
