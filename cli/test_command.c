@@ -9,7 +9,6 @@
 typedef struct {
     progress_line progress;
     char **settings;
-    const scenario_options *loading;
     unsigned passed, failed, broken;
     exit_status status;
 } test_session;
@@ -35,13 +34,6 @@ static void print_failure(const test_session *session, const tested_scenario *te
     putchar('\n');
 }
 
-static void print_warnings(const test_session *session, const tested_scenario *tested)
-{
-    g_autoptr(scenario) plan = tested->error ? NULL : scenario_build(tested->source, session->loading, NULL);
-    if (plan)
-        cli_print_warnings(plan->warnings);
-}
-
 static void advanced(void *context, const tested_scenario *tested, double fraction)
 {
     test_session *session = context;
@@ -50,7 +42,7 @@ static void advanced(void *context, const tested_scenario *tested, double fracti
         return;
     }
     progress_end(&session->progress);
-    print_warnings(session, tested);
+    cli_print_warnings(tested->warnings);
     printf("%-5s %s", tested->error ? "ERROR" : tested->failed ? "FAIL" : "ok", tested->path);
     if (!tested->error)
         printf("  (%u expectation%s, %u seed%s)", tested->expectations->len,
@@ -99,7 +91,6 @@ static exit_status run(cli_call *call)
                            .interrupted = cli_catch_interrupts(),
                            .advanced = advanced,
                            .context = &session};
-    session.loading = &suite.loading;
     g_autoptr(GError) error = NULL;
     if (!workers_parse_jobs(jobs, &suite.jobs, &error) || (junit && !junit_check_path(junit, &error)))
         return cli_fail(error);

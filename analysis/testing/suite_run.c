@@ -11,7 +11,8 @@
 #include <string.h>
 
 enum {
-    FAILURES_SHOWN = 5
+    FAILURES_SHOWN = 5,
+    WARNINGS_SHOWN = 10
 };
 
 typedef struct {
@@ -37,6 +38,7 @@ static void clear_scenario(void *entry)
     g_free(tested->kept);
     g_clear_pointer(&tested->source, scenario_source_free);
     g_array_unref(tested->expectations);
+    g_ptr_array_unref(tested->warnings);
     g_clear_error(&tested->error);
 }
 
@@ -44,6 +46,7 @@ static void add_file(suite *all, const char *path)
 {
     tested_scenario tested = {.path = g_strdup(path),
                               .seeds = 1,
+                              .warnings = g_ptr_array_new_with_free_func(g_free),
                               .expectations = g_array_new(false, false, sizeof(tested_expectation))};
     g_array_set_clear_func(tested.expectations, clear_expectation);
     tested.source = scenario_source_read(path, &tested.error);
@@ -52,6 +55,8 @@ static void add_file(suite *all, const char *path)
     if (plan) {
         tested.first_seed = plan->seed;
         tested.seeds = plan->seeds;
+        for (guint i = 0; i < plan->warnings->len; i++)
+            g_ptr_array_add(tested.warnings, g_strdup(plan->warnings->pdata[i]));
     }
     for (uint32_t i = 0; i < tested.seeds; i++)
         g_array_append_vals(all->tasks, &(suite_task){all->scenarios->len, tested.first_seed + i}, 1);
@@ -121,9 +126,11 @@ static bool work(void *context, size_t index, GString *reply, GError **error)
     g_autoptr(json_t) results = run_seed(all, tested, task.seed, NULL, error);
     if (!results)
         return false;
-    char *verdicts = json_dumps(json_object_get(results, "expectations"), 0);
-    g_string_append(reply, verdicts);
-    free(verdicts);
+    g_autoptr(json_t) judged = json_pack("{sOsO}", "expectations", json_object_get(results, "expectations"),
+                                         "warnings", json_object_get(results, "warnings"));
+    char *text = json_dumps(judged, 0);
+    g_string_append(reply, text);
+    free(text);
     return true;
 }
 
@@ -150,6 +157,21 @@ static void record_verdict(tested_scenario *tested, guint index, const json_t *v
     if (!tested->failed)
         tested->first_failed_seed = seed;
     tested->failed = true;
+}
+
+static gboolean ends_with(gconstpointer text, gconstpointer ending)
+{
+    return g_str_has_suffix(text, ending);
+}
+
+/* Seeds may name different nodes, so there can be as many warnings as seeds. */
+static void record_warning(tested_scenario *tested, const char *text, uint64_t seed)
+{
+    if (tested->run_warnings == WARNINGS_SHOWN ||
+        g_ptr_array_find_with_equal_func(tested->warnings, text, ends_with, NULL))
+        return;
+    tested->run_warnings++;
+    g_ptr_array_add(tested->warnings, g_strdup_printf("%s, seed %" PRIu64 ": %s", tested->path, seed, text));
 }
 
 /* Runs are repeatable, so only one that failed has to be captured. */
@@ -186,7 +208,11 @@ static bool collect(void *context, size_t index, const GString *reply, const GEr
         if (tested->seeds > 1 || failure->domain != INPUT_ERROR)
             g_prefix_error(&tested->error, "seed %" PRIu64 ": ", task.seed);
     }
-    g_autoptr(json_t) verdicts = failure ? NULL : json_loadb(reply->str, reply->len, 0, NULL);
+    g_autoptr(json_t) judged = failure ? NULL : json_loadb(reply->str, reply->len, 0, NULL);
+    const json_t *verdicts = json_object_get(judged, "expectations"),
+                 *warnings = json_object_get(judged, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        record_warning(tested, json_string_value(json_array_get(warnings, i)), task.seed);
     for (guint i = 0; i < json_array_size(verdicts); i++)
         record_verdict(tested, i, json_array_get(verdicts, i), task.seed);
     if (++tested->seeds_done == tested->seeds)

@@ -20,6 +20,8 @@ typedef struct {
     uint32_t seeds, seeds_done;
     GArray *expectations; /* of tested_expectation */
     GError *error;        /* the first that kept it from being judged */
+    GPtrArray *warnings;  /* those of loading, then the first few that differ among its runs */
+    unsigned run_warnings;
     bool failed;
     uint64_t first_failed_seed;
     char *kept; /* the folder that holds that seed's run, or NULL */

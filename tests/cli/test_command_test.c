@@ -127,6 +127,17 @@ START_TEST(a_warning_is_shown_once_whatever_the_seeds)
 }
 END_TEST
 
+START_TEST(what_a_run_warns_of_is_shown_once_too)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    g_autoptr(program_result) result = run_tasim("test", scratch_write(folder, "far.yaml", LINK), "--seeds",
+                                                 "3", "--set", "nodes.phone.position=[9000, 0]");
+    assert_exit(result, 0);
+    assert_contains(result->err, "far.yaml, seed 1: phone starts factory-new");
+    ck_assert_ptr_null(strstr(result->err, "seed 2"));
+}
+END_TEST
+
 void test_command_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "test");
@@ -136,4 +147,5 @@ void test_command_test(Suite *suite)
     tcase_add_loop_test(tests, a_broken_file_gives_status_2_and_the_others_still_run, 0, 2);
     tcase_add_test(tests, nothing_to_test_is_no_pass_and_a_foreign_file_is_not_replaced);
     tcase_add_test(tests, a_warning_is_shown_once_whatever_the_seeds);
+    tcase_add_test(tests, what_a_run_warns_of_is_shown_once_too);
 }
