@@ -1,11 +1,13 @@
 /* Plain application payloads of a given size, to one node, a group or everyone. */
 #include "scenarios/traffic/common/pairing.h"
+#include "scenarios/traffic/common/period.h"
 #include "scenarios/traffic/common/rate_claim.h"
 #include "scenarios/world/flow.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/node_clusters.h"
 #include "stack/aps/aps.h"
+#include "stack/bdb/bdb.h"
 #include "stack/zcl/general/datagram.h"
 #include "stack/zcl/octets.h"
 
@@ -76,7 +78,7 @@ static const char *const loss_causes[] = {LOSS_NO_RATE, NULL};
 enum {
     FIRST_GROUP = 0xd000,
     PATTERN_OFFSETS = 251,
-    /* A saturated sender that is refused on the spot would otherwise spin at one instant. */
+    /* A saturated sender whose message ends on the spot would otherwise spin at one instant. */
     REFUSAL_PAUSE_US = 100000
 };
 
@@ -157,6 +159,8 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
     if (!unicast && (settings->aps_ack || settings->link_key || settings->echo))
         return document_fail(error, document_place(entry->written, "delivery"),
                              "aps_ack, link_key and echo are for unicasts only");
+    if (!document_find(entry->written, "count"))
+        settings->count = UINT32_MAX;
     if (unicast)
         settings->peers = pair_nodes(plan, entry->name, settings->from, settings->to, settings->pairing);
     for (size_t i = 0; i < settings->from.count; i++) {
@@ -183,10 +187,8 @@ static void release_rate_if_done(station *sender)
 
 static void schedule(station *sender, sim_time delay)
 {
-    world *running = sender->node->world;
-    uint32_t limit = sender->owner->settings->count;
-    if (world_now(running) + delay < flow_entry(sender->owner->running)->stop &&
-        (limit == 0 || sender->sent < limit))
+    if (period_admits(sender->owner->running, world_now(sender->node->world) + delay) &&
+        sender->sent < sender->owner->settings->count)
         flow_schedule_message(sender->owner->running, sender->node->index, sender->peer, delay, send_next,
                               sender);
     else
@@ -200,18 +202,18 @@ static sim_time poisson_gap(station *sender)
     return llround(gsl_ran_exponential(&generator, (double)sender->owner->settings->interval));
 }
 
-static void pause_saturated(station *sender, bool sent)
+static void pause_saturated(station *sender)
 {
-    bool refused = !sent && world_now(sender->node->world) == sender->last_sent_at;
-    schedule(sender, MAX(sender->owner->settings->interval, refused ? REFUSAL_PAUSE_US : 0));
+    bool on_the_spot = world_now(sender->node->world) == sender->last_sent_at;
+    schedule(sender, MAX(sender->owner->settings->interval, on_the_spot ? REFUSAL_PAUSE_US : 0));
 }
 
-static void confirmed(void *context, bool sent)
+static void confirmed(void *context, G_GNUC_UNUSED bool sent)
 {
     station *sender = context;
     sender->unconfirmed--;
     if (sender->owner->settings->arrivals == ARRIVALS_SATURATED)
-        pause_saturated(sender, sent);
+        pause_saturated(sender);
     release_rate_if_done(sender);
 }
 
@@ -282,17 +284,16 @@ static void send_now(station *sender)
     else if (settings->arrivals == ARRIVALS_POISSON)
         schedule(sender, poisson_gap(sender));
     else if (!will_confirm)
-        pause_saturated(sender, false);
+        pause_saturated(sender);
 }
 
-static void on_rate(void *context, bool agreed)
+static void on_rate(void *context, G_GNUC_UNUSED bool agreed)
 {
-    (void)agreed;
     station *sender = context;
     if (!sender->awaits_rate)
         return;
     sender->awaits_rate = false;
-    if (world_now(sender->node->world) < flow_entry(sender->owner->running)->stop)
+    if (period_admits(sender->owner->running, world_now(sender->node->world)))
         send_now(sender);
     else
         schedule(sender, 0);
@@ -420,6 +421,21 @@ static void *create(flow *running)
     return state;
 }
 
+static void join_group(const station *receiver)
+{
+    const world_node *node = receiver->node;
+    if (aps_add_group(node->stack, receiver->owner->group, NODE_ENDPOINT) != APS_SUCCESS)
+        world_warn(node->world, "%s cannot join the group of flow %s: its group table is full", node->name,
+                   flow_entry(receiver->owner->running)->name);
+}
+
+/* Leaving a network empties the group table, as does a join that fails late. */
+static void on_signal(void *receiver, const bdb_signal *signal)
+{
+    if (signal->type == BDB_SIGNAL_LEFT)
+        join_group(receiver);
+}
+
 static void node_started(void *context, world_node *node)
 {
     static const zcl_listener listener = {.received = received};
@@ -433,10 +449,10 @@ static void node_started(void *context, world_node *node)
     if (!here->receives)
         return;
     zcl_listen(zcl_add_cluster(node->endpoint, &datagram_cluster, ZCL_SERVER, NULL, 0), &listener, here);
-    if (state->settings->delivery == APS_GROUPCAST &&
-        aps_add_group(node->stack, state->group, NODE_ENDPOINT) != APS_SUCCESS)
-        world_warn(node->world, "%s cannot join the group of flow %s: its group table is full", node->name,
-                   flow_entry(state->running)->name);
+    if (state->settings->delivery == APS_GROUPCAST) {
+        join_group(here);
+        bdb_listen(node->stack, on_signal, here);
+    }
 }
 
 static void node_stopped(void *context, world_node *node)

@@ -237,6 +237,19 @@ START_TEST(a_flow_subscribes_again_when_either_end_has_restarted)
 }
 END_TEST
 
+START_TEST(a_follower_sets_up_again_when_its_publisher_has_joined_anew)
+{
+    g_autoptr(simulation) run = simulation_run(
+        PAIR "traffic: {a: {type: reporting, " FOLLOW ", retry: 2s, count: 35}}\n", "network.permit_join=1h",
+        _i ? "events=[{at: 10.5s, leave: lamp}, {at: 11s, steer: lamp}]"
+           : "events=[{at: 10.5s, factory_reset: lamp}]",
+        NULL);
+    assert_result(run, "flows.a.setups == 2");
+    assert_result(run, "flows.a.lost.change_not_reported >= 2");
+    assert_result(run, "flows.a.delivered >= 30");
+}
+END_TEST
+
 #define BROKEN DATA_HEADERS("01", "01") "0001 11fc 0701 01 01  15 f1ff 00 02  15 24ff0a 18"
 
 START_TEST(decode_names_the_fields_and_notices_a_malformed_action)
@@ -308,6 +321,7 @@ void im_scenario_test(Suite *suite)
     tcase_add_test(tests, other_traffic_between_the_same_nodes_is_not_counted);
     tcase_add_loop_test(tests, changes_within_the_minimum_interval_are_overtaken, 0, 2);
     tcase_add_loop_test(tests, a_flow_subscribes_again_when_either_end_has_restarted, 0, 2);
+    tcase_add_loop_test(tests, a_follower_sets_up_again_when_its_publisher_has_joined_anew, 0, 2);
     tcase_add_test(tests, decode_names_the_fields_and_notices_a_malformed_action);
     tcase_add_test(test_heavy_case(suite, "tshark"), wireshark_shows_the_same);
 }

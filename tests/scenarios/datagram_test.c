@@ -200,6 +200,62 @@ START_TEST(an_echo_that_comes_twice_counts_once)
 }
 END_TEST
 
+START_TEST(nothing_is_offered_at_the_last_instant)
+{
+    static const char *const flows[] = {
+        "traffic.f={type: datagram, from: phone, to: hub, size: 20, interval: 5s}",
+        "traffic.f={type: partition, from: phone, to: hub, size: 200, interval: 5s}",
+        "traffic.f={type: reporting, from: phone, to: hub, cluster: on_off, attribute: OnOff, interval: 4s, "
+        "settle: 4s}"};
+    g_autoptr(simulation) run = simulation_run(pair, flows[_i], "traffic.f.stop=1h", NULL);
+    assert_result(run, "flows.f.offered == 4");
+    assert_result(run, "flows.f.delivery_ratio == 1");
+}
+END_TEST
+
+START_TEST(a_count_of_zero_offers_nothing)
+{
+    g_autoptr(simulation) run = simulation_run(pair, "traffic.f.count=0", NULL);
+    assert_result(run, "flows.f.offered == 0");
+}
+END_TEST
+
+START_TEST(a_receiver_that_joins_anew_is_still_in_the_group)
+{
+    g_autoptr(simulation) run =
+        simulation_run(crowd, "network.permit_join=1h", "events=[{at: 0.5s, factory_reset: 'row[1]'}]",
+                       "traffic.f={type: datagram, from: hub, to: 'row[1]', size: 20, interval: 5s, start: "
+                       "20s, delivery: group}",
+                       NULL);
+    assert_result(run, "flows.f.delivered == 4");
+}
+END_TEST
+
+/* With tree addresses the sender inherits the address that its receiver last had. */
+START_TEST(a_saturated_sender_that_addresses_itself_does_not_stop_the_clock)
+{
+    g_autoptr(simulation) run = simulation_run(
+        pair, "nwk.stack_profile=1", "network.permit_join=1h",
+        "nodes.late={role: end_device, position: [0, 5], power_on: 2s, network: {start: join}}",
+        "events=[{at: 1s, leave: phone}]",
+        "traffic.f={type: datagram, from: late, to: phone, size: 20, arrivals: saturated, start: 10s, count: "
+        "1000}",
+        NULL);
+    assert_result(run, "flows.f.offered == 100");
+    assert_result(run, "flows.f.delivered == 0");
+}
+END_TEST
+
+START_TEST(a_receiver_that_was_reset_needs_a_new_key_to_be_asked_for)
+{
+    g_autoptr(simulation) run = simulation_run(
+        crowd, "network.permit_join=1h", "events=[{at: 5s, factory_reset: 'row[1]'}]",
+        "traffic.f={type: datagram, from: 'row[0]', to: 'row[1]', size: 20, interval: 10s, link_key: true}",
+        _i ? "events[1]={at: 15s, request_link_key: {from: 'row[0]', partner: 'row[1]'}}" : NULL, NULL);
+    assert_result(run, _i ? "flows.f.lost.no_link_key == 1" : "flows.f.lost.no_link_key == 3");
+}
+END_TEST
+
 START_TEST(nodes_that_never_have_power_give_no_current_or_depth)
 {
     g_autoptr(simulation) run =
@@ -228,5 +284,10 @@ void datagram_test(Suite *suite)
     tcase_add_loop_test(tests, what_cannot_work_is_refused, 0, G_N_ELEMENTS(refusals));
     tcase_add_test(tests, a_fast_clock_runs_its_timers_early);
     tcase_add_test(tests, an_echo_that_comes_twice_counts_once);
+    tcase_add_loop_test(tests, nothing_is_offered_at_the_last_instant, 0, 3);
+    tcase_add_test(tests, a_count_of_zero_offers_nothing);
+    tcase_add_test(tests, a_receiver_that_joins_anew_is_still_in_the_group);
+    tcase_add_test(tests, a_saturated_sender_that_addresses_itself_does_not_stop_the_clock);
+    tcase_add_loop_test(tests, a_receiver_that_was_reset_needs_a_new_key_to_be_asked_for, 0, 2);
     tcase_add_test(tests, nodes_that_never_have_power_give_no_current_or_depth);
 }

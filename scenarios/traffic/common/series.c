@@ -1,6 +1,7 @@
 #include "scenarios/traffic/common/series.h"
 
 #include "scenarios/traffic/common/pairing.h"
+#include "scenarios/traffic/common/period.h"
 #include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/node_clusters.h"
 
@@ -99,7 +100,7 @@ static void schedule(series_pair *pair, sim_time due)
 {
     world *around = pair->from->world;
     sim_time now = world_now(around), at = MAX(due, now);
-    if (at < flow_entry(pair->owner->running)->stop)
+    if (period_admits(pair->owner->running, at))
         world_schedule(around, at - now, begin, pair);
 }
 

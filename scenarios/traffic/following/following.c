@@ -2,6 +2,7 @@
 
 #include "scenarios/loader/node_set.h"
 #include "scenarios/loader/scenario.h"
+#include "scenarios/traffic/common/period.h"
 #include "scenarios/world/loss_causes.h"
 #include "scenarios/zcl/lookup.h"
 #include "scenarios/zcl/node_clusters.h"
@@ -34,7 +35,8 @@ const scenario_key following_keys[] = {
     {"stagger", KEY_DURATION, SETTING(stagger), .fallback = "0s",
      .help = "Between the starts of successive members of `from`."},
     {"retry", KEY_DURATION, SETTING(retry), .min = 1e3, .max = 86400e6, .fallback = "5s",
-     .help = "How long the follower waits to set up again after a failure or a lost subscription."},
+     .help = "How long the follower waits to set up again after a failure or a lost subscription, or with "
+             "reporting after the publisher has announced itself."},
     {0}};
 
 /* The counts of frames are in the order of frame_purpose. */
@@ -130,7 +132,7 @@ static void set_up(void *context)
 {
     followed *pair = context;
     uint16_t address;
-    pair->next_setup = 0;
+    pair->awaits_setup = false;
     pair->has_begun = true;
     if (!world_node_is_joined(pair->subscriber) ||
         !world_peer_address(pair->subscriber, pair->publisher, &address)) {
@@ -141,12 +143,23 @@ static void set_up(void *context)
     pair->owner->method->set_up(pair, address);
 }
 
-void following_retry(followed *pair)
+static void set_up_after(followed *pair, sim_time delay)
 {
     world *running = pair->publisher->world;
-    sim_time delay = pair->owner->settings->retry;
-    if (!pair->next_setup && world_now(running) + delay < flow_entry(pair->owner->running)->stop)
-        pair->next_setup = world_schedule(running, delay, set_up, pair);
+    if (pair->awaits_setup || !period_admits(pair->owner->running, world_now(running) + delay))
+        return;
+    pair->awaits_setup = true;
+    world_schedule(running, delay, set_up, pair);
+}
+
+void following_retry(followed *pair)
+{
+    set_up_after(pair, pair->owner->settings->retry);
+}
+
+followed *following_pair_of(const following *state, uint32_t publisher)
+{
+    return g_hash_table_lookup(state->pair_of_node, GUINT_TO_POINTER(publisher));
 }
 
 /* A follower that has been without power has lost the value, and perhaps its subscription. */
@@ -164,7 +177,7 @@ static void change(void *context)
     const following *state = pair->owner;
     const following_settings *settings = state->settings;
     world_node *publisher = pair->publisher;
-    if (world_now(publisher->world) >= flow_entry(state->running)->stop)
+    if (!period_admits(state->running, world_now(publisher->world)))
         return;
     zcl_cluster *cluster =
         publisher->stack ? zcl_find_cluster(publisher->endpoint, settings->cluster->id, ZCL_SERVER) : NULL;
@@ -215,8 +228,7 @@ following *following_create(flow *running, const following_method *method)
         pair->publisher = world_node_at(place, settings->from.indices[i]);
         pair->subscriber = world_node_at(place, settings->to);
         g_hash_table_insert(state->pair_of_node, GUINT_TO_POINTER(pair->publisher->index), pair);
-        if (start < entry->stop)
-            pair->next_setup = world_schedule(place, start, set_up, pair);
+        set_up_after(pair, start);
         world_schedule(place, start + settings->settle, change, pair);
     }
     return state;

@@ -42,8 +42,7 @@ typedef struct {
     world_node *publisher, *subscriber;
     uint32_t changes;
     size_t next_value;
-    uint64_t next_setup; /* the world's event, or zero */
-    bool has_begun;
+    bool awaits_setup, has_begun;
     /* The latest answer that a parent gave for a sleeping subscriber: who sent it, and its APS counter. */
     uint32_t stand_in;
     uint8_t stand_in_counter;
@@ -88,6 +87,8 @@ void following_node_started(void *state, world_node *node);
 void following_report(const void *state, json_t *result);
 void following_destroy(void *state);
 
+/* NULL if the node is not one of the publishers. */
+followed *following_pair_of(const following *state, uint32_t publisher);
 /* Sets up again after `retry`. */
 void following_retry(followed *pair);
 /* The subscriber has been told this value. */

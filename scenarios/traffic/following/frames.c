@@ -3,17 +3,12 @@
 #include "scenarios/traffic/following/following.h"
 #include "stack/zdo/zdo.h"
 
-static followed *pair_of(const following *state, uint32_t publisher)
-{
-    return g_hash_table_lookup(state->pair_of_node, GUINT_TO_POINTER(publisher));
-}
-
 /* A parent answers the publisher's look-up of a sleeping subscriber, and has that acknowledged. */
 static frame_purpose purpose_with_stand_in(const following *state, const watched_frame *frame)
 {
     const decoded_frame *decoded = frame->decoded;
     const aps_header *header = &decoded->aps.header;
-    followed *pair = pair_of(state, header->type == APS_FRAME_ACK ? frame->from : frame->to);
+    followed *pair = following_pair_of(state, header->type == APS_FRAME_ACK ? frame->from : frame->to);
     if (!pair)
         return PURPOSE_FOREIGN;
     if (header->type == APS_FRAME_ACK)
@@ -42,7 +37,7 @@ static frame_purpose purpose_of(const following *state, const watched_frame *fra
                        decoded->aps.header.profile == 0
                    ? purpose_with_stand_in(state, frame)
                    : PURPOSE_FOREIGN;
-    followed *pair = pair_of(state, from_publisher ? frame->from : frame->to);
+    followed *pair = following_pair_of(state, from_publisher ? frame->from : frame->to);
     if (!pair)
         return PURPOSE_FOREIGN;
     const aps_header *header = &decoded->aps.header;

@@ -2,6 +2,7 @@
  * the reports and reads the first value, all on the air. */
 #include "scenarios/traffic/following/following.h"
 #include "scenarios/zcl/node_clusters.h"
+#include "stack/bdb/bdb.h"
 #include "stack/zcl/global.h"
 #include "stack/zdo/zdo.h"
 
@@ -117,12 +118,24 @@ static void received(void *context, G_GNUC_UNUSED zcl_cluster *cluster, const zc
         following_arrived(state, message->tag, value);
 }
 
+/* A publisher that has left has lost its binding, and its Device_annce does not tell that from a rejoin. */
+static void on_signal(void *context, const bdb_signal *signal)
+{
+    const following *state = context;
+    const world_node *node = world_node_by_ieee(flow_world(state->running), signal->ieee_address);
+    followed *pair = node ? following_pair_of(state, node->index) : NULL;
+    if (signal->type == BDB_SIGNAL_DEVICE_ANNOUNCED && pair && pair->has_begun)
+        following_retry(pair);
+}
+
 static void node_started(void *state, world_node *node)
 {
     static const zcl_listener listener = {.received = received};
     const following_settings *settings = ((const following *)state)->settings;
-    if (node->index == settings->to)
+    if (node->index == settings->to) {
         zcl_listen(client_of(settings, node), &listener, state);
+        bdb_listen(node->stack, on_signal, state);
+    }
     following_node_started(state, node);
 }
 
