@@ -270,6 +270,7 @@ zcl_status zcl_send_frame(zcl_endpoint *endpoint, uint16_t cluster_id, zcl_octet
     byte_reader reader = reader_over(frame.bytes, frame.length);
     zcl_read_header(&reader, &out.header);
     out.cluster = zcl_find_cluster(endpoint, cluster_id, zcl_other_side(out.header.to));
+    out.command = zcl_command_of(NULL, &out.header);
     return transmit(&out, frame);
 }
 

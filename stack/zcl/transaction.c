@@ -143,7 +143,9 @@ static bool is_answered_by(const zcl_transaction *transaction, const zcl_message
         return false;
     if (header->global && header->command == ZCL_DEFAULT_RESPONSE)
         return message->bytes.length > 0 && message->bytes.bytes[0] == transaction->header.command;
-    return !transaction->command || (message->command && zcl_answers(transaction->command, message->command));
+    if (!transaction->command)
+        return header->global == transaction->header.global;
+    return message->command && zcl_answers(transaction->command, message->command);
 }
 
 static zcl_transaction *find_awaiting(const zcl_endpoint *endpoint, const zcl_message *message)
