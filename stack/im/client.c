@@ -36,6 +36,13 @@ static void end(im_client *client, im_status status)
         options.ended(options.context, status);
 }
 
+/* Those that their callbacks start meanwhile join the tail, and stay. */
+void im_client_forget_all(im_layer *layer)
+{
+    for (guint left = layer->clients.length; left > 0; left--)
+        end(layer->clients.head->data, IM_FAILURE);
+}
+
 static void end_quietly(void *client)
 {
     end(client, IM_SUCCESS);

@@ -1,5 +1,6 @@
 /* The carriage, which is tasim's own: one ZCL command per action, whose payload is the action's TLV and whose
  * sequence number is the transaction's identifier. */
+#include "stack/bdb/bdb.h"
 #include "stack/im/internal.h"
 
 enum {
@@ -19,6 +20,15 @@ im_layer *im_layer_of(const zigbee_stack *stack)
     return NULL;
 }
 
+/* Not part of `reset`, which Basic's Reset to Factory Defaults also runs, perhaps inside an invoke. */
+static void on_signal(void *stack, const bdb_signal *signal)
+{
+    if (signal->type != BDB_SIGNAL_FACTORY_RESET)
+        return;
+    im_publisher_forget_all(im_layer_of(stack));
+    im_client_forget_all(im_layer_of(stack));
+}
+
 static void create_server(zcl_cluster *server)
 {
     zigbee_stack *stack = zcl_stack(server);
@@ -27,6 +37,7 @@ static void create_server(zcl_cluster *server)
         layer = g_new(im_layer, 1);
         *layer = (im_layer){.stack = stack, .config = &stack->config->im, .started = stack_now(stack)};
         im_events_restore(layer);
+        bdb_listen(stack, on_signal, stack);
     }
     *(im_layer **)zcl_state(server) = layer;
     zcl_add_cluster(zcl_endpoint_of(server), &interaction_model_cluster, ZCL_CLIENT, NULL, 0);

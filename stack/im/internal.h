@@ -181,6 +181,7 @@ void im_publish_change(im_layer *layer, const zcl_cluster *cluster, const zcl_at
                        stack_tag tag);
 void im_publish_event(im_layer *layer, const im_path *path, const im_quality *quality, uint8_t fabric);
 void im_subscription_free(im_subscription *subscription);
+void im_publisher_forget_all(im_layer *layer);
 
 /* write.c and invoke.c */
 void im_on_write_request(im_exchange *exchange, const im_incoming *incoming);
@@ -201,5 +202,7 @@ void im_client_tell(im_client *client, const im_message *message, stack_tag tag)
 void im_client_tell_groups(im_layer *layer, const im_incoming *incoming);
 void im_client_transaction_ended(im_client *client, im_status status);
 void im_client_free(im_client *client);
+/* Each ends with FAILURE. */
+void im_client_forget_all(im_layer *layer);
 
 #endif

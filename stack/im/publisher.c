@@ -66,6 +66,12 @@ static void terminate(im_subscription *subscription, im_status status)
     im_subscription_free(subscription);
 }
 
+void im_publisher_forget_all(im_layer *layer)
+{
+    while (layer->subscriptions.head)
+        terminate(layer->subscriptions.head->data, IM_FAILURE);
+}
+
 /* A message has room for one tag, which is the first change's. */
 static void report_changes(im_subscription *subscription, im_exchange *exchange)
 {
