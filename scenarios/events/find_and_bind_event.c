@@ -45,15 +45,23 @@ static void create(world_event *event)
                                                      "unreachable", 0, "bindings", 0, "duration_s"));
 }
 
+static void progressed(void *context, const finding_binding_result *result)
+{
+    const world_event *event = context;
+    json_object_update_new(event->outcome,
+                           json_pack("{si si si}", "targets", (int)result->targets, "unreachable",
+                                     (int)result->unreachable, "bindings", (int)result->bindings));
+}
+
 static void finished(void *context, const finding_binding_result *result)
 {
-    static const char *const results[] = {"success", "no_identify_query_response", "binding_table_full"};
+    static const char *const results[] = {"success", "no_identify_query_response", "binding_table_full",
+                                          "no_network"};
     const world_event *event = context;
     double duration = (double)(world_now(event->world) - event->entry->at) / SIM_SECONDS(1);
+    progressed(context, result);
     json_object_update_new(event->outcome,
-                           json_pack("{ss si si si sf}", "result", results[result->status], "targets",
-                                     (int)result->targets, "unreachable", (int)result->unreachable,
-                                     "bindings", (int)result->bindings, "duration_s", duration));
+                           json_pack("{ss sf}", "result", results[result->status], "duration_s", duration));
 }
 
 static void fire(world_event *event)
@@ -66,19 +74,18 @@ static void fire(world_event *event)
     if (settings->initiator == NO_NODE || !procedure_joined_stack(event, settings->initiator))
         return;
     const world_node *node = world_node_at(event->world, settings->initiator);
-    if (!finding_binding_initiate(
-            node->endpoint,
-            &(finding_binding_options){.group = settings->group, .finished = finished, .context = event}))
-        world_warn(event->world,
-                   "event %s (find_and_bind) did nothing for %s, which was still finding and binding",
-                   event->entry->name, node->name);
+    if (!finding_binding_initiate(node->endpoint, &(finding_binding_options){.group = settings->group,
+                                                                             .finished = finished,
+                                                                             .context = event,
+                                                                             .progressed = progressed}))
+        procedure_warn_idle(event, settings->initiator, "was still finding and binding");
 }
 
 const event_type find_and_bind_event = {
     .key = {"find_and_bind", KEY_SECTION, .size = sizeof(finding_settings), .keys = keys,
-            .help = "Runs finding and binding. Its outcome has the `result`, how many `targets` answered, "
-                    "how many of those were then "
-                    "`unreachable`, the `bindings` made and the `duration_s`."},
+            .help = "Runs finding and binding. Its outcome has how many `targets` answered, how many of "
+                    "those were then `unreachable`, the `bindings` that lead to them, and once it has ended "
+                    "the `result` and `duration_s`."},
     .settings_size = sizeof(finding_settings),
     .prepare = prepare,
     .create = create,

@@ -1,4 +1,5 @@
 #include "scenarios/im/interaction.h"
+#include "stack/aps/aps.h"
 
 static const scenario_key keys[] = {
     READING_KEYS,
@@ -29,7 +30,10 @@ static void give_up(void *context)
     world_event *event = context;
     zigbee_stack *stack =
         world_node_at(event->world, ((const interaction_settings *)event->entry->settings)->from)->stack;
-    if (stack && im_cancel(stack, event))
+    if (!stack)
+        return;
+    aps_cancel_confirms(stack, event); /* it may still await its link key */
+    if (im_cancel(stack, event))
         interaction_note_end(event, IM_INVALID_SUBSCRIPTION);
 }
 

@@ -2,7 +2,7 @@
 
 #include "scenarios/zcl/lookup.h"
 
-static void warn_idle(world_event *event, uint32_t node, const char *reason)
+void procedure_warn_idle(world_event *event, uint32_t node, const char *reason)
 {
     world_warn(event->world, "event %s (%s) did nothing for %s, which %s", event->entry->name,
                event->entry->type->key.name, world_node_at(event->world, node)->name, reason);
@@ -12,7 +12,7 @@ zigbee_stack *procedure_stack(world_event *event, uint32_t node)
 {
     zigbee_stack *stack = world_node_at(event->world, node)->stack;
     if (!stack)
-        warn_idle(event, node, "had no power");
+        procedure_warn_idle(event, node, "had no power");
     return stack;
 }
 
@@ -21,7 +21,7 @@ zigbee_stack *procedure_joined_stack(world_event *event, uint32_t node)
     zigbee_stack *stack = procedure_stack(event, node);
     if (!stack || world_node_is_joined(world_node_at(event->world, node)))
         return stack;
-    warn_idle(event, node, "was not on a network");
+    procedure_warn_idle(event, node, "was not on a network");
     return NULL;
 }
 
@@ -39,7 +39,7 @@ bool procedure_address(world_event *event, uint32_t node, uint16_t *address)
 {
     if (world_node_address(world_node_at(event->world, node), address))
         return true;
-    warn_idle(event, node, "had no address");
+    procedure_warn_idle(event, node, "had no address");
     return false;
 }
 
@@ -68,10 +68,15 @@ void procedure_expect_responses(world_event *event)
     json_object_update_new(event->outcome, json_pack("{si sn sn}", "responses", 0, "status", "latency_ms"));
 }
 
-void procedure_count(const world_event *event, const char *key)
+void procedure_add(const world_event *event, const char *key, int amount)
 {
     json_t *counter = json_object_get(event->outcome, key);
-    json_integer_set(counter, json_integer_value(counter) + 1);
+    json_integer_set(counter, json_integer_value(counter) + amount);
+}
+
+void procedure_count(const world_event *event, const char *key)
+{
+    procedure_add(event, key, 1);
 }
 
 void procedure_note_latency(const world_event *event)

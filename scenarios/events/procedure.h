@@ -6,12 +6,15 @@
 #include "scenarios/world/world.h"
 #include "stack/zdo/zdo.h"
 
+/* `reason` follows "which". */
+void procedure_warn_idle(world_event *event, uint32_t node, const char *reason);
+
 /* NULL, with a warning that the event did nothing, if the node has no power. */
 zigbee_stack *procedure_stack(world_event *event, uint32_t node);
 /* Likewise if it is not on a network. */
 zigbee_stack *procedure_joined_stack(world_event *event, uint32_t node);
 
-/* One of those two. */
+/* Such as those two. */
 typedef zigbee_stack *procedure_finder(world_event *event, uint32_t node);
 /* For an event whose settings are a node_set. */
 void procedure_for_each(world_event *event, procedure_finder *find, void (*act)(zigbee_stack *stack));
@@ -25,7 +28,8 @@ bool procedure_peer_address(world_event *event, uint32_t sender, uint32_t peer, 
 /* A cluster's name, or any number. */
 bool procedure_read_cluster(scenario *plan, const document_node *value, uint16_t *cluster, GError **error);
 
-/* Adds one to a count that the outcome has. */
+/* Each adds to a count that the outcome has; the second adds one. */
+void procedure_add(const world_event *event, const char *key, int amount);
 void procedure_count(const world_event *event, const char *key);
 /* Sets `latency_ms` to the time since the event. */
 void procedure_note_latency(const world_event *event);

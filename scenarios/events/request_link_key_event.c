@@ -26,11 +26,13 @@ static bool prepare(scenario *plan, scenario_event *entry, GError **error)
 
 static void create(world_event *event)
 {
-    json_object_update_new(event->outcome, json_pack("{si si}", "granted", 0, "failed", 0));
+    json_object_update_new(event->outcome,
+                           json_pack("{si si si}", "granted", 0, "failed", 0, "unfinished", 0));
 }
 
 static void request_ended(void *event, aps_status status)
 {
+    procedure_add(event, "unfinished", -1);
     procedure_count(event, status == APS_SUCCESS ? "granted" : "failed");
 }
 
@@ -39,6 +41,7 @@ static void fire(world_event *event)
     const link_key_settings *settings = event->entry->settings;
     for (size_t i = 0; i < settings->from.count; i++) {
         zigbee_stack *stack = procedure_joined_stack(event, settings->from.indices[i]);
+        procedure_count(event, stack ? "unfinished" : "failed");
         if (stack)
             aps_request_link_key(stack, world_ieee_address(settings->partner), request_ended, event);
     }
@@ -48,7 +51,8 @@ const event_type request_link_key_event = {
     .key =
         {"request_link_key", KEY_SECTION, .size = sizeof(link_key_settings), .keys = keys,
          .help =
-             "Asks the trust center for application link keys. Its outcome counts those granted and failed."},
+             "Asks the trust center for application link keys. Its outcome counts each node of `from` as "
+             "`granted`, as `failed`, or as `unfinished` if a power cut or the end of the run came first."},
     .settings_size = sizeof(link_key_settings),
     .prepare = prepare,
     .create = create,

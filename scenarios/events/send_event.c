@@ -174,21 +174,33 @@ static bool prepare_link_key(const scenario *plan, send_settings *settings, cons
 {
     const document_node *given = document_find(written, "link_key");
     bool secured = plan->nodes[settings->from].settings->stack.network.security != NETWORK_SECURITY_NONE;
-    bool demanded =
-        secured && settings->definition && settings->definition->link_key && settings->to != NO_NODE;
+    bool cluster_demands = secured && settings->definition && settings->definition->link_key;
+    bool demanded = cluster_demands && settings->to != NO_NODE;
     if (settings->request.link_key && !secured)
         return document_fail(error, given, "link_key needs a secured network");
     if (given && demanded && !settings->request.link_key && settings->command)
         return document_fail(error, given, "%s always sends with a link key; use raw to send without one",
                              settings->definition->name);
-    settings->request.link_key |= demanded && !given;
+    settings->request.link_key |=
+        (demanded && !given) || (cluster_demands && settings->bindings && settings->command);
     return true;
+}
+
+static void warn_of_idle_keys(scenario *plan, const send_settings *settings, const document_node *written)
+{
+    bool to_group = document_find(written, "group");
+    if (document_find(written, "endpoint") && (to_group || settings->bindings))
+        scenario_warn(plan, document_place(written, "endpoint"), "endpoint has no effect with %s",
+                      to_group ? "group" : "bindings");
+    if (settings->request.aps_ack && settings->to == NO_NODE && !settings->bindings)
+        scenario_warn(plan, document_place(written, "aps_ack"), "only a unicast is acknowledged");
 }
 
 static bool prepare(scenario *plan, scenario_event *entry, GError **error)
 {
     send_settings *settings = entry->settings;
     const document_node *written = entry->written;
+    warn_of_idle_keys(plan, settings, written);
     return prepare_destination(settings, written, error) &&
            (document_find(written, "raw") ? prepare_raw(plan, settings, written, error)
                                           : prepare_command(plan, entry, error)) &&
@@ -284,6 +296,30 @@ static void send_now(world_event *event)
                    event->entry->name, status);
 }
 
+static bool lacks_key_for(zigbee_stack *stack, uint64_t partner)
+{
+    return partner != stack->ieee_address && !aps_has_link_key(stack, partner);
+}
+
+/* One partner after another. One that gets no key does not keep the frame from the others. */
+static void ask_for_keys_of_bindings(void *context, G_GNUC_UNUSED aps_status status)
+{
+    world_event *event = context;
+    const send_settings *settings = event->entry->settings;
+    zigbee_stack *stack = world_node_at(event->world, settings->from)->stack;
+    size_t count, *next = event->state;
+    const aps_binding *bindings = aps_bindings(stack, &count);
+    while (*next < count) {
+        const aps_binding *binding = &bindings[(*next)++];
+        if (binding->cluster == settings->cluster_id && binding->destination.mode == APS_TO_IEEE &&
+            lacks_key_for(stack, binding->destination.ieee_address)) {
+            aps_request_link_key(stack, binding->destination.ieee_address, ask_for_keys_of_bindings, event);
+            return;
+        }
+    }
+    send_now(event);
+}
+
 static void key_request_ended(void *context, aps_status status)
 {
     world_event *event = context;
@@ -300,8 +336,9 @@ static void fire(world_event *event)
     zigbee_stack *stack = procedure_joined_stack(event, settings->from);
     if (!stack)
         return;
-    bool needs_key = settings->request.link_key && settings->to != NO_NODE && settings->to != settings->from;
-    if (needs_key && !aps_has_link_key(stack, world_ieee_address(settings->to)))
+    if (settings->request.link_key && settings->bindings)
+        ask_for_keys_of_bindings(event, APS_SUCCESS);
+    else if (settings->request.link_key && lacks_key_for(stack, world_ieee_address(settings->to)))
         aps_request_link_key(stack, world_ieee_address(settings->to), key_request_ended, event);
     else
         send_now(event);
@@ -309,10 +346,11 @@ static void fire(world_event *event)
 
 const event_type send_event = {
     .key = {"send", KEY_SECTION, .size = sizeof(send_settings), .keys = keys,
-            .help = "Sends one ZCL frame. Its outcome has `sent` (1 or 0) and `responses`, and of the last "
-                    "response its `response` (the name), "
-                    "`status`, `fields`, `payload` and `latency_ms`."},
+            .help = "Sends one ZCL frame. Its outcome has `sent` (1 once the first hop has taken it, or with "
+                    "`aps_ack` once it is acknowledged; else 0) and `responses`, and of the last response "
+                    "its `response` (the name), `status`, `fields`, `payload` and `latency_ms`."},
     .settings_size = sizeof(send_settings),
+    .state_size = sizeof(size_t), /* the next binding that may need a link key */
     .prepare = prepare,
     .create = create,
     .fire = fire,

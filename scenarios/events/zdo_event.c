@@ -164,8 +164,9 @@ static void fire(world_event *event)
 
 const event_type zdo_event = {
     .key = {"zdo", KEY_SECTION, .size = sizeof(zdo_settings), .keys = keys,
-            .help = "Sends a ZDP request. Its outcome has the number of responses, the status, latency_ms "
-                    "and entries of the last, and the list of answers."},
+            .help = "Sends a ZDP request. Its outcome has `responses`, the list of `answers`, and of the "
+                    "last its `status`, `latency_ms` and `entries`: the endpoints, children or clusters that "
+                    "it lists, or the size of the whole table."},
     .settings_size = sizeof(zdo_settings),
     .prepare = prepare,
     .create = create,

@@ -171,6 +171,7 @@ static void forget_network(zigbee_stack *stack)
     stack_timer_stop(stack, &bdb->open_timer);
     aps_reset(stack);
     key_services_reset(stack);
+    finding_binding_abandon(stack);
     stack_observe(stack, OBSERVED_BDB_LEFT, STACK_NO_TAG, 0);
     if (sequel == BDB_THEN_RESET)
         bdb_startup_reset(stack);
@@ -188,6 +189,10 @@ void bdb_depart(zigbee_stack *stack, bool rejoin, bool remove_children, bdb_sequ
     struct bdb *bdb = stack->bdb;
     if (rejoin && (!bdb_on_network(stack) || stack->config->role == ROLE_COORDINATOR))
         return;
+    if (bdb->state == BDB_LEAVING && bdb->sequel == BDB_THEN_RESET) { /* a new sequel must not undo it */
+        nwk_reset(stack);
+        forget_network(stack);
+    }
     bdb->sequel = sequel;
     if (bdb_on_network(stack)) {
         bdb_enter(stack, BDB_LEAVING);
@@ -245,6 +250,7 @@ void key_services_indicate_update(zigbee_stack *stack, key_update_outcome outcom
 void nwk_indicate_left(zigbee_stack *stack, bool rejoin)
 {
     if (rejoin) {
+        stack->bdb->sequel = BDB_THEN_IDLE;
         bdb_search(stack, true, 0);
         return;
     }

@@ -44,7 +44,8 @@ void bdb_listen(zigbee_stack *stack, bdb_listener *listener, void *context);
 /* On a network and holding its key. */
 bool bdb_on_network(const zigbee_stack *stack);
 
-/* Off a network, looks for one to join (a coordinator forms one). On a network, opens it for 180 s. */
+/* Off a network, looks for one to join (a coordinator forms one), ending any pause between attempts. On a
+ * network, opens it for 180 s. */
 void bdb_steer(zigbee_stack *stack);
 /* Opens the whole network for joining, renewing the request as often as `duration` needs; zero closes it. */
 void bdb_open_network(zigbee_stack *stack, stack_time duration);

@@ -74,6 +74,11 @@ void bdb_startup_apply(zigbee_stack *stack);
 /* The set's key, unless it leaves that to the configuration. */
 const uint8_t *bdb_startup_network_key(const zigbee_stack *stack);
 
+/* finding_binding.c */
+
+/* The node has left its network, where its targets were. */
+void finding_binding_abandon(zigbee_stack *stack);
+
 /* opening.c */
 
 void bdb_open_as_joiner(zigbee_stack *stack);

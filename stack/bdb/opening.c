@@ -39,15 +39,22 @@ void bdb_open_network(zigbee_stack *stack, stack_time duration)
 
 void bdb_steer(zigbee_stack *stack)
 {
-    if (bdb_on_network(stack))
+    struct bdb *bdb = stack->bdb;
+    if (bdb_on_network(stack)) {
+        /* The end of a shorter window must not close this one. */
+        if (bdb->open_until < stack_now(stack) + BDB_MIN_COMMISSIONING_TIME)
+            stack_timer_stop(stack, &bdb->open_timer);
         permit_everywhere(stack, BDB_MIN_COMMISSIONING_TIME);
-    else if (stack->bdb->state == BDB_IDLE)
-        bdb_search(stack, false, 0);
+    } else if (bdb->state == BDB_IDLE || bdb->state == BDB_WAITING) {
+        bdb_search(stack, bdb->state == BDB_WAITING && bdb->rejoining, 0);
+    } else if (bdb->state == BDB_LEAVING && bdb->sequel == BDB_THEN_IDLE) {
+        bdb->sequel = BDB_THEN_STEER;
+    }
 }
 
 void bdb_open_as_joiner(zigbee_stack *stack)
 {
     if (stack->bdb->owes_opening && bdb_on_network(stack))
-        bdb_steer(stack);
+        permit_everywhere(stack, BDB_MIN_COMMISSIONING_TIME);
     stack->bdb->owes_opening = false;
 }

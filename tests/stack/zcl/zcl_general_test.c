@@ -147,7 +147,7 @@ START_TEST(finding_binds_only_the_targets_that_identify)
     for (int grouped = 0; grouped < 2; grouped++) {
         g_autoptr(simulation) run =
             simulation_run(lights, grouped ? "events.pair.find_and_bind.group=7" : NULL, NULL);
-        assert_result(run, "events.pair.bindings == 2");
+        assert_result(run, grouped ? "events.pair.bindings == 1" : "events.pair.bindings == 2");
         assert_result(run, "events.late.targets == 0");
         assert_result(run, grouped ? "events.on.responses == 0" : "events.on.responses == 2");
         ck_assert(is_on(run, "near") && is_on(run, "far") && !is_on(run, "relay"));
@@ -165,7 +165,7 @@ START_TEST(finding_copes_with_a_full_table_and_with_lost_nodes)
         world_power_off(simulation_node(run, initiator ? "switch" : "far"));
         simulation_advance_to(run, SIM_SECONDS(90));
         assert_result(run, initiator ? "events.pair.bindings == 0" : "events.pair.bindings == 1");
-        assert_result(run, initiator ? "events.pair.targets == 0" : "events.pair.unreachable == 1");
+        assert_result(run, initiator ? "events.pair.targets == 2" : "events.pair.unreachable == 1");
     }
 }
 END_TEST
