@@ -205,8 +205,7 @@ START_TEST(nothing_is_offered_at_the_last_instant)
     static const char *const flows[] = {
         "traffic.f={type: datagram, from: phone, to: hub, size: 20, interval: 5s}",
         "traffic.f={type: partition, from: phone, to: hub, size: 200, interval: 5s}",
-        "traffic.f={type: reporting, from: phone, to: hub, cluster: on_off, attribute: OnOff, interval: 4s, "
-        "settle: 4s}"};
+        "traffic.f={type: reporting, from: phone, to: hub, cluster: 6, attribute: OnOff, interval: 4.5s}"};
     g_autoptr(simulation) run = simulation_run(pair, flows[_i], "traffic.f.stop=1h", NULL);
     assert_result(run, "flows.f.offered == 4");
     assert_result(run, "flows.f.delivery_ratio == 1");

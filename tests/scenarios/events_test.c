@@ -1,4 +1,5 @@
 /* What the events report when they are cut short, overlap, or meet a node in the middle of something. */
+#include "scenarios/loader/scenario.h"
 #include "tests/support/simulation.h"
 
 static const char room[] = "duration: 60s\n"
@@ -100,6 +101,18 @@ START_TEST(a_send_through_bindings_asks_for_each_link_key)
 }
 END_TEST
 
+START_TEST(keys_that_a_groupcast_ignores_earn_warnings)
+{
+    g_autoptr(simulation) run = simulation_start(
+        room,
+        "events=[{at: 1s, send: {from: a, group: 3, cluster: 6, command: On, aps_ack: true, endpoint: 2}}]",
+        NULL);
+    ck_assert_uint_eq(run->plan->warnings->len, 2);
+    assert_contains(run->plan->warnings->pdata[0], "endpoint has no effect with group");
+    assert_contains(run->plan->warnings->pdata[1], "only a unicast is acknowledged");
+}
+END_TEST
+
 START_TEST(steering_outlasts_a_shorter_window)
 {
     g_autoptr(simulation) run =
@@ -183,6 +196,7 @@ void events_test(Suite *suite)
     tcase_add_test(tests, a_third_node_that_is_turned_away_shows_in_the_status);
     tcase_add_loop_test(tests, a_raw_frame_does_not_take_the_answer_to_another, 0, 2);
     tcase_add_loop_test(tests, a_send_through_bindings_asks_for_each_link_key, 0, 2);
+    tcase_add_test(tests, keys_that_a_groupcast_ignores_earn_warnings);
     tcase_add_test(tests, steering_outlasts_a_shorter_window);
     tcase_add_test(tests, steering_ends_the_pause_between_searches);
     tcase_add_test(tests, steering_waits_for_a_leave_under_way);
