@@ -1,5 +1,7 @@
 #include "analysis/timing/request.h"
 
+#include "stack/zcl/global.h"
+
 enum {
     NO_NUMBER = -1,
     NUMBER_REUSED = -2
@@ -24,10 +26,15 @@ static int route_discovery(uint16_t originator, uint8_t id)
     return originator << 8 | id;
 }
 
+static const decoded_zcl *zcl_of(const decoded_frame *frame)
+{
+    return frame->carried.present ? &frame->carried : &frame->zcl;
+}
+
 /* A response bears its peer's sequence number, and so takes none from a request of another command. */
 static uint32_t command_of(const decoded_frame *frame)
 {
-    const decoded_zcl *zcl = frame->carried.present ? &frame->carried : &frame->zcl;
+    const decoded_zcl *zcl = zcl_of(frame);
     if (!zcl->present)
         return frame->aps.header.cluster;
     return (uint32_t)zcl->header.global << 24 | (uint32_t)zcl->header.command << 16 | zcl->cluster;
@@ -64,6 +71,15 @@ timing_request timing_request_of(const watched_frame *frame)
                             .may_be_retried = has_counter && aps->header.ack_request};
 }
 
+/* A Default Response names its request's command, and comes on the same cluster (ZCL 2.5.12). */
+static bool names_another_command(const timing_request *request, const decoded_zcl *answer)
+{
+    return answer->present && answer->header.global && answer->header.command == ZCL_DEFAULT_RESPONSE &&
+           answer->payload.length > 0 &&
+           (answer->payload.bytes[0] != (uint8_t)(request->command >> 16) ||
+            answer->cluster != (uint16_t)request->command);
+}
+
 bool timing_request_is_answered(const timing_request *request, const watched_frame *answer,
                                 bool each_transmission)
 {
@@ -81,7 +97,8 @@ bool timing_request_is_answered(const timing_request *request, const watched_fra
     if (decoded->aps.present && decoded->aps.header.type == APS_FRAME_ACK)
         return decoded->aps.header.counter == request->aps_counter;
     return transaction_of(decoded) == NO_NUMBER || request->transaction == NO_NUMBER ||
-           transaction_of(decoded) == request->transaction;
+           (transaction_of(decoded) == request->transaction &&
+            !names_another_command(request, zcl_of(decoded)));
 }
 
 void timing_request_yield(timing_request *request, const timing_request *later)

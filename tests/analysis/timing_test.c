@@ -214,6 +214,18 @@ START_TEST(nor_is_one_with_the_same_sequence_number)
 }
 END_TEST
 
+START_TEST(nor_is_a_default_response_to_another_command)
+{
+    g_autoptr(simulation) run = run_and_judge(
+        NODES EXPECT THAT("every: On, answered_by: DefaultResponse, at_most: 1s")
+            THAT("every: Off, answered_by: DefaultResponse, at_most: 1s") DROP(
+                "command: On") "  - {at: 1s, send: {from: one, to: hub, cluster: on_off, raw: '01 05 01'}}\n"
+                               "  - {at: 1.9s, send: {from: one, to: hub, cluster: on_off, raw: '01 05 "
+                               "00'}}\n");
+    assert_verdicts(run, "FP");
+}
+END_TEST
+
 START_TEST(unanswered_frames_fail_however_many_there_are)
 {
     g_autoptr(simulation) run =
@@ -341,6 +353,7 @@ void timing_test(Suite *suite)
     tcase_add_test(tests, the_next_frame_is_not_the_answer);
     tcase_add_test(tests, the_answer_to_a_later_frame_with_the_same_counter_is_not_the_answer);
     tcase_add_test(tests, nor_is_one_with_the_same_sequence_number);
+    tcase_add_test(tests, nor_is_a_default_response_to_another_command);
     tcase_add_test(tests, unanswered_frames_fail_however_many_there_are);
     tcase_add_test(tests, a_broadcast_has_an_answer_but_no_pair);
     tcase_add_test(tests, order_wants_every_step_and_none_early);
