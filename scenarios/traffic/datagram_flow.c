@@ -102,7 +102,6 @@ typedef struct {
     random_stream gaps;
     zcl_cluster *client;
     rate_claim *rate; /* with data_rate_control */
-    GArray *echoed;   /* the tags of its open messages that have come back */
 } station;
 
 struct datagram_state {
@@ -337,22 +336,6 @@ static void send_next(void *context)
         send_now(sender);
 }
 
-/* A closed message has no copies left to come again, so its tag is forgotten. */
-static void count_echo(station *sender, stack_tag tag, sim_time sent_at)
-{
-    if (!sender->echoed)
-        sender->echoed = g_array_new(false, false, sizeof tag);
-    for (guint i = sender->echoed->len; i-- > 0;) {
-        stack_tag earlier = g_array_index(sender->echoed, stack_tag, i);
-        if (earlier == tag)
-            return;
-        if (!flow_owns(sender->owner->running, earlier, NULL))
-            g_array_remove_index_fast(sender->echoed, i);
-    }
-    g_array_append_val(sender->echoed, tag);
-    histogram_add(&sender->owner->round_trips, world_now(sender->node->world) - sent_at);
-}
-
 static void received(void *context, zcl_cluster *cluster, const zcl_message *message)
 {
     station *here = context;
@@ -361,11 +344,13 @@ static void received(void *context, zcl_cluster *cluster, const zcl_message *mes
     if (message->origin.header.global || !flow_owns(state->running, message->tag, &sent_at))
         return;
     datagram_payload payload = payload_sent_at(state, sent_at);
+    bool is_echo = zcl_side_of(cluster) == ZCL_CLIENT;
     if (!zcl_octets_equal(message->bytes, payload.bytes))
         flow_note_loss(state->running, message->tag, here->node->index, LOSS_DAMAGED);
-    else if (zcl_side_of(cluster) == ZCL_CLIENT)
-        count_echo(here, message->tag, (sim_time)sent_at);
-    else if (flow_deliver(state->running, message->tag, here->node->index) && state->settings->echo)
+    else if (is_echo && flow_note_return(state->running, message->tag))
+        histogram_add(&state->round_trips, world_now(here->node->world) - (sim_time)sent_at);
+    else if (!is_echo && flow_deliver(state->running, message->tag, here->node->index) &&
+             state->settings->echo)
         zcl_reply(cluster, &message->origin, DATAGRAM_ECHO, &payload,
                   &(zcl_request){.tag = message->tag,
                                  .disable_default_response = true,
@@ -482,8 +467,6 @@ static void destroy(void *context)
 {
     datagram_state *state = context;
     histogram_clear(&state->round_trips);
-    for (uint32_t i = 0; i < world_node_count(flow_world(state->running)); i++)
-        g_clear_pointer(&state->stations[i].echoed, g_array_unref);
     g_free(state->stations);
     g_free(state->rates);
     g_free(state->audience);

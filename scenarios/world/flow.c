@@ -60,6 +60,11 @@ bool flow_deliver(flow *running, stack_tag tag, uint32_t receiver)
     return ledger_flow_of(tag) == running->index && ledger_deliver(running->world->books, tag, receiver);
 }
 
+bool flow_note_return(flow *running, stack_tag tag)
+{
+    return ledger_note_return(running->world->books, tag);
+}
+
 void flow_note_loss(flow *running, stack_tag tag, uint32_t node, const char *cause)
 {
     ledger_note_cause(running->world->books, tag, node, cause, CAUSE_IN_APPLICATION);

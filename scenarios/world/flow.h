@@ -30,6 +30,8 @@ bool flow_owns(const flow *running, stack_tag tag, uint64_t *memo);
 /* The receiver's application has the message, intact. False, and nothing is counted as delivered, for a
  * foreign tag, a node that was not meant, or a second copy (counted under `duplicates`). */
 bool flow_deliver(flow *running, stack_tag tag, uint32_t receiver);
+/* The message has come back to its sender. True only the first time. */
+bool flow_note_return(flow *running, stack_tag tag);
 
 /* A cause that only the application knows, such as "late". It outranks whatever the stack saw. `cause` is
  * one of the type's loss_causes, or one of loss_causes.h. */

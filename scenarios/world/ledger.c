@@ -29,6 +29,7 @@ typedef struct {
 typedef struct {
     stack_tag tag; /* STACK_NO_TAG while the slot is free */
     uint16_t generation;
+    bool returned;
     uint32_t sender, holders, next_free, hops, undelivered;
     sim_time offered_at;
     size_t size;
@@ -262,6 +263,15 @@ bool ledger_deliver(ledger *books, stack_tag tag, uint32_t receiver)
         account->max_hops = MAX(account->max_hops, entry->hops);
     }
     world_record(books->world, SIM_SOURCE_FLOW, RECORD_DELIVERED, receiver, NO_NODE, tag, latency);
+    return true;
+}
+
+bool ledger_note_return(ledger *books, stack_tag tag)
+{
+    message *entry = open_message(books, tag);
+    if (!entry || entry->returned)
+        return false;
+    entry->returned = true;
     return true;
 }
 

@@ -43,6 +43,7 @@ bool ledger_memo(const ledger *books, stack_tag tag, uint64_t *memo);
 void ledger_hold(ledger *books, stack_tag tag);
 void ledger_release(ledger *books, stack_tag tag);
 bool ledger_deliver(ledger *books, stack_tag tag, uint32_t receiver);
+bool ledger_note_return(ledger *books, stack_tag tag);
 void ledger_count_frame(ledger *books, stack_tag tag, sim_time airtime);
 void ledger_note_hops(ledger *books, stack_tag tag, uint32_t hops);
 void ledger_note_cause(ledger *books, stack_tag tag, uint32_t node, const char *cause, cause_rank rank);
