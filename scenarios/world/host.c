@@ -3,6 +3,7 @@
 
 #include "scenarios/world/loss_causes.h"
 #include "stack/nwk/frame.h"
+#include "stack/nwk/nwk.h"
 
 #include <math.h>
 #include <string.h>
@@ -174,6 +175,14 @@ static void storage_write(stack_port *port, uint32_t record, const void *bytes, 
     g_hash_table_insert(host->storage, GUINT_TO_POINTER(record), stored);
 }
 
+void host_note_joined(node_host *host)
+{
+    if (host->first_joined == NEVER_JOINED)
+        host->first_joined = world_now(host->node.world);
+    if (host->node.stack)
+        host->last_network = nwk_extended_pan_id(host->node.stack);
+}
+
 static void observe(stack_port *port, stack_observation what, stack_tag tag, uint32_t value)
 {
     node_host *host = host_of(port);
@@ -182,8 +191,8 @@ static void observe(stack_port *port, stack_observation what, stack_tag tag, uin
         ledger_note_hops(world_of(port)->books, tag, value);
     else if (what == OBSERVED_APS_DELIVERED)
         ledger_note_arrival(world_of(port)->books, tag, radio_of(port));
-    else if (what == OBSERVED_NWK_JOINED && host->first_joined == NEVER_JOINED)
-        host->first_joined = world_now(world_of(port));
+    else if (what == OBSERVED_NWK_JOINED)
+        host_note_joined(host);
     world_record(world_of(port), SIM_SOURCE_STACK, what, radio_of(port), NO_NODE, tag, value);
 }
 

@@ -20,6 +20,7 @@ typedef struct {
     GHashTable *storage; /* NULL until something is written */
     bool sleeps, losing_power, injecting;
     uint16_t last_address;
+    uint64_t last_network;    /* its extended PAN ID; zero until it has been on one */
     GArray *former_addresses; /* NULL until its address has changed */
     sim_time first_powered, first_joined;
     random_stream random[STACK_RANDOM_PURPOSES];
@@ -61,6 +62,7 @@ struct world {
 };
 
 void host_init(node_host *host, world *owner, uint32_t index);
+void host_note_joined(node_host *host);
 void host_stop_timers(node_host *host);
 void host_clear(node_host *host);
 /* Whether the node has, or once had, the short address. */

@@ -29,8 +29,8 @@ static void start_stack(node_host *host)
         if (running->flows[i].entry->type->node_started)
             running->flows[i].entry->type->node_started(running->flows[i].state, &host->node);
     stack_start(host->node.stack);
-    if (host->first_joined == NEVER_JOINED && nwk_is_joined(host->node.stack))
-        host->first_joined = world_now(running);
+    if (nwk_is_joined(host->node.stack))
+        host_note_joined(host);
 }
 
 static void destroy_stack(node_host *host)
@@ -286,10 +286,11 @@ bool world_node_address(const world_node *node, uint16_t *address)
     return *address != NWK_NO_ADDRESS;
 }
 
-bool world_on_different_networks(const world_node *a, const world_node *b)
+bool world_on_different_networks(const world_node *node, const world_node *peer)
 {
-    return world_node_is_joined(a) && world_node_is_joined(b) &&
-           nwk_extended_pan_id(a->stack) != nwk_extended_pan_id(b->stack);
+    uint64_t theirs =
+        world_node_is_joined(peer) ? nwk_extended_pan_id(peer->stack) : host_of_node(peer)->last_network;
+    return world_node_is_joined(node) && theirs != 0 && theirs != nwk_extended_pan_id(node->stack);
 }
 
 bool world_peer_address(const world_node *sender, const world_node *peer, uint16_t *address)

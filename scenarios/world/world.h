@@ -56,8 +56,8 @@ bool world_node_address(const world_node *node, uint16_t *address);
  * sleeps. False, with a warning, if the two are on different networks, where the address means another node.
  */
 bool world_peer_address(const world_node *sender, const world_node *peer, uint16_t *address);
-/* False if either is on no network. */
-bool world_on_different_networks(const world_node *a, const world_node *b);
+/* False while `node` is on no network. A peer that is on none counts as on its last. */
+bool world_on_different_networks(const world_node *node, const world_node *peer);
 void world_power_on(world_node *node);
 void world_power_off(world_node *node);
 

@@ -166,7 +166,7 @@ START_TEST(a_receiver_on_another_network_is_not_mistaken_for_a_local_one)
         "  phone: {role: end_device, position: [5, 0]}\n"
         "  foreign: {role: coordinator, position: [0, 5], network: {pan_id: 2}}\n"
         "traffic: {f: {type: datagram, from: phone, to: foreign, size: 20, interval: 1s, count: 5}}\n",
-        NULL);
+        _i ? "events=[{at: 0s, power_off: foreign}]" : NULL, NULL);
     assert_result(run, "flows.f.lost.not_joined == 5");
     assert_result(run, "nodes.hub.aps.delivered == 0");
     assert_contains(json_string_value(json_array_get(json_object_get(run->results, "warnings"), 0)),
@@ -274,7 +274,7 @@ void datagram_test(Suite *suite)
     tcase_add_test(tests, poisson_arrivals_have_the_mean_interval);
     tcase_add_test(tests, an_echo_comes_back);
     tcase_add_test(tests, a_sender_asks_for_the_link_key_that_it_lacks);
-    tcase_add_test(tests, a_receiver_on_another_network_is_not_mistaken_for_a_local_one);
+    tcase_add_loop_test(tests, a_receiver_on_another_network_is_not_mistaken_for_a_local_one, 0, 2);
     tcase_add_loop_test(tests, a_loss_has_its_cause, 0, G_N_ELEMENTS(losses));
     tcase_add_test(tests, a_message_under_way_at_the_end_is_in_flight);
     tcase_add_loop_test(tests, a_message_to_many_counts_once_per_receiver, 0, 2);

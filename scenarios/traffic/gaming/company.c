@@ -39,7 +39,7 @@ static uint32_t node_at(uint16_t wanted, const game_company *known, const world_
         const world_node *node = world_node_at(self->world, g_array_index(candidates, uint32_t, i));
         uint16_t address;
         if (world_node_address(node, &address) && address == wanted &&
-            !world_on_different_networks(node, self))
+            !world_on_different_networks(self, node))
             return node->index;
     }
     return NO_NODE;
