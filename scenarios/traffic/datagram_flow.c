@@ -48,7 +48,8 @@ static const scenario_key keys[] = {
     {"arrivals", KEY_CHOICE, SETTING(arrivals), .fallback = "periodic", .choices = arrival_names,
      .help = "Several periodic senders each take a random phase. A saturated sender waits only for its last "
              "message to be confirmed."},
-    {"count", KEY_INTEGER, SETTING(count), .if_absent = "no limit", .help = "The most messages per sender."},
+    {"count", KEY_INTEGER, SETTING(count), .if_absent = "no limit",
+     .help = "The most messages per sender; 0 is no limit either."},
     {"delivery", KEY_CHOICE, SETTING(delivery), .fallback = "unicast", .choices = delivery_names,
      .help = "A broadcast or group message is meant for every receiver but its sender."},
     {"choose", KEY_CHOICE, SETTING(pairing.rule), .fallback = "nearest", .choices = pairing_names,
@@ -158,8 +159,14 @@ static bool prepare(scenario *plan, scenario_flow *entry, GError **error)
     if (!unicast && (settings->aps_ack || settings->link_key || settings->echo))
         return document_fail(error, document_place(entry->written, "delivery"),
                              "aps_ack, link_key and echo are for unicasts only");
-    if (!document_find(entry->written, "count"))
+    if (settings->count == 0 && document_find(entry->written, "count"))
+        scenario_warn(plan, document_place(entry->written, "count"), "a count of 0 sets no limit");
+    if (settings->count == 0)
         settings->count = UINT32_MAX;
+    if (settings->link_key &&
+        plan->nodes[settings->from.indices[0]].settings->stack.network.security == NETWORK_SECURITY_NONE)
+        scenario_warn(plan, document_place(entry->written, "link_key"),
+                      "link_key needs a secured network, so every message will be lost");
     if (unicast)
         settings->peers = pair_nodes(plan, entry->name, settings->from, settings->to, settings->pairing);
     for (size_t i = 0; i < settings->from.count; i++) {

@@ -1,3 +1,4 @@
+#include "scenarios/loader/scenario.h"
 #include "tests/support/simulation.h"
 
 #include <math.h>
@@ -212,10 +213,20 @@ START_TEST(nothing_is_offered_at_the_last_instant)
 }
 END_TEST
 
-START_TEST(a_count_of_zero_offers_nothing)
+START_TEST(a_count_of_zero_sets_no_limit_and_says_so)
 {
     g_autoptr(simulation) run = simulation_run(pair, "traffic.f.count=0", NULL);
-    assert_result(run, "flows.f.offered == 0");
+    assert_result(run, "flows.f.offered > 1");
+    assert_contains(run->plan->warnings->pdata[0], "a count of 0 sets no limit");
+}
+END_TEST
+
+START_TEST(a_link_key_without_security_earns_a_warning)
+{
+    g_autoptr(simulation) run =
+        simulation_run(pair, "traffic.f.link_key=true", "network.security=none", NULL);
+    assert_result(run, "flows.f.delivered == 0");
+    assert_contains(run->plan->warnings->pdata[0], "link_key needs a secured network");
 }
 END_TEST
 
@@ -284,7 +295,8 @@ void datagram_test(Suite *suite)
     tcase_add_test(tests, a_fast_clock_runs_its_timers_early);
     tcase_add_test(tests, an_echo_that_comes_twice_counts_once);
     tcase_add_loop_test(tests, nothing_is_offered_at_the_last_instant, 0, 3);
-    tcase_add_test(tests, a_count_of_zero_offers_nothing);
+    tcase_add_test(tests, a_count_of_zero_sets_no_limit_and_says_so);
+    tcase_add_test(tests, a_link_key_without_security_earns_a_warning);
     tcase_add_test(tests, a_receiver_that_joins_anew_is_still_in_the_group);
     tcase_add_test(tests, a_saturated_sender_that_addresses_itself_does_not_stop_the_clock);
     tcase_add_loop_test(tests, a_receiver_that_was_reset_needs_a_new_key_to_be_asked_for, 0, 2);

@@ -1,5 +1,6 @@
 /* One game: players find its host, press Start, send actions at random, and make the scripted moves. */
 #include "scenarios/loader/node_set.h"
+#include "scenarios/traffic/common/period.h"
 #include "scenarios/traffic/gaming/company.h"
 #include "scenarios/world/histogram.h"
 #include "scenarios/zcl/node_clusters.h"
@@ -65,7 +66,7 @@ struct gaming_state {
 static bool is_open(const gaming_state *state)
 {
     sim_time now = world_now(state->world);
-    return now >= flow_entry(state->running)->start && now < flow_entry(state->running)->stop;
+    return now >= flow_entry(state->running)->start && period_admits(state->running, now);
 }
 
 static void send_action(player *self)
