@@ -313,12 +313,16 @@ void ledger_note_cause(ledger *books, stack_tag tag, uint32_t node, const char *
 void ledger_note_arrival(ledger *books, stack_tag tag, uint32_t node)
 {
     const message *entry = open_message(books, tag);
-    if (!entry || entry->recipient_count != 1 || node == entry->recipients[0].node || node == entry->sender)
+    if (!entry || entry->recipient_count != 1 || node == entry->recipients[0].node)
         return;
-    const node_host *hosts = books->world->hosts;
+    const node_host *hosts = books->world->hosts, *meant = &hosts[entry->recipients[0].node];
     uint16_t address = hosts[node].last_address;
-    if (host_has_had_address(&hosts[entry->recipients[0].node], address) ||
-        (entry->sender != NO_NODE && host_has_had_address(&hosts[entry->sender], address)))
+    /* Answers come to the sender too, so it counts only if it is addressing itself. */
+    bool is_heir = node == entry->sender ? meant->last_address == address
+                                         : host_has_had_address(meant, address) ||
+                                               (entry->sender != NO_NODE &&
+                                                host_has_had_address(&hosts[entry->sender], address));
+    if (is_heir)
         ledger_note_cause(books, tag, node, LOSS_STALE_ADDRESS, CAUSE_IN_APPLICATION);
 }
 

@@ -190,17 +190,30 @@ START_TEST(an_order_to_locate_supersedes_the_round_under_way)
 END_TEST
 
 /* A tree gives the first end device of a new network the address that the old one's had. */
+/* An heir that is one of the receivers takes the other's message without complaint. */
+static const struct {
+    const char *flow;
+    unsigned for_heir;
+} inherited[] = {
+    {"datagram, from: hub, to: gone, size: 20, interval: 20s", 0},
+    {"datagram, from: heir, to: gone, size: 20, interval: 1s, count: 1", 0},
+    {"information, from: hub, to: [gone, heir], operation: push, contents: {id: 3, size: 9}", 1},
+    {"information, from: hub, to: [gone, heir], operation: update, contents: {id: 3, size: 9}", 1},
+    {"data_sharing, from: hub, to: [gone, heir], operation: write, size: 20", 1},
+};
+
 START_TEST(a_message_for_the_heir_of_an_address_is_lost_to_a_stale_address)
 {
-    g_autoptr(simulation) run = simulation_run(
-        "duration: 90s\nnwk: {stack_profile: 1}\nnetwork: {start: join, permit_join: 1h}\n"
-        "nodes: {hub: {role: coordinator}, gone: {role: end_device, position: [10, 0]},\n"
-        "        heir: {role: end_device, position: [0, 10], power_on: 40s}}\n"
-        "traffic: {f: {type: datagram, from: hub, to: gone, size: 20, start: 80s, interval: 20s}}\n"
-        "events: [{at: 20s, leave: gone}, {at: 25s, power_off: gone}]",
-        NULL);
+    g_autofree char *flow = g_strdup_printf("traffic.f={start: 80s, type: %s}", inherited[_i].flow);
+    g_autoptr(simulation) run =
+        simulation_run("duration: 90s\nnwk: {stack_profile: 1}\nnetwork: {start: join, permit_join: 1h}\n"
+                       "nodes: {hub: {role: coordinator}, gone: {role: end_device, position: [10, 0]},\n"
+                       "        heir: {role: end_device, position: [0, 10], power_on: 40s}}\n"
+                       "events: [{at: 20s, leave: gone}]",
+                       flow, NULL);
     assert_result(run, "nodes.heir.aps.delivered >= 1");
     assert_result(run, "flows.f.lost.stale_address == 1");
+    ck_assert_double_eq(simulation_result(run, "flows.f.delivered"), inherited[_i].for_heir);
 }
 END_TEST
 
@@ -277,7 +290,8 @@ void found_faults_test(Suite *suite)
     tcase_add_test(tests, a_buyer_still_pays_after_a_factory_reset);
     tcase_add_test(tests, a_factory_reset_aborts_a_billing_session);
     tcase_add_test(tests, an_order_to_locate_supersedes_the_round_under_way);
-    tcase_add_test(tests, a_message_for_the_heir_of_an_address_is_lost_to_a_stale_address);
+    tcase_add_loop_test(tests, a_message_for_the_heir_of_an_address_is_lost_to_a_stale_address, 0,
+                        G_N_ELEMENTS(inherited));
     tcase_add_test(tests, a_reader_that_starts_afresh_does_not_call_the_cards_answer_damaged);
     tcase_add_test(tests, blocks_from_before_and_after_a_restart_are_not_joined);
     tcase_add_test(tests, a_sleepy_device_takes_a_broadcast_once);

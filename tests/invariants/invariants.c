@@ -1,6 +1,7 @@
 #include "tests/invariants/invariants.h"
 
 #include "analysis/results.h"
+#include "scenarios/loader/node_set.h"
 #include "scenarios/world/host.h"
 #include "scenarios/world/records.h"
 #include "stack/aps/internal.h"
@@ -13,6 +14,7 @@ typedef struct {
     stack_tag tag;
     uint32_t ends[2]; /* its sender, and its receiver or NO_NODE */
     sim_time offered_at, first_arrival;
+    uint64_t reached; /* a bit for each node whose APS layer has had a frame of it */
 } watched_message;
 
 typedef struct {
@@ -28,7 +30,7 @@ typedef struct {
     held_address *addresses;  /* by node */
     GHashTable *messages;     /* from a tag to its watched_message */
     sim_record last_delivery; /* by any node's APS layer */
-    bool coordinator_left;    /* so that its next keys take the sequence numbers of earlier ones */
+    bool keys_share_numbers;  /* as after the coordinator has left: it numbers its keys afresh */
     uint64_t *duplicates;     /* by flow, as last seen */
 } watch;
 
@@ -95,8 +97,27 @@ static void check_duplicates(watch *watching)
 static void note_offer(watch *watching, const sim_record *record)
 {
     watched_message *offered = g_new(watched_message, 1);
-    *offered = (watched_message){record->tag, {record->node, record->peer}, record->time, SIM_NEVER};
+    *offered = (watched_message){record->tag, {record->node, record->peer}, record->time, SIM_NEVER, 0};
     g_hash_table_replace(watching->messages, &offered->tag, offered);
+}
+
+static uint64_t bit_of(uint32_t node)
+{
+    return UINT64_C(1) << node % 64;
+}
+
+static void check_delivery(watch *watching, const sim_record *record)
+{
+    const watched_message *delivered = g_hash_table_lookup(watching->messages, &record->tag);
+    const scenario *plan = watching->running->plan;
+    const scenario_flow *entry = &plan->flows[ledger_flow_of(record->tag)];
+    /* There the answer that settles a visit may bear no tag, or that of the visit that it resumes. */
+    bool is_commerce = g_strv_contains((const char *const[]){"billing", "payment", NULL}, entry->type->name);
+    if (!is_commerce && !(delivered->reached & bit_of(record->node)))
+        g_string_append_printf(watching->faults,
+                               "%s (%s): delivered at %" G_GINT64_FORMAT
+                               " us to %s, where nothing of it arrived\n",
+                               entry->name, entry->type->name, record->time, plan->nodes[record->node].name);
 }
 
 static void observe(void *context, const sim_record *record)
@@ -107,9 +128,11 @@ static void observe(void *context, const sim_record *record)
         follow_address(watching, record);
     if (record->source == SIM_SOURCE_FLOW && record->kind == RECORD_OFFERED)
         note_offer(watching, record);
+    if (record->source == SIM_SOURCE_FLOW && record->kind == RECORD_DELIVERED)
+        check_delivery(watching, record);
     if (record->source == SIM_SOURCE_STACK && record->kind == OBSERVED_BDB_LEFT) {
         watching->forgot[record->node] = true;
-        watching->coordinator_left |=
+        watching->keys_share_numbers |=
             watching->running->plan->nodes[record->node].settings->stack.role == ROLE_COORDINATOR;
     }
     if (record->source != SIM_SOURCE_STACK || record->kind != OBSERVED_APS_DELIVERED)
@@ -117,10 +140,21 @@ static void observe(void *context, const sim_record *record)
     const zigbee_stack *stack = world_node_at(watching->running, record->node)->stack;
     watching->last_delivery = *record;
     watched_message *arrived = g_hash_table_lookup(watching->messages, &record->tag);
-    if (arrived)
+    if (arrived) {
         arrived->first_arrival = MIN(arrived->first_arrival, record->time);
+        arrived->reached |= bit_of(record->node);
+    }
     watching->forgot[record->node] |=
         stack->aps->counters_received->len >= stack->config->aps.duplicate_table_size;
+}
+
+/* The trust center numbers a key after its active one, so a switch that was cut short leaves two alike. */
+static bool may_cut_a_switch_short(const scenario *plan, const scenario_event *cut, uint32_t node)
+{
+    for (size_t i = 0; i < plan->event_count; i++)
+        if (strcmp(plan->events[i].type->key.name, "switch_key") == 0 && plan->events[i].at <= cut->at)
+            return plan->nodes[node].settings->stack.role == ROLE_COORDINATOR;
+    return false;
 }
 
 static void note_power_cycles(watch *watching)
@@ -130,8 +164,10 @@ static void note_power_cycles(watch *watching)
         if (strcmp(plan->events[i].type->key.name, "power_off") != 0)
             continue;
         const node_set *nodes = plan->events[i].settings;
-        for (size_t n = 0; n < nodes->count; n++)
+        for (size_t n = 0; n < nodes->count; n++) {
             watching->forgot[nodes->indices[n]] = true;
+            watching->keys_share_numbers |= may_cut_a_switch_short(plan, &plan->events[i], nodes->indices[n]);
+        }
     }
 }
 
@@ -167,9 +203,23 @@ static bool sends_broadcasts(const scenario_flow *entry)
     return g_strv_contains(types, entry->type->name) || document_find(entry->written, "delivery");
 }
 
-static void check_flow(const scenario_flow *entry, json_t *result, GString *faults)
+/* It then forgets the orders that it has charged for. */
+static bool seller_is_reset(const scenario *plan, const scenario_flow *entry)
 {
-    static const char *const counts[] = {"in_flight", "double_charges", "unpaid_goods", NULL};
+    const document_node *seller = document_find(entry->written, "to");
+    if (strcmp(entry->type->name, "payment") != 0 || !seller->text)
+        return false;
+    for (const scenario_event *event = plan->events; event < plan->events + plan->event_count; event++)
+        if (strcmp(event->type->key.name, "factory_reset") == 0 &&
+            node_set_includes(*(const node_set *)event->settings, scenario_find_node(plan, seller->text)))
+            return true;
+    return false;
+}
+
+static void check_flow(const scenario *plan, const scenario_flow *entry, json_t *result, GString *faults)
+{
+    static const char *const counts[] = {"in_flight", "unpaid_goods", NULL};
+    static const char *const charges[] = {"double_charges", NULL};
     static const char *const causes[] = {"damaged",
                                          "zcl_malformed",
                                          "aps_malformed",
@@ -188,6 +238,8 @@ static void check_flow(const scenario_flow *entry, json_t *result, GString *faul
     if (count_at(result, "seconds_charged") > count_at(result, "seconds_metered"))
         g_string_append_printf(faults, "%s: more seconds were charged than metered\n", place);
     expect_none(result, place, counts, faults);
+    if (!seller_is_reset(plan, entry))
+        expect_none(result, place, charges, faults);
     expect_none(lost, place, causes, faults);
     if (!sends_broadcasts(entry))
         expect_none(lost, place, unicast_causes, faults);
@@ -228,9 +280,9 @@ json_t *invariants_check(const scenario *plan, sim_time busy, GString *faults)
     world_destroy(watching.running);
 
     for (size_t i = 0; i < plan->flow_count; i++)
-        check_flow(&plan->flows[i], json_object_get(json_object_get(results, "flows"), plan->flows[i].name),
-                   faults);
-    check_network(json_object_get(results, "network"), watching.coordinator_left, faults);
+        check_flow(plan, &plan->flows[i],
+                   json_object_get(json_object_get(results, "flows"), plan->flows[i].name), faults);
+    check_network(json_object_get(results, "network"), watching.keys_share_numbers, faults);
 
     world *rerun = world_create(plan, NULL);
     g_autoptr(GString) text_again = NULL;

@@ -28,6 +28,7 @@ typedef struct {
     series_pair *pair;
     uint16_t source_index, client_index; /* SHARED_DIRECTORY while there is no such file */
     bool saved, reset_due;
+    stack_tag stored_for; /* the latest operation that the client itself, not an heir of its address, took */
 } sharing_pair;
 
 struct sharing_state {
@@ -67,9 +68,11 @@ static void on_stored(void *context, zcl_cluster *client, int event, const void 
     const series_pair *pair =
         event == DATA_SHARING_STORED ? series_pair_of(&state->operations, stored->tag) : NULL;
     shared_file file;
-    if (!pair || !shared_files_get(zcl_endpoint_of(client), stored->index, &file))
+    if (!pair || zcl_endpoint_of(client) != pair->to->endpoint ||
+        !shared_files_get(pair->to->endpoint, stored->index, &file))
         return;
     state->pairs[pair->index].client_index = stored->index;
+    state->pairs[pair->index].stored_for = stored->tag;
     if (stored->last && is_expected(state, file))
         arrived(&state->pairs[pair->index], stored->tag, file);
 }
@@ -82,7 +85,8 @@ static void on_done(void *context, zcl_status status, shared_file read)
     if (status == ZCL_SUCCESS && here->owner->settings->operation == OPERATION_READ)
         arrived(here, pair->tag, read);
     else if (status == ZCL_SUCCESS) /* without effect if the file was right, and so delivered */
-        flow_note_loss(running, pair->tag, pair->to->index, LOSS_DAMAGED);
+        flow_note_loss(running, pair->tag, pair->to->index,
+                       here->stored_for == pair->tag ? LOSS_DAMAGED : LOSS_STALE_ADDRESS);
     else if (status != ZCL_TIMEOUT)
         flow_note_loss(running, pair->tag, pair->to->index, LOSS_REFUSED);
     else

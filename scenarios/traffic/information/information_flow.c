@@ -1,5 +1,6 @@
 /* Contents that are requested, pushed, advertised, updated or deleted through the Information cluster. */
 #include "scenarios/loader/node_set.h"
+#include "scenarios/traffic/common/period.h"
 #include "scenarios/traffic/information/state.h"
 #include "scenarios/world/loss_causes.h"
 
@@ -58,10 +59,11 @@ static void on_edited(void *context, const zcl_message *response)
     for (size_t i = 0; verdict == ZCL_SUCCESS && i < outcomes->count; i++)
         verdict = ((const information_notification *)outcomes->items)[i].status;
     info_note_status(state, pair->tag, pair->to, verdict);
-    if (verdict == ZCL_SUCCESS)
+    bool is_done = verdict == ZCL_SUCCESS && editor->edit_arrived; /* not by the heir of its address */
+    if (is_done)
         series_arrived(pair, pair->tag, !editor->update_damaged);
-    for (size_t i = 0; verdict == ZCL_SUCCESS && !editor->update_damaged &&
-                       state->settings->operation == INFO_UPDATE && i < outcomes->count;
+    for (size_t i = 0; is_done && !editor->update_damaged && state->settings->operation == INFO_UPDATE &&
+                       i < outcomes->count;
          i++) {
         information_content sent = for_server(state->settings, i);
         info_count_content(state, &sent);
@@ -74,7 +76,7 @@ static zcl_status edit(info_terminal *editor, zcl_address peer)
     const info_settings *settings = editor->owner->settings;
     zcl_cluster *client = side_of(editor->pair->from, ZCL_CLIENT);
     information_call call = {peer, settings->link_key, editor->pair->tag, editor};
-    editor->update_damaged = false;
+    editor->edit_arrived = editor->update_damaged = false;
     if (settings->operation == INFO_DELETE)
         return information_send(client, INFORMATION_DELETE,
                                 &(information_deletion){settings->recursive, ids_of(settings)}, &call,
@@ -90,10 +92,13 @@ static zcl_status edit(info_terminal *editor, zcl_address peer)
     return information_send(client, INFORMATION_UPDATE, &update, &call, on_edited);
 }
 
-static void check_update(info_state *state, const zcl_message *message)
+static void check_edit(info_state *state, const world_node *server, const zcl_message *message)
 {
     const series_pair *pair = series_pair_of(&state->exchanges, message->tag);
-    if (!pair || pair->tag != message->tag)
+    if (!pair || pair->tag != message->tag || server != pair->to)
+        return;
+    state->terminals[pair->index].edit_arrived = true;
+    if (state->settings->operation != INFO_UPDATE)
         return;
     zcl_list got = ((const information_update *)message->payload)->contents;
     bool intact = got.count == state->settings->entries.count;
@@ -124,7 +129,7 @@ static void advertise(info_state *state, const world_node *server)
 {
     const info_settings *settings = state->settings;
     const scenario_flow *entry = flow_entry(state->running);
-    if (world_now(server->world) < entry->start || world_now(server->world) >= entry->stop ||
+    if (world_now(server->world) < entry->start || !period_admits(state->running, world_now(server->world)) ||
         !world_node_is_joined(server))
         return;
     g_autofree uint32_t *near = g_new(uint32_t, settings->series.to.count);
@@ -145,6 +150,8 @@ static void advertise(info_state *state, const world_node *server)
 static void receive_push(info_state *state, const world_node *node, const zcl_message *message)
 {
     series_pair *pair = state->exchanges.pair_count ? series_pair_of(&state->exchanges, message->tag) : NULL;
+    if (pair && node != pair->to) /* it has taken over the terminal's address */
+        return;
     const zcl_list *pushed = message->payload;
     uint64_t before = state->exchanges.delivered, advertiser = 0;
     flow_owns(state->running, message->tag, &advertiser);
@@ -205,14 +212,17 @@ static void on_client_event(void *context, G_GNUC_UNUSED zcl_cluster *client, in
         state->redirected += flow_owns(state->running, *(const stack_tag *)data, NULL);
 }
 
-static void on_server_received(void *context, G_GNUC_UNUSED zcl_cluster *server, const zcl_message *message)
+static void on_server_received(void *context, zcl_cluster *server, const zcl_message *message)
 {
     info_state *state = context;
-    if (!message->origin.header.global && message->origin.header.command == INFORMATION_PUSH_RESPONSE)
+    uint8_t command = message->origin.header.command;
+    if (message->origin.header.global)
+        return;
+    if (command == INFORMATION_PUSH_RESPONSE)
         state->push_responses += flow_owns(state->running, message->tag, NULL);
-    if (!message->origin.header.global && message->origin.header.command == INFORMATION_UPDATE &&
-        state->settings->operation == INFO_UPDATE)
-        check_update(state, message);
+    if ((command == INFORMATION_UPDATE && state->settings->operation == INFO_UPDATE) ||
+        (command == INFORMATION_DELETE && state->settings->operation == INFO_DELETE))
+        check_edit(state, node_of(state, server), message);
 }
 
 static void on_server_event(void *context, zcl_cluster *server, int event, const void *data)

@@ -23,7 +23,8 @@ typedef struct {
     sim_time chosen_at, period;
     int8_t strength;
     bool preference_sent, has_link;
-    bool update_damaged; /* for an access point: the server did not get what was sent */
+    /* For an access point: its order came to the server that was meant, and not as it was sent. */
+    bool edit_arrived, update_damaged;
     uint16_t link;
     service_discovery search;
 } info_terminal;
