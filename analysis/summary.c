@@ -1,14 +1,17 @@
 #include "analysis/summary.h"
 
+#include "analysis/result_check.h"
 #include "scenarios/world/loss_causes.h"
 #include "traces/json_values.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
 enum {
     LINE_WIDTH = 100,
-    MOST_DECIMALS = 9
+    MOST_DECIMALS = 9,
+    ACTUAL_DIGITS = 6
 };
 
 static double number_at(const json_t *parent, const char *key)
@@ -21,7 +24,8 @@ static const char *text_at(const json_t *parent, const char *key)
     return json_string_value(json_object_get(parent, key));
 }
 
-/* Whole numbers in full, others to `digits` significant digits, never with an exponent. */
+/* Whole numbers in full, others to `digits` significant digits, never with an exponent. A ratio that is
+ * short of 1 gets the digits that show it. */
 static char *number_text(double value, int digits)
 {
     if (isnan(value))
@@ -30,6 +34,8 @@ static char *number_text(double value, int digits)
         return g_strdup("0");
     int decimals =
         value == floor(value) ? 0 : CLAMP(digits - 1 - (int)floor(log10(fabs(value))), 0, MOST_DECIMALS);
+    while (value < 1 && 1 - value <= 0.5 * pow(10, -decimals) && decimals < MOST_DECIMALS)
+        decimals++;
     return g_strdup_printf("%.*f", decimals, value);
 }
 
@@ -132,18 +138,31 @@ static void append_flows(GString *out, json_t *flows)
     }
 }
 
-/* Rounding must not make `== 1` fail with an actual 1. */
-static char *actual_text(double value)
+/* Rounding must not make a figure whole, nor carry it onto or across the limit that it is held to. */
+static bool misleads(const char *text, double value, double limit)
 {
-    g_autofree char *rounded = number_text(value, 6);
-    double shown = g_ascii_strtod(rounded, NULL);
-    bool looks_whole = !isnan(value) && shown == floor(shown) && shown != value;
-    return looks_whole ? g_strdup_printf("%.12g", value) : g_steal_pointer(&rounded);
+    double shown = g_ascii_strtod(text, NULL);
+    return (shown == floor(shown) && shown != value) || (shown < limit) != (value < limit) ||
+           (shown > limit) != (value > limit);
+}
+
+static char *actual_text(const char *expectation, double value)
+{
+    result_check check = {.limit = NAN};
+    if (expectation && result_check_parse(expectation, &check, NULL))
+        result_check_clear(&check);
+    char *text = number_text(value, ACTUAL_DIGITS);
+    for (int digits = ACTUAL_DIGITS + 1;
+         !isnan(value) && misleads(text, value, check.limit) && digits <= DBL_DECIMAL_DIG; digits++) {
+        g_free(text);
+        text = g_strdup_printf("%.*g", digits, value);
+    }
+    return text;
 }
 
 char *summary_of_expectation(const json_t *verdict)
 {
-    g_autofree char *actual = actual_text(number_at(verdict, "actual"));
+    g_autofree char *actual = actual_text(text_at(verdict, "expectation"), number_at(verdict, "actual"));
     const char *detail = text_at(verdict, "detail");
     return g_strdup_printf("%s  (%s%s)", text_at(verdict, "expectation"), detail ? "" : "actual ",
                            detail ? detail : actual);

@@ -8,19 +8,37 @@
 enum {
     MOST_ROWS = 40,
     MOST_FAILURES = 10,
-    USUAL_COLUMNS = 4
+    USUAL_COLUMNS = 4,
+    MOST_DECIMALS = 9
 };
+
+static bool looks_whole(double value, int decimals)
+{
+    return fabs(value - round(value)) <= 0.5 * pow(10, -decimals);
+}
+
+/* Four digits, and more where four would show runs that differ as alike, or as all giving a whole number: a
+ * ratio of 1, say, or every node joined. */
+static int decimals_for(double mean, double half)
+{
+    double size = MAX(fabs(mean), half);
+    if (half == 0 && mean == round(mean))
+        return 0;
+    int decimals = (int)CLAMP(3 - floor(log10(size)), 0, MOST_DECIMALS);
+    bool fractional = !looks_whole(mean, MOST_DECIMALS), noisy = !looks_whole(half, MOST_DECIMALS);
+    while (half < 1 && ((fractional && looks_whole(mean, decimals)) ||
+                        (noisy && half < 0.5 && looks_whole(half, decimals))))
+        decimals++;
+    return decimals;
+}
 
 char *overview_estimate(estimate value, size_t run_count)
 {
     if (value.count == 0)
         return g_strdup("no value");
-    double half = (value.high - value.low) / 2;
-    double size = MAX(fabs(value.mean), half > 0 ? half : 0);
-    int decimals = size > 0 ? (int)CLAMP(3 - floor(log10(size)), 0, 9) : 0;
+    double half = value.high > value.low ? (value.high - value.low) / 2 : 0;
     char format[8], digits[G_ASCII_DTOSTR_BUF_SIZE];
-    g_snprintf(format, sizeof format, "%%.%df",
-               !(half > 0) && value.mean == round(value.mean) ? 0 : decimals);
+    g_snprintf(format, sizeof format, "%%.%df", decimals_for(value.mean, half));
     GString *text = g_string_new(g_ascii_formatd(digits, sizeof digits, format, value.mean));
     if (half > 0)
         g_string_append_printf(text, " +/- %s", g_ascii_formatd(digits, sizeof digits, format, half));
