@@ -1,6 +1,13 @@
 #include "analysis/sweep/sweep.h"
 #include "cli/study_input.h"
 
+#include <stdio.h>
+
+static void print_note(void *stream, const char *text)
+{
+    fprintf(stream, "%s\n", text);
+}
+
 static exit_status run(cli_call *call)
 {
     g_autofree char *out = NULL;
@@ -18,7 +25,8 @@ static exit_status run(cli_call *call)
         folders[i - 1] = call->argv[i];
     const char *target = out ? out : folders[0];
     g_autoptr(GError) error = NULL;
-    g_autoptr(sweep_folder) table = sweep_merge(folders, target, &error);
+    g_autoptr(warning_filter) warnings = warning_filter_new(print_note, stderr);
+    g_autoptr(sweep_folder) table = sweep_merge(folders, target, warnings, &error);
     return table ? study_print_sweep(table, NULL, target) : cli_fail(error);
 }
 

@@ -72,15 +72,28 @@ void record_write(GString *line, run_key key, const json_t *results, char *const
         bool found = result_lookup(results, *extra_paths, &value, NULL) && isfinite(value);
         json_object_set_new(flat, *extra_paths, found ? json_real(value) : json_null());
     }
+    json_t *warnings = json_object_get(results, "warnings");
     append_record(line, key,
-                  json_pack("{sO sb so}", "fingerprint", json_object_get(results, "fingerprint"), "passed",
-                            run_passed(results), "values", flat));
+                  json_pack("{sO sb sO* so}", "fingerprint", json_object_get(results, "fingerprint"),
+                            "passed", run_passed(results), "warnings",
+                            json_array_size(warnings) ? warnings : NULL, "values", flat));
 }
 
 void record_write_failure(GString *line, run_key key, const char *message)
 {
     g_autofree char *valid = g_utf8_make_valid(message, -1);
     append_record(line, key, json_pack("{ss}", "error", valid));
+}
+
+static char **texts_of(const json_t *list)
+{
+    size_t count = json_array_size(list);
+    char **texts = count > 0 ? g_new0(char *, count + 1) : NULL;
+    for (size_t i = 0; i < count; i++) {
+        const char *text = json_string_value(json_array_get(list, i));
+        texts[i] = g_strdup(text ? text : "");
+    }
+    return texts;
 }
 
 run_record *record_parse(const char *line)
@@ -98,6 +111,7 @@ run_record *record_parse(const char *line)
     *record = (run_record){.key = {point < 0 ? SWEEP_NONE : (size_t)point, (uint64_t)seed},
                            .error = g_strdup(error),
                            .fingerprint = g_strdup(fingerprint),
+                           .warnings = texts_of(json_object_get(stored, "warnings")),
                            .passed = passed,
                            .paths = g_new(GQuark, json_object_size(values)),
                            .values = g_new(double, json_object_size(values))};
@@ -115,6 +129,7 @@ void record_free(run_record *record)
 {
     g_free(record->error);
     g_free(record->fingerprint);
+    g_strfreev(record->warnings);
     g_free(record->paths);
     g_free(record->values);
     g_free(record);

@@ -13,6 +13,7 @@ typedef struct {
     run_key key;
     char *error; /* NULL unless the run failed */
     char *fingerprint;
+    char **warnings; /* NULL if there were none */
     bool passed;
     size_t count;
     GQuark *paths;

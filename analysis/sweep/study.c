@@ -13,10 +13,6 @@
 #include <glib/gstdio.h>
 #include <string.h>
 
-enum {
-    WARNINGS_SHOWN = 3
-};
-
 void study_note(const study *work, const char *format, ...)
 {
     va_list arguments;
@@ -56,7 +52,7 @@ study *study_new(const study_options *options, char *const *more_metrics, GError
                     .metrics = g_strv_builder_end(metrics),
                     .inputs = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, g_free),
                     .input_list = g_ptr_array_new_with_free_func(g_free),
-                    .warnings = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
+                    .warnings = warning_filter_new(options->note, options->context)};
     scenario_options loading = {.settings = (const char *const *)options->settings,
                                 .has_seed = options->seed != NULL,
                                 .extension = options->extension};
@@ -86,7 +82,7 @@ void study_free(study *work)
     g_strfreev(work->metrics);
     g_hash_table_unref(work->inputs);
     g_ptr_array_unref(work->input_list);
-    g_hash_table_unref(work->warnings);
+    warning_filter_free(work->warnings);
     g_free(work);
 }
 
@@ -152,14 +148,6 @@ static bool check_point(void *context, size_t task, GString *reply, GError **err
     return true;
 }
 
-static void note_warning(study *work, const char *warning)
-{
-    guint shown = g_hash_table_size(work->warnings);
-    if (shown > WARNINGS_SHOWN || !g_hash_table_add(work->warnings, g_strdup(warning)))
-        return;
-    study_note(work, "warning: %s", shown < WARNINGS_SHOWN ? warning : "and more, which are not shown");
-}
-
 static bool take_check(void *context, size_t task, const GString *reply, const GError *failure,
                        GError **error)
 {
@@ -180,7 +168,7 @@ static bool take_check(void *context, size_t task, const GString *reply, const G
     }
     for (const char *item = reply->str; item < reply->str + reply->len; item += strlen(item) + 1) {
         if (*item == 'w') {
-            note_warning(work, item + 1);
+            warning_filter_add(work->warnings, item + 1);
         } else if (!g_hash_table_contains(work->inputs, item + 1)) {
             char *path = g_strdup(item + 1);
             g_ptr_array_add(work->input_list, path);
@@ -263,10 +251,6 @@ static bool do_run(void *context, size_t task, GString *reply, GError **error)
     if (!results || !check_inputs_unchanged(batch->work, plan, error))
         return false;
     record_write(reply, batch->keys[task], results, batch->work->metrics);
-    /* The run's warnings follow, as further strings. */
-    const json_t *warnings = json_object_get(results, "warnings");
-    for (size_t i = 0; i < json_array_size(warnings); i++)
-        g_string_append_printf(reply, "%c%s", 0, json_string_value(json_array_get(warnings, i)));
     return true;
 }
 
@@ -277,13 +261,14 @@ static bool take_run(void *context, size_t task, const GString *reply, const GEr
     g_autoptr(GString) failed = g_string_new("");
     if (failure)
         record_write_failure(failed, batch->keys[task], failure->message);
-    for (size_t at = 0; !failure && (at += strlen(reply->str + at) + 1) < reply->len;)
-        note_warning(work, reply->str + at);
+    if (!journal_add(batch->runs, failure ? failed->str : reply->str, error))
+        return false;
+    warning_filter_add_runs(work->warnings, work->grid, batch->runs, &batch->keys[task], 1);
     work->runs_done++;
     if (work->options->progress)
         work->options->progress(work->options->context,
                                 (double)work->runs_done / (double)work->runs_expected);
-    return journal_add(batch->runs, failure ? failed->str : reply->str, error);
+    return true;
 }
 
 bool study_run(study *work, journal *runs, const run_key *keys, size_t count, GError **error)
@@ -295,6 +280,7 @@ bool study_run(study *work, journal *runs, const run_key *keys, size_t count, GE
         if (!known || known->error)
             missing[missing_count++] = keys[i];
     }
+    warning_filter_add_runs(work->warnings, work->grid, runs, keys, count);
     work->runs_expected -= count - missing_count;
     running batch = {work, runs, missing};
     return workers_run(&(worker_tasks){missing_count, work->options->jobs, false, do_run, take_run, &batch,

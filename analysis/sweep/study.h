@@ -4,6 +4,7 @@
 
 #include "analysis/sweep/grid.h"
 #include "analysis/sweep/journal.h"
+#include "analysis/sweep/warnings.h"
 #include "scenarios/loader/scenario.h"
 
 #include <signal.h>
@@ -36,7 +37,7 @@ typedef struct {
     char **metrics;        /* result paths to keep besides the usual ones; never NULL */
     GHashTable *inputs;    /* the path of each file that a checked point reads, to its size and time */
     GPtrArray *input_list; /* the same paths, in the order met */
-    GHashTable *warnings;
+    warning_filter *warnings;
     size_t runs_done, runs_expected; /* for progress; the caller sets the second */
 } study;
 

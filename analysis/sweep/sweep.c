@@ -71,6 +71,7 @@ static bool run_on_slurm(const study *work, const sweep_options *options, const 
     shortfall lack = shortfall_of(runs, keys);
     if (lack.missing + lack.failed > 0 && !(slurm_submit(&job, error) && slurm_wait(&job, error)))
         return false;
+    warning_filter_add_runs(work->warnings, work->grid, runs, (const run_key *)keys->data, keys->len);
     lack = shortfall_of(runs, keys);
     if (lack.missing > 0)
         g_set_error(
@@ -180,7 +181,7 @@ static bool check_complete(const json_t *definition, char *const *folders, const
                          keys->len);
 }
 
-sweep_folder *sweep_merge(char *const *folders, const char *out, GError **error)
+sweep_folder *sweep_merge(char *const *folders, const char *out, warning_filter *warnings, GError **error)
 {
     g_autoptr(json_t) definition = common_definition(folders, error);
     g_autoptr(GArray) keys = definition ? keys_of_definition(definition, folders[0], error) : NULL;
@@ -189,5 +190,9 @@ sweep_folder *sweep_merge(char *const *folders, const char *out, GError **error)
     g_autoptr(journal) runs = store_open(out, definition, false, error);
     if (!runs || !journal_start_file(runs, out, "merged", error) || !read_all(runs, folders, error))
         return NULL;
-    return finish(out, definition, runs, keys, error);
+    sweep_folder *table = finish(out, definition, runs, keys, error);
+    if (table)
+        warning_filter_add_runs(warnings, (sweep_grid){table->parameters, table->parameter_count}, runs,
+                                (const run_key *)keys->data, keys->len);
+    return table;
 }

@@ -21,6 +21,6 @@ bool sweep_perform(const study_options *common, const sweep_options *options, sw
                    GError **error);
 
 /* Gathers the runs in the NULL-terminated `folders` into `out`, which may be one of them. */
-sweep_folder *sweep_merge(char *const *folders, const char *out, GError **error);
+sweep_folder *sweep_merge(char *const *folders, const char *out, warning_filter *warnings, GError **error);
 
 #endif

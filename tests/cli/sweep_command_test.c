@@ -207,6 +207,35 @@ START_TEST(a_failed_expectation_gives_status_1_and_whole_tables)
     ck_assert(table->points[0].runs[0].passed && !table->points[5].runs[0].passed);
 }
 
+#define SEND "send: {from: till, to: hub, cluster: identify, command: IdentifyQuery}}"
+#define LATE_SEND "--set=events=[{at: 2s, power_off: till}, {at: 3s, " SEND "]"
+
+START_TEST(a_warning_names_its_run_and_outlasts_resuming_and_merging)
+{
+    const char *warning = "warning: at traffic.f.size=20, seed 1: event 1 (send) ";
+    g_autoptr(scratch) folder = scratch_new();
+    for (int repeat = 0; repeat < 2; repeat++)
+        assert_sweep(folder, "out", EXIT_DONE, warning, LATE_SEND, "--vary=traffic.f.size=20,30", "-j1");
+    g_autoptr(program_result) merged = run_tasim("merge", scratch_path(folder, "out"));
+    assert_exit(merged, EXIT_DONE);
+    assert_contains(merged->err, warning);
+}
+
+START_TEST(warnings_of_one_kind_crowd_out_no_other)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    g_autoptr(GString) events = g_string_new("--set=events=[{at: 2s, power_off: till}");
+    for (int i = 0; i < 6; i++)
+        g_string_append(events, ", {at: 3s, " SEND);
+    g_string_append(events, ", {at: 4s, leave: till}]");
+    g_autoptr(program_result) result =
+        run_tasim("sweep", shop_in(folder), events->str, "--seeds=1", "--out", scratch_path(folder, "out"));
+    assert_exit(result, EXIT_DONE);
+    assert_contains(result->err, "event 7 (leave) did nothing");
+    assert_contains(result->err, "more like this are not shown");
+    ck_assert_ptr_null(strstr(result->err, "event 6"));
+}
+
 START_TEST(a_run_that_is_killed_is_reported_and_loses_no_others)
 {
     g_autoptr(scratch) folder = scratch_new();
@@ -250,6 +279,8 @@ void sweep_command_test(Suite *suite)
     tcase_add_test(tests, a_change_is_noticed_and_the_earlier_sweep_is_kept);
     tcase_add_test(tests, bad_input_is_refused_before_anything_is_written);
     tcase_add_test(tests, a_failed_expectation_gives_status_1_and_whole_tables);
+    tcase_add_test(tests, a_warning_names_its_run_and_outlasts_resuming_and_merging);
+    tcase_add_test(tests, warnings_of_one_kind_crowd_out_no_other);
     tcase_add_test(tests, a_folder_of_format_1_opens);
     TCase *slow = test_heavy_case(suite, "signals");
     tcase_add_loop_test(slow, a_killed_sweep_with_a_torn_line_reruns_only_what_is_missing, 0, 2);
