@@ -9,7 +9,9 @@
 #include <string.h>
 
 enum {
-    ROWS_SHOWN = 60
+    ROWS_SHOWN = 60,
+    USUAL_DIGITS = 7,
+    STORED_DIGITS = 12
 };
 
 static comparison *compare_paths(char *const paths[2], const comparison_rules *rules, GError **error)
@@ -30,12 +32,35 @@ static comparison *compare_paths(char *const paths[2], const comparison_rules *r
     return after ? compare_runs(before, after, rules) : NULL;
 }
 
-static void print_value(double value)
+static int digits_that_tell_apart(double one, double other)
+{
+    int digits = USUAL_DIGITS;
+    for (char first[G_ASCII_DTOSTR_BUF_SIZE], second[G_ASCII_DTOSTR_BUF_SIZE]; digits < STORED_DIGITS;
+         digits++) {
+        g_snprintf(first, sizeof first, "%.*g", digits, one);
+        g_snprintf(second, sizeof second, "%.*g", digits, other);
+        if (strcmp(first, second) != 0)
+            break;
+    }
+    return digits;
+}
+
+static void print_value(double value, int digits)
 {
     if (isnan(value))
         printf(" %12s", "none");
     else
-        printf(" %12.7g", value);
+        printf(" %12.*g", digits, value);
+}
+
+/* With the decimals that keep it from reading as no change, or as nothing left. */
+static void print_percent(double percent)
+{
+    double margin = MIN(fabs(percent), fabs(fabs(percent) - 100));
+    int decimals = 1;
+    while (margin > 1e-10 && margin <= 0.5 * pow(10, -decimals))
+        decimals++;
+    printf(" (%+.*f %%)", decimals, percent);
 }
 
 static void print_moved(const GArray *moved, guint shown)
@@ -50,13 +75,14 @@ static void print_moved(const GArray *moved, guint shown)
         if (change->point && *change->point && (i == 0 || strcmp(change->point, change[-1].point) != 0))
             printf("%s\n", change->point);
         printf("  %-*s", width, change->path);
-        print_value(change->before);
-        print_value(change->after);
+        int digits = digits_that_tell_apart(change->before, change->after);
+        print_value(change->before, digits);
+        print_value(change->after, digits);
         double difference = change->after - change->before;
         if (!isnan(difference))
             printf("  %+.4g", difference);
         if (!isnan(difference) && change->before != 0)
-            printf(" (%+.1f %%)", 100 * difference / fabs(change->before));
+            print_percent(100 * difference / fabs(change->before));
         if (!isnan(change->low))
             printf(", 95 %% interval %+.4g to %+.4g", change->low, change->high);
         putchar('\n');

@@ -45,15 +45,26 @@ static bool matches(const char *pattern, const char *path)
     return g_pattern_match_simple(pattern, path) || g_pattern_match_simple(below, path);
 }
 
-bool comparison_selects(const comparison_rules *rules, const char *path)
+bool comparison_selects(comparison *found, const comparison_rules *rules, const char *path)
 {
     if (!rules->only)
         return matches("flows", path) || matches("events", path) || matches("network.join_time_s", path) ||
                ((matches("radio", path) || matches("network", path)) && !strchr(strchr(path, '.') + 1, '.'));
-    for (const char *const *pattern = rules->only; *pattern; pattern++)
-        if (matches(*pattern, path))
-            return true;
-    return false;
+    bool selected = false;
+    for (const char *const *pattern = rules->only; *pattern; pattern++) {
+        if (matches(*pattern, path)) {
+            g_hash_table_add(found->patterns_met, (char *)*pattern);
+            selected = true;
+        }
+    }
+    return selected;
+}
+
+void comparison_note_idle_patterns(comparison *found, const comparison_rules *rules)
+{
+    for (const char *const *pattern = rules->only; pattern && *pattern; pattern++)
+        if (!g_hash_table_contains(found->patterns_met, *pattern))
+            g_ptr_array_add(found->notes, g_strdup_printf("--only %s matches no result", *pattern));
 }
 
 bool comparison_weigh(comparison *found, const comparison_rules *rules, const char *path, double before,
@@ -89,6 +100,7 @@ comparison *comparison_new(void)
     g_array_set_clear_func(found->moved, clear_change);
     found->breaches = g_ptr_array_new_with_free_func(g_free);
     found->notes = g_ptr_array_new_with_free_func(g_free);
+    found->patterns_met = g_hash_table_new(NULL, NULL);
     return found;
 }
 
@@ -97,5 +109,6 @@ void comparison_free(comparison *found)
     g_array_unref(found->moved);
     g_ptr_array_unref(found->breaches);
     g_ptr_array_unref(found->notes);
+    g_hash_table_unref(found->patterns_met);
     g_free(found);
 }

@@ -28,6 +28,7 @@ typedef struct {
     GPtrArray *breaches; /* sentences: an expectation that no longer holds, a point that is gone */
     GPtrArray *notes;    /* sentences that count against nothing */
     size_t compared, within_tolerance, within_noise;
+    GHashTable *patterns_met; /* those of the rules' `only` that matched a result */
     bool same_frames;
 } comparison;
 
@@ -43,7 +44,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(comparison, comparison_free)
 
 /* For those two. */
 comparison *comparison_new(void);
-bool comparison_selects(const comparison_rules *rules, const char *path);
+bool comparison_selects(comparison *found, const comparison_rules *rules, const char *path);
+/* After the last comparison_selects. */
+void comparison_note_idle_patterns(comparison *found, const comparison_rules *rules);
 /* Counts the pair, and says whether it differs by more than its tolerance. */
 bool comparison_weigh(comparison *found, const comparison_rules *rules, const char *path, double before,
                       double after);

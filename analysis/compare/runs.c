@@ -24,7 +24,7 @@ static bool omits_zeros(const char *path)
 static void compare_leaf(const walk *state, const char *path, const json_t *before, const json_t *after,
                          double if_missing)
 {
-    if (!comparison_selects(state->rules, path))
+    if (!comparison_selects(state->found, state->rules, path))
         return;
     if (json_is_string(before) || json_is_string(after) || json_is_array(before)) {
         state->found->compared++;
@@ -62,7 +62,7 @@ static void compare_maps(const walk *state, const char *parent, json_t *before, 
         g_autofree char *path = g_strconcat(parent, ".", json_object_iter_key(at), NULL);
         if (omits_zeros(parent))
             compare_leaf(state, path, NULL, json_object_iter_value(at), 0);
-        else if (comparison_selects(state->rules, path))
+        else if (comparison_selects(state->found, state->rules, path))
             g_ptr_array_add(state->found->notes, g_strdup_printf("%s is not in the baseline", path));
     }
 }
@@ -100,5 +100,6 @@ comparison *compare_runs(const json_t *before, const json_t *after, const compar
                      json_object_get(after, sections[i]));
     compare_expectations(found, json_object_get(before, "expectations"),
                          json_object_get(after, "expectations"));
+    comparison_note_idle_patterns(found, rules);
     return found;
 }

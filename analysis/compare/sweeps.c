@@ -53,15 +53,30 @@ static double p_value_of(estimate change)
     return 2 * gsl_cdf_tdist_Q(fabs(change.mean) / half_width * gsl_cdf_tdist_Qinv(0.025, freedom), freedom);
 }
 
+/* The transfers that still finish may be as fast as ever. */
+static void note_coverage(comparison *found, const char *path, side before, estimate was, side after,
+                          estimate is)
+{
+    size_t old_runs = before.point->run_count, new_runs = after.point->run_count;
+    if (was.count == 0 || is.count == 0 || was.count * new_runs == is.count * old_runs)
+        return;
+    g_autofree char *label = sweep_point_label(before.folder, before.point);
+    g_ptr_array_add(
+        found->notes,
+        g_strdup_printf("at %s, the mean of %s covers %zu of %zu runs, and %zu of %zu in the baseline", label,
+                        path, is.count, new_runs, was.count, old_runs));
+}
+
 static void compare_metric(comparison *found, const comparison_rules *rules, GArray *candidates, side before,
                            side after, const char *path)
 {
-    if (!comparison_selects(rules, path))
+    if (!comparison_selects(found, rules, path))
         return;
     g_autofree double *old = samples_of(before, path);
     g_autofree double *new = samples_of(after, path);
     estimate was = estimate_mean(old, before.point->run_count);
     estimate is = estimate_mean(new, after.point->run_count);
+    note_coverage(found, path, before, was, after, is);
     bool paired = share_seeds(before.point, after.point) && was.count == before.point->run_count &&
                   is.count == was.count;
     estimate change = paired ? estimate_paired_difference(old, new, was.count) : estimate_difference(was, is);
@@ -166,5 +181,6 @@ comparison *compare_sweeps(const sweep_folder *before, const sweep_folder *after
                         g_strdup_printf("%zu points are not in the baseline", after->point_count - matched));
     found->same_frames &= matched > 0;
     keep_believable(found, candidates);
+    comparison_note_idle_patterns(found, rules);
     return found;
 }

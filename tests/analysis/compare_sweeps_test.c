@@ -2,6 +2,8 @@
 #include "analysis/compare/comparison.h"
 #include "tests/support/suite.h"
 
+#include <math.h>
+
 enum {
     SEEDS = 3,
     METRICS = 20
@@ -47,8 +49,24 @@ START_TEST(other_seeds_are_judged_with_welchs_degrees_of_freedom)
 }
 END_TEST
 
+START_TEST(an_equal_mean_over_fewer_runs_is_noted)
+{
+    made_up_sweep before = {0}, after = {0};
+    make_up(&before, 1, 100, 100);
+    make_up(&after, 1, 100, 100);
+    after.values[0][0] = after.values[2][0] = NAN;
+    g_autoptr(GArray) tolerances = tolerances_new();
+    g_autoptr(comparison) found =
+        compare_sweeps(&before.folder, &after.folder, &(comparison_rules){.tolerances = tolerances});
+    ck_assert_uint_eq(found->moved->len, 0);
+    ck_assert_uint_eq(found->notes->len, 1);
+    assert_contains(found->notes->pdata[0], "flows.f.m0 covers 1 of 3 runs, and 3 of 3 in the baseline");
+}
+END_TEST
+
 void compare_sweeps_test(Suite *suite)
 {
-    tcase_add_loop_test(test_case(suite, "noise"), other_seeds_are_judged_with_welchs_degrees_of_freedom, 0,
-                        2);
+    TCase *tests = test_case(suite, "noise");
+    tcase_add_loop_test(tests, other_seeds_are_judged_with_welchs_degrees_of_freedom, 0, 2);
+    tcase_add_test(tests, an_equal_mean_over_fewer_runs_is_noted);
 }

@@ -68,6 +68,36 @@ START_TEST(a_new_cause_of_loss_has_moved_from_zero)
 }
 END_TEST
 
+static const char *results_with(scratch *folder, const char *name, const char *flow)
+{
+    g_autofree char *text = g_strdup_printf("{\"format\": 1, \"flows\": {\"f\": {%s}}}", flow);
+    return scratch_write(folder, name, text);
+}
+
+START_TEST(a_change_is_not_rounded_to_nothing_or_to_everything)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    g_autoptr(program_result) result =
+        run_tasim("compare", results_with(folder, "a.json", "\"ratio\": 1, \"delivered\": 5000"),
+                  results_with(folder, "b.json", "\"ratio\": 0.99999998, \"delivered\": 1"));
+    assert_exit(result, 1);
+    assert_contains(result->out, " 1   0.99999998  -2e-08 (-0.000002 %)");
+    assert_contains(result->out, "-4999 (-99.98 %)");
+}
+END_TEST
+
+START_TEST(a_misspelt_only_beside_a_good_one_is_noted)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    const char *results = results_with(folder, "a.json", "\"delivered\": 5");
+    g_autoptr(program_result) result =
+        run_tasim("compare", results, results, "--only=flows", "--only=flows.f", "--only=flows.g");
+    assert_exit(result, 0);
+    assert_contains(result->out, "note: --only flows.g matches no result");
+    ck_assert_ptr_null(strstr(result->out, "--only flows.f"));
+}
+END_TEST
+
 static const char *sweep_star(scratch *folder, const char *out, const char *setting)
 {
     const char *path = scratch_path(folder, out);
@@ -101,5 +131,7 @@ void compare_command_test(Suite *suite)
     tcase_add_test(tests, a_longer_delay_moves_metrics_and_parts_the_traces_at_the_handshake);
     tcase_add_test(tests, tolerances_decide_the_exit_status);
     tcase_add_test(tests, a_new_cause_of_loss_has_moved_from_zero);
+    tcase_add_test(tests, a_change_is_not_rounded_to_nothing_or_to_everything);
+    tcase_add_test(tests, a_misspelt_only_beside_a_good_one_is_noted);
     tcase_add_test(tests, sweeps_tell_a_change_from_noise);
 }
