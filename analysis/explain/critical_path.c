@@ -4,6 +4,12 @@
 #include "scenarios/loader/scenario.h"
 #include "scenarios/world/records.h"
 
+#include <stdlib.h>
+
+enum {
+    DRIFT_ALLOWANCE = 100 /* a node's clock may be off by one part in this */
+};
+
 /* What a step waited for: the step before it, and why that long. */
 typedef struct {
     guint from;
@@ -13,7 +19,10 @@ typedef struct {
 /* What one node is doing with the message. */
 typedef struct {
     guint last_step, first_reception, last_reception;
-    bool mac_active, pending;
+    guint last_held;     /* the step since which a copy has waited for a poll, or zero */
+    guint last_unpolled; /* the last step that was no part of answering a poll */
+    guint last_aps_ack;  /* the start of the last one sent to this node, or zero */
+    bool mac_active, pending, answering_poll;
     delay_kind mac_delay;
     unsigned queued;
 } node_activity;
@@ -48,6 +57,19 @@ static bool relays_broadcast(const journey_step *step)
     return step_observes(step, OBSERVED_NWK_RELAYED) && step->other == EVERY_NODE;
 }
 
+static bool repeats_broadcast(const journey_step *step)
+{
+    return step_observes(step, OBSERVED_NWK_BROADCAST_RETRY);
+}
+
+/* Only a held frame starts a backoff without having been queued. */
+static bool ends_holding(const node_activity *node, const journey_step *step)
+{
+    return !node->mac_active && node->queued == 0 &&
+           (step_observes(step, OBSERVED_MAC_BACKOFF) ||
+            step_is(step, SIM_SOURCE_STACK_DROP, DROP_MAC_INDIRECT_EXPIRED));
+}
+
 static delay_kind delay_before(const node_activity *node, const journey_step *step)
 {
     if (node->mac_active)
@@ -57,9 +79,7 @@ static delay_kind delay_before(const node_activity *node, const journey_step *st
                    : node->mac_delay;
     if (node->queued > 0)
         return DELAY_MAC_QUEUE;
-    /* Only a held frame starts a backoff without having been queued. */
-    if (step_observes(step, OBSERVED_MAC_BACKOFF) ||
-        step_is(step, SIM_SOURCE_STACK_DROP, DROP_MAC_INDIRECT_EXPIRED))
+    if (ends_holding(node, step))
         return DELAY_POLL;
     if (node->pending)
         return DELAY_ROUTE;
@@ -67,7 +87,7 @@ static delay_kind delay_before(const node_activity *node, const journey_step *st
         return DELAY_APS_TIMEOUT;
     if (step_observes(step, OBSERVED_PARTITION_SENDER_TIMEOUT))
         return DELAY_PARTITION_TIMEOUT;
-    if (step_observes(step, OBSERVED_NWK_RETRY) || step_observes(step, OBSERVED_NWK_BROADCAST_RETRY))
+    if (step_observes(step, OBSERVED_NWK_RETRY) || repeats_broadcast(step))
         return DELAY_NWK_RETRY;
     return relays_broadcast(step) ? DELAY_RELAY : DELAY_UPPER_LAYERS;
 }
@@ -104,14 +124,40 @@ static void advance(node_activity *node, const journey_step *step)
     }
 }
 
+static void take_step(node_activity *node, const journey_step *step, guint index)
+{
+    node->answering_poll |= ends_holding(node, step);
+    if (!node->answering_poll || relays_broadcast(step) || repeats_broadcast(step))
+        node->last_unpolled = index;
+    if (step_observes(step, OBSERVED_MAC_HELD) || step_observes(step, OBSERVED_MAC_HELD_AGAIN))
+        node->last_held = index;
+    advance(node, step);
+    node->answering_poll &= node->mac_active;
+    node->last_step = index;
+}
+
+static sim_time processing_delay_at(const journey *travelled, uint32_t node)
+{
+    return travelled->plan->nodes[node].settings->stack.processing_delay;
+}
+
+/* Whether this fragment went as soon as the window before it was acknowledged. */
+static bool opens_window(const journey *travelled, const node_activity *node, const journey_step *step)
+{
+    if (!step_observes(step, OBSERVED_APS_BLOCK_SENT) || node->last_aps_ack <= node->last_step)
+        return false;
+    sim_time processing = processing_delay_at(travelled, step->record.node);
+    sim_time since = step->record.time - journey_at(travelled, node->last_aps_ack)->frame->end;
+    return llabs(since - processing) <= processing / DRIFT_ALLOWANCE;
+}
+
 /* The reception that a node is acting on: later copies may have come while it processed that one. */
 static guint reception_in_hand(const journey *travelled, const guint *earlier_reception, guint latest,
                                const sim_record *now)
 {
-    sim_time processing = travelled->plan->nodes[now->node].settings->stack.processing_delay;
-    sim_time allowance_for_drift = processing / 100;
+    sim_time processing = processing_delay_at(travelled, now->node);
     while (earlier_reception[latest] != NO_STEP &&
-           journey_at(travelled, latest)->record.time > now->time - processing + allowance_for_drift)
+           journey_at(travelled, latest)->record.time > now->time - processing + processing / DRIFT_ALLOWANCE)
         latest = earlier_reception[latest];
     return latest;
 }
@@ -127,6 +173,33 @@ static bool acts_on_reception(const node_activity *node, const journey_step *ste
            (step_observes(step, OBSERVED_NWK_PENDING) && node->last_reception > node->last_step);
 }
 
+/* A parent floods and serves its sleeping children side by side, so neither waits for the other. */
+static dependency dependency_within(const journey *travelled, const node_activity *node,
+                                    const journey_step *step)
+{
+    if (ends_holding(node, step) && node->last_held > 0)
+        return (dependency){node->last_held, DELAY_POLL};
+    if ((relays_broadcast(step) || repeats_broadcast(step)) && node->last_unpolled != node->last_step)
+        return (dependency){node->last_unpolled, relays_broadcast(step) ? DELAY_RELAY : DELAY_NWK_RETRY};
+    if (opens_window(travelled, node, step))
+        return (dependency){node->last_aps_ack, DELAY_UPPER_LAYERS};
+    return (dependency){node->last_step, delay_before(node, step)};
+}
+
+/* Of frames that do not carry the message, only an APS acknowledgement is followed back, hop by hop. */
+static dependency follow_context(const journey *travelled, node_activity *nodes, guint index)
+{
+    const journey_step *step = journey_at(travelled, index);
+    if (step_is_miss(step))
+        return (dependency){step->frame->step, DELAY_AIR};
+    if (!step->frame || !step->frame->is_aps_ack || step->frame->to >= travelled->plan->node_count)
+        return (dependency){0, DELAY_AIR};
+    const node_activity *sender = &nodes[step->frame->sender];
+    dependency found = {MAX(sender->last_step, sender->last_aps_ack), DELAY_UPPER_LAYERS};
+    nodes[step->frame->to].last_aps_ack = index;
+    return found;
+}
+
 static dependency *find_dependencies(const journey *travelled)
 {
     dependency *dependencies = g_new0(dependency, travelled->steps->len);
@@ -137,7 +210,7 @@ static dependency *find_dependencies(const journey *travelled)
     for (guint i = 1; i < travelled->steps->len; i++) {
         const journey_step *step = journey_at(travelled, i);
         if (step->record.tag == STACK_NO_TAG || step_is_miss(step)) {
-            dependencies[i] = (dependency){step_is_miss(step) ? step->frame->step : 0, DELAY_AIR};
+            dependencies[i] = follow_context(travelled, nodes, i);
             continue;
         }
         node_activity *node = &nodes[step->record.node];
@@ -155,9 +228,8 @@ static dependency *find_dependencies(const journey *travelled)
                 reception_in_hand(travelled, earlier_reception, node->last_reception, &step->record),
                 DELAY_PROCESSING};
         else
-            dependencies[i] = (dependency){node->last_step, delay_before(node, step)};
-        advance(node, step);
-        node->last_step = i;
+            dependencies[i] = dependency_within(travelled, node, step);
+        take_step(node, step, i);
     }
     return dependencies;
 }

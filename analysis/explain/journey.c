@@ -109,6 +109,7 @@ static void see_frame(void *context, const watched_frame *frame)
     kept->title = g_string_free(title, false);
     kept->to = frame->hop_to;
     kept->is_mac_ack = decoded_is_mac_ack(frame->decoded);
+    kept->is_aps_ack = frame->decoded->aps.present && frame->decoded->aps.header.type == APS_FRAME_ACK;
     kept->step = recording->travelled->steps->len;
     g_hash_table_insert(recording->travelled->frames, &kept->number, kept);
 }

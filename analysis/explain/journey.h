@@ -13,7 +13,7 @@ typedef struct {
     sim_time start, end;
     uint32_t sender, to; /* `to` may be EVERY_NODE or NO_NODE */
     uint8_t length, channel;
-    bool is_mac_ack;
+    bool is_mac_ack, is_aps_ack;
     char *title; /* of the journey's own frames only */
     guint step;  /* at which it started */
 } journey_frame;

@@ -18,17 +18,23 @@ static const char *cause_at(const journey_step *step)
     return step->record.source == SIM_SOURCE_STACK_DROP ? stack_drops[step->record.kind].name : NULL;
 }
 
-/* The last step that shows the cause. As in the ledger, a message to many is judged nearest the receiver. */
+/* As in the ledger, what concerns many is judged nearest the receiver. */
+static int nearness_of(const journey *travelled, const journey_step *step)
+{
+    uint32_t node = step->record.node;
+    if (!travelled->to_many && !(step_is_miss(step) && step->frame->to == EVERY_NODE))
+        return 2;
+    return node == NO_NODE ? 0 : 2 * (node == travelled->receiver) + (node == travelled->parent);
+}
+
+/* The last step that shows the cause. */
 static guint find_evidence(const journey *travelled, const char *cause)
 {
     guint found = NO_STEP;
     int best_nearness = 0;
     for (guint i = 0; i < travelled->steps->len; i++) {
         const journey_step *step = journey_at(travelled, i);
-        int nearness = 0;
-        if (travelled->to_many && step->record.node != NO_NODE)
-            nearness =
-                2 * (step->record.node == travelled->receiver) + (step->record.node == travelled->parent);
+        int nearness = nearness_of(travelled, step);
         if (nearness >= best_nearness && g_strcmp0(cause_at(step), cause) == 0) {
             found = i;
             best_nearness = nearness;
@@ -37,11 +43,13 @@ static guint find_evidence(const journey *travelled, const char *cause)
     return found;
 }
 
+/* A MAC acknowledgement is heard one node behind the message. */
 static guint last_own_step(const journey *travelled)
 {
     guint last = travelled->steps->len - 1;
     while (last > 0 && (journey_at(travelled, last)->record.tag == STACK_NO_TAG ||
-                        journey_at(travelled, last)->record.source == SIM_SOURCE_FLOW))
+                        journey_at(travelled, last)->record.source == SIM_SOURCE_FLOW ||
+                        step_observes(journey_at(travelled, last), OBSERVED_MAC_ACKNOWLEDGED)))
         last--;
     return last;
 }
@@ -52,28 +60,43 @@ static void append_count(GString *text, const char *label, unsigned count)
         g_string_append_printf(text, ", %s %u", label, count);
 }
 
+/* Frames, as in radio.collisions, however many receivers each lost. A frame's misses are told together. */
+static unsigned count_collisions(const journey *travelled)
+{
+    unsigned count = 0;
+    const journey_frame *counted = NULL;
+    for (guint i = 0; i < travelled->steps->len; i++) {
+        const journey_step *step = journey_at(travelled, i);
+        bool collided = step_is(step, SIM_SOURCE_RADIO, RECORD_FRAME_MISSED + RADIO_MISS_COLLISION) ||
+                        step_is(step, SIM_SOURCE_RADIO, RECORD_FRAME_MISSED + RADIO_MISS_LOCKED);
+        if (collided && step->record.tag != STACK_NO_TAG && step->frame != counted) {
+            counted = step->frame;
+            count++;
+        }
+    }
+    return count;
+}
+
 static void append_totals(const journey *travelled, GString *text)
 {
     unsigned observed[STACK_OBSERVATIONS] = {0};
-    unsigned radio[RECORD_FRAME_MISSED + RADIO_MISS_REASONS] = {0};
+    unsigned frames = 0;
     unsigned outcomes[RECORD_LOST + 1] = {0};
     for (guint i = 0; i < travelled->steps->len; i++) {
         const sim_record *record = &journey_at(travelled, i)->record;
         if (record->source == SIM_SOURCE_STACK)
             observed[record->kind]++;
         else if (record->source == SIM_SOURCE_RADIO && record->tag != STACK_NO_TAG)
-            radio[record->kind]++;
+            frames += record->kind == RECORD_FRAME_STARTED;
         else if (record->source == SIM_SOURCE_FLOW)
             outcomes[record->kind]++;
     }
     if (travelled->to_many)
         g_string_append_printf(text, "Receivers: reached %u, lost %u\n", outcomes[RECORD_DELIVERED],
                                outcomes[RECORD_LOST]);
-    g_string_append_printf(text, "In all: frames %u", radio[RECORD_FRAME_STARTED]);
+    g_string_append_printf(text, "In all: frames %u", frames);
     append_count(text, "busy assessments", observed[OBSERVED_MAC_BUSY]);
-    append_count(text, "collisions",
-                 radio[RECORD_FRAME_MISSED + RADIO_MISS_COLLISION] +
-                     radio[RECORD_FRAME_MISSED + RADIO_MISS_LOCKED]);
+    append_count(text, "collisions", count_collisions(travelled));
     append_count(text, "MAC retries", observed[OBSERVED_MAC_RETRY]);
     append_count(text, "NWK retries", observed[OBSERVED_NWK_RETRY] + observed[OBSERVED_NWK_BROADCAST_RETRY]);
     append_count(text, "APS retries", observed[OBSERVED_APS_RETRY]);
@@ -227,8 +250,9 @@ void story_tell(const journey *travelled, double median, bool full, GString *tex
     append_totals(travelled, text);
     g_string_append_c(text, '\n');
     listing_append(travelled, path, full, text);
+    /* The median runs until the application accepts a message, which a lost one never was. */
     if (arrival != NO_STEP)
-        append_why_late(travelled, path, arrival, median, text);
+        append_why_late(travelled, path, arrival, cause ? NAN : median, text);
     if (cause)
         append_why_lost(travelled, cause, evidence, text);
     else if (arrival == NO_STEP)

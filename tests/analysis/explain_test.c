@@ -134,6 +134,82 @@ START_TEST(a_sleepy_receiver_and_a_slow_one_show_in_the_time)
 }
 END_TEST
 
+static const char sleeper[] =
+    "version: 1\n"
+    "duration: 10s\n"
+    "nodes:\n"
+    "  hub: {role: coordinator, position: [0, 0]}\n"
+    "  till: {role: router, position: [10, 0]}\n"
+    "  spare: {role: router, position: [0, 10]}\n"
+    "  tag: {role: sleepy_end_device, position: [-5, -5], nwk: {poll_interval: 5s}}\n"
+    "traffic:\n"
+    "  f: {type: datagram, from: till, to: tag, size: 30, interval: 1s, count: 1, start: 2s}\n";
+
+/* The parent repeats the broadcast for a router that has gone, while the copy for its child waits. */
+START_TEST(a_held_broadcast_waits_for_the_poll_and_not_for_the_repeats)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    g_autofree char *text = explained(folder, sleeper, "--set=traffic.f.delivery=broadcast",
+                                      "--set=events=[{at: 1s, power_off: spare}]");
+    assert_contains(text, "hub    repeats the broadcast");
+    assert_time_went_on(text, "100 %  waiting for a sleeping child to poll");
+}
+END_TEST
+
+START_TEST(a_window_of_fragments_waits_for_the_poll_and_not_for_its_sender)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    g_autofree char *text = explained(folder, sleeper, "--set=traffic.f.size=400",
+                                      "--set=traffic.f.aps_ack=true", "--set=traffic.f.start=4s");
+    assert_contains(text, "Route: till > hub > tag\n");
+    assert_time_went_on(text, "to poll");
+}
+END_TEST
+
+START_TEST(a_message_that_a_parent_holds_has_come_that_far)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    g_autofree char *text = explained(folder, sleeper, "--set=duration=2.1s");
+    assert_contains(text, "Route to where it stopped: till > hub\n");
+}
+END_TEST
+
+/* Two senders start together, and each of the three others misses the one frame. */
+static const char clash[] =
+    "version: 1\n"
+    "duration: 1.1s\n"
+    "mac: {min_be: 0}\n"
+    "nodes:\n"
+    "  hub: {role: coordinator, position: [2, 0]}\n"
+    "  till: {role: router, position: [20, 0]}\n"
+    "  near: {count: 3, role: end_device, placement: {type: line, from: [0, 1], to: [0, 3]}}\n"
+    "traffic:\n"
+    "  f: {type: datagram, from: till, to: 'near[0]', delivery: broadcast, radius: 1, size: 30, interval: "
+    "1s, "
+    "start: 1s}\n"
+    "  g: {type: datagram, from: hub, to: near, delivery: broadcast, radius: 1, size: 30, interval: 1s, "
+    "start: 1s}\n";
+
+START_TEST(a_lost_broadcast_is_judged_at_its_receiver_and_collides_once)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    g_autofree char *text = explained(folder, clash, "--flow=f");
+    assert_contains(text, "near[2]  misses frame ");
+    assert_contains(text, "The cause was noted, after 2.912 ms: near[0] misses");
+    assert_contains(text, "In all: frames 1, collisions 1\n");
+}
+END_TEST
+
+START_TEST(speech_that_came_too_late_is_not_set_against_the_time_of_playing)
+{
+    g_autofree char *text =
+        output_of(run_tasim("explain", "scenarios/voz-rate-control.yaml", "--flow=call", "--lost"));
+    assert_contains(text, "It reached ");
+    assert_contains(text, "to late.");
+    ck_assert_ptr_null(strstr(text, "median"));
+}
+END_TEST
+
 START_TEST(the_default_is_the_first_lost_message)
 {
     g_autoptr(scratch) folder = scratch_new();
@@ -245,6 +321,11 @@ void explain_test(Suite *suite)
     tcase_add_test(journeys, the_first_message_waits_for_its_route);
     tcase_add_test(journeys, a_timeout_is_traced_to_the_frame_that_was_missed);
     tcase_add_loop_test(journeys, a_sleepy_receiver_and_a_slow_one_show_in_the_time, 0, 2);
+    tcase_add_test(journeys, a_held_broadcast_waits_for_the_poll_and_not_for_the_repeats);
+    tcase_add_test(journeys, a_window_of_fragments_waits_for_the_poll_and_not_for_its_sender);
+    tcase_add_test(journeys, a_message_that_a_parent_holds_has_come_that_far);
+    tcase_add_test(journeys, a_lost_broadcast_is_judged_at_its_receiver_and_collides_once);
+    tcase_add_test(journeys, speech_that_came_too_late_is_not_set_against_the_time_of_playing);
     tcase_add_test(journeys, the_default_is_the_first_lost_message);
     tcase_add_test(journeys, a_message_can_outlast_the_run);
     tcase_add_test(journeys, a_transfer_is_condensed_unless_asked_for_in_full);
