@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 enum {
-    DRIFT_ALLOWANCE = 100 /* a node's clock may be off by one part in this */
+    DRIFT_ALLOWANCE = 100 /* one part in this of a processing delay is put down to clock drift */
 };
 
 /* What a step waited for: the step before it, and why that long. */

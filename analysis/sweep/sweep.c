@@ -111,9 +111,10 @@ bool sweep_perform(const study_options *common, const sweep_options *options, sw
     sweep_size size = {(size_t)grid_size(work->grid), options->seeds, work->written->seed};
     g_autoptr(GArray) keys = keys_of(size, options->shard, options->shard_count);
     shortfall lack = shortfall_of(runs, keys);
-    *outcome = (sweep_outcome){.runs = keys->len, .reused = keys->len - lack.missing - lack.failed};
-    if (outcome->reused > 0)
-        study_note(work, "Resuming: %zu of %zu runs are already done", outcome->reused, outcome->runs);
+    *outcome = (sweep_outcome){.runs = keys->len};
+    size_t reused = keys->len - lack.missing - lack.failed;
+    if (reused > 0)
+        study_note(work, "Resuming: %zu of %zu runs are already done", reused, outcome->runs);
     if (!(options->slurm ? run_on_slurm(work, options, definition, runs, keys, error)
                          : run_here(work, options, runs, keys, error)))
         return false;

@@ -14,7 +14,7 @@ typedef struct {
 
 typedef struct {
     sweep_folder *table; /* NULL for a shard */
-    size_t runs, reused, failed;
+    size_t runs, failed;
 } sweep_outcome;
 
 bool sweep_perform(const study_options *common, const sweep_options *options, sweep_outcome *outcome,

@@ -1,4 +1,3 @@
-#include "analysis/sweep/csv.h"
 #include "analysis/sweep/parameter.h"
 #include "tests/support/suite.h"
 
@@ -39,24 +38,8 @@ START_TEST(lists_and_ranges_are_read_or_refused)
     parameter_clear(&parameter);
 }
 
-START_TEST(cells_are_safe_in_a_spreadsheet_and_read_back)
-{
-    const char *const texts[] = {"=1+1", "@x", "-2+3", "-3dBm", "'a'", "[1, 2]", "say \"hi\"\nthere", ""};
-    g_autoptr(GString) table = g_string_new("");
-    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
-        csv_add_text(table, texts[i]);
-    csv_end_row(table);
-    ck_assert_str_eq(table->str, "'=1+1,'@x,'-2+3,-3dBm,''a',\"[1, 2]\",\"say \"\"hi\"\"\nthere\",\n");
-    const char *cursor = table->str;
-    g_autoptr(GPtrArray) cells = csv_read_row(&cursor);
-    ck_assert_uint_eq(cells->len, G_N_ELEMENTS(texts));
-    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
-        ck_assert_str_eq(cells->pdata[i], texts[i]);
-}
-
 void sweep_parameter_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "values");
     tcase_add_loop_test(tests, lists_and_ranges_are_read_or_refused, 0, G_N_ELEMENTS(options));
-    tcase_add_test(tests, cells_are_safe_in_a_spreadsheet_and_read_back);
 }

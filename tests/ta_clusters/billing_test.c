@@ -1,6 +1,6 @@
 /* Each part of the Billing cluster against peers that speak bytes written from TA A.3. */
 #include "ta_clusters/billing/billing.h"
-#include "tests/support/scripted_peer.h"
+#include "tests/ta_clusters/cluster_setup.h"
 
 static const char lounge[] =
     "version: 1\nduration: 24h\nnetwork: {security: none}\nnwk: {link_status_period: 0s}\n"
@@ -27,8 +27,7 @@ static void install(zcl_side side)
         billing_set_platform(cluster, other->node->ieee_address, 1, (exchange_patience){STACK_SECONDS(1), 2});
     else
         billing_set_credit(cluster, 20);
-    while (zcl_next_sequence(device->stack) != 0x3f)
-        continue;
+    set_next_sequence(device->stack, 0x40);
 }
 
 static void power_cycle(zcl_side side)

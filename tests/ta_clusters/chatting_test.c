@@ -4,7 +4,7 @@
 #include "stack/zcl/general/groups.h"
 #include "stack/zcl/octets.h"
 #include "ta_clusters/chatting/chatting.h"
-#include "tests/support/scripted_peer.h"
+#include "tests/ta_clusters/cluster_setup.h"
 
 static const char cafe[] = "version: 1\nduration: 10min\n"
                            "nodes:\n"
@@ -78,22 +78,9 @@ static void tear_down(void)
     scripted_peer_free(bo);
 }
 
-/* Hexadecimal in which @hub, @unit, @al and @bo stand for network addresses. */
-static char *with_addresses(const char *pattern)
-{
-    static const char *const names[] = {"@hub", "@unit", "@al", "@bo"};
-    GString *hex = g_string_new(pattern);
-    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
-        unsigned address = scripted_address_of(run, names[i] + 1).address;
-        g_autofree char *digits = g_strdup_printf("%02x%02x", address & 0xff, address >> 8);
-        g_string_replace(hex, names[i], digits, 0);
-    }
-    return g_string_free(hex, false);
-}
-
 static void say(scripted_peer *peer, const char *pattern)
 {
-    g_autofree char *hex = with_addresses(pattern);
+    g_autofree char *hex = with_addresses(run, pattern);
     scripted_say(peer, hex);
     scripted_wait(peer, SIM_MS(300));
 }
@@ -101,7 +88,7 @@ static void say(scripted_peer *peer, const char *pattern)
 /* Takes a frame that was heard, in any order, and gives its sequence number, which ".." leaves open. */
 static unsigned take_at(scripted_peer *peer, const char *pattern, int line)
 {
-    g_autofree char *hex = with_addresses(pattern);
+    g_autofree char *hex = with_addresses(run, pattern);
     bool any_sequence = strstr(hex, "..") != NULL;
     g_autoptr(GByteArray) wanted = test_hex(g_strdelimit(hex, ".", '0'));
     for (GList *link = peer->heard.head; link; link = link->next) {

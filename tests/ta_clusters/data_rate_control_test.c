@@ -1,7 +1,7 @@
 /* Each side of Data Rate Control against a peer that speaks bytes written from TA A.6. */
 #include "stack/config.h"
 #include "ta_clusters/data_rate_control/data_rate_control.h"
-#include "tests/support/scripted_peer.h"
+#include "tests/ta_clusters/cluster_setup.h"
 
 static const char pair[] = "version: 1\nduration: 10min\n"
                            "nodes:\n"
@@ -20,8 +20,7 @@ static void set_up(void)
     client = zcl_add_cluster(tested->endpoint, &data_rate_control_cluster, ZCL_CLIENT, NULL, 0);
     server = zcl_add_cluster(tested->endpoint, &data_rate_control_cluster, ZCL_SERVER, NULL, 0);
     zcl_add_cluster(simulation_node(run, "peer")->endpoint, &data_rate_control_cluster, ZCL_SERVER, NULL, 0);
-    while (zcl_next_sequence(tested->stack) != 0x3f)
-        continue;
+    set_next_sequence(tested->stack, 0x40);
     peer = scripted_peer_new(run, "peer", "tested", RATE_CONTROL_CLUSTER);
     offered_kbps = offers = agreements = 0;
 }
@@ -32,25 +31,16 @@ static void tear_down(void)
     scripted_peer_free(peer);
 }
 
-/* PPPP stands for the peer's address. The tested node's is zero. */
-static char *addressed(const char *hex)
-{
-    uint16_t address = scripted_address_of(run, "peer").address;
-    g_autofree char *octets = g_strdup_printf("%02x%02x", address & 0xffU, (unsigned)address >> 8);
-    GString *frame = g_string_new(hex);
-    g_string_replace(frame, "PPPP", octets, 0);
-    return g_string_free(frame, false);
-}
-
-#define assert_next(hex)                            \
-    do {                                            \
-        g_autofree char *expected = addressed(hex); \
-        assert_heard(peer, expected);               \
+/* The tested node's address is zero. */
+#define assert_next(hex)                                      \
+    do {                                                      \
+        g_autofree char *expected = with_addresses(run, hex); \
+        assert_heard(peer, expected);                         \
     } while (0)
 
 static void say(const char *hex)
 {
-    g_autofree char *frame = addressed(hex);
+    g_autofree char *frame = with_addresses(run, hex);
     scripted_say(peer, frame);
 }
 
@@ -111,7 +101,7 @@ END_TEST
 
 START_TEST(the_destination_reads_its_neighbours_and_offers_what_is_left)
 {
-    say("01 07 00 PPPP 0000 fa");
+    say("01 07 00 @peer 0000 fa");
     scripted_wait(peer, SIM_MS(100));
     assert_next("00 40 00 0000 0100 0200");
     assert_reply("18 40 01 0000 00 20 ff 0100 86 0200 00 20 1e", "");
@@ -119,21 +109,21 @@ START_TEST(the_destination_reads_its_neighbours_and_offers_what_is_left)
     assert_next("00 41 00 0000 0100 0200");
     assert_reply("18 41 01 0000 00 20 ff 0100 86 0200 00 20 1e", "");
     scripted_wait(peer, SIM_MS(600));
-    assert_next("19 07 00 PPPP 0000 2e");
-    assert_reply("01 08 01 PPPP 0000 20", "18 08 0b 01 00");
+    assert_next("19 07 00 @peer 0000 2e");
+    assert_reply("01 08 01 @peer 0000 20", "18 08 0b 01 00");
     scripted_wait(peer, SIM_MS(60000));
-    assert_next("09 42 00 PPPP 0000 20");
+    assert_next("09 42 00 @peer 0000 20");
     assert_reply("10 42 0b 00 00", "");
-    assert_reply("01 09 02 PPPP 0000", "18 09 0b 02 00");
-    assert_reply("01 0a 02 PPPP 0000", "18 0a 0b 02 8b");
+    assert_reply("01 09 02 @peer 0000", "18 09 0b 02 00");
+    assert_reply("01 0a 02 @peer 0000", "18 0a 0b 02 8b");
 }
 END_TEST
 
 START_TEST(an_offer_that_is_never_taken_up_expires)
 {
-    say("01 07 00 PPPP 0000 10");
+    say("01 07 00 @peer 0000 10");
     skip_heard(SIM_MS(17000));
-    assert_reply("01 08 01 PPPP 0000 10", "18 08 0b 01 8b");
+    assert_reply("01 08 01 @peer 0000 10", "18 08 0b 01 8b");
 }
 END_TEST
 
@@ -141,21 +131,21 @@ START_TEST(the_source_takes_the_lower_rate_and_gives_it_back)
 {
     zcl_set_number(server, RATE_BANDWIDTH, 6);
     rate_link *link = negotiate(300);
-    assert_next("01 40 00 0000 PPPP fa");
+    assert_next("01 40 00 0000 @peer fa");
     skip_heard(0);
-    assert_reply("19 40 00 0000 PPPP 50", "");
+    assert_reply("19 40 00 0000 @peer 50", "");
     assert_reply("18 41 01 0000 00 20 01 0100 00 20 ff 0200 00 20 fb", "");
     scripted_wait(peer, SIM_MS(1100));
     assert_next("00 42 00 0000 0100 0200");
-    assert_next("11 43 01 0000 PPPP 39");
+    assert_next("11 43 01 0000 @peer 39");
     ck_assert_int_eq(bandwidth(), 6 + 57);
-    assert_reply("19 40 00 0000 PPPP 50", "");
-    assert_reply("19 01 00 0000 PPPP 14", "11 44 01 0000 PPPP 14");
+    assert_reply("19 40 00 0000 @peer 50", "");
+    assert_reply("19 01 00 0000 @peer 14", "11 44 01 0000 @peer 14");
     ck_assert_int_eq(bandwidth(), 6 + 20);
     ck_assert_uint_eq(agreements, 2);
     rate_release(link);
     scripted_wait(peer, SIM_MS(30));
-    assert_next("11 45 02 0000 PPPP");
+    assert_next("11 45 02 0000 @peer");
     ck_assert_int_eq(bandwidth(), 6);
 }
 END_TEST
@@ -164,12 +154,12 @@ START_TEST(links_to_one_peer_share_a_path)
 {
     rate_link *first = negotiate(10);
     negotiate(250);
-    say("19 40 00 0000 PPPP 4c");
+    say("19 40 00 0000 @peer 4c");
     skip_heard(SIM_MS(1200));
     ck_assert_int_eq(bandwidth(), 76);
     rate_release(first);
     scripted_wait(peer, SIM_MS(30));
-    assert_next("11 46 01 0000 PPPP 42");
+    assert_next("11 46 01 0000 @peer 42");
 }
 END_TEST
 
@@ -178,8 +168,8 @@ START_TEST(a_silent_or_unwilling_destination_gives_no_rate)
     negotiate(20);
     skip_heard(SIM_MS(5000));
     scripted_wait(peer, SIM_MS(16000));
-    assert_next("01 43 00 0000 PPPP 14");
-    assert_next("11 44 02 0000 PPPP");
+    assert_next("01 43 00 0000 @peer 14");
+    assert_next("11 44 02 0000 @peer");
     negotiate(20);
     say("18 45 0b 00 c3");
     ck_assert(offers == 2 && offered_kbps == 0 && agreements == 0 && bandwidth() == 0);
@@ -187,11 +177,11 @@ START_TEST(a_silent_or_unwilling_destination_gives_no_rate)
 END_TEST
 
 static const char *const refusals[][2] = {
-    {"01 09 00 PPPP 0000", "18 09 0b 00 80"},    {"01 09 00 PPPP 3412 10", "18 09 0b 00 85"},
-    {"01 09 01 PPPP 0000", "18 09 0b 01 80"},    {"01 09 01 PPPP 3412 10", "18 09 0b 01 85"},
-    {"01 09 01 3412 0000 10", "18 09 0b 01 8b"}, {"01 09 02 PPPP 00", "18 09 0b 02 80"},
-    {"01 09 02 PPPP 3412", "18 09 0b 02 85"},    {"01 09 03", "18 09 0b 03 81"},
-    {"09 09 00 0000 PPPP", "10 09 0b 00 80"},    {"09 09 00 3412 PPPP 01", "10 09 0b 00 85"},
+    {"01 09 00 @peer 0000", "18 09 0b 00 80"},   {"01 09 00 @peer 3412 10", "18 09 0b 00 85"},
+    {"01 09 01 @peer 0000", "18 09 0b 01 80"},   {"01 09 01 @peer 3412 10", "18 09 0b 01 85"},
+    {"01 09 01 3412 0000 10", "18 09 0b 01 8b"}, {"01 09 02 @peer 00", "18 09 0b 02 80"},
+    {"01 09 02 @peer 3412", "18 09 0b 02 85"},   {"01 09 03", "18 09 0b 03 81"},
+    {"09 09 00 0000 @peer", "10 09 0b 00 80"},   {"09 09 00 3412 @peer 01", "10 09 0b 00 85"},
     {"09 09 00 0000 3412 01", "10 09 0b 00 8b"}, {"09 09 01", "10 09 0b 01 81"},
     {"00 09 02 0200 20 fb", "18 09 04 87 0200"}, {"00 09 02 0000 20 01", "18 09 04 88 0000"},
 };
@@ -199,13 +189,13 @@ static const char *const refusals[][2] = {
 START_TEST(invalid_frames_are_refused_and_change_nothing)
 {
     negotiate(20);
-    say("19 40 00 0000 PPPP 14");
-    say("01 07 00 PPPP 0000 10");
+    say("19 40 00 0000 @peer 14");
+    say("01 07 00 @peer 0000 10");
     skip_heard(SIM_MS(1300));
     for (size_t i = 0; i < G_N_ELEMENTS(refusals); i++)
         assert_reply(refusals[i][0], refusals[i][1]);
     ck_assert(offers == 1 && bandwidth() == 20);
-    assert_reply("01 0a 02 PPPP 0000", "18 0a 0b 02 00");
+    assert_reply("01 0a 02 @peer 0000", "18 0a 0b 02 00");
 }
 END_TEST
 

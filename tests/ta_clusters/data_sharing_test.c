@@ -1,6 +1,6 @@
 /* Each side of the Data Sharing cluster against a peer that speaks bytes written from TA A.5. */
 #include "ta_clusters/data_sharing/data_sharing.h"
-#include "tests/support/scripted_peer.h"
+#include "tests/ta_clusters/cluster_setup.h"
 
 static const char pair[] = "version: 1\nduration: 10min\n"
                            "nodes:\n"
@@ -147,11 +147,9 @@ static void on_done(void *context, zcl_status status, shared_file read)
     g_byte_array_append(brought, read.contents.bytes, (guint)read.contents.length);
 }
 
-/* The job's first frame has the sequence number 0x41. */
 static void start(zcl_status (*operation)(zcl_cluster *, const data_sharing_job *), data_sharing_job job)
 {
-    while (zcl_next_sequence(zcl_stack(client)) != 0x40)
-        continue;
+    set_next_sequence(zcl_stack(client), 0x41);
     job.peer = scripted_address_of(run, "peer");
     job.done = on_done;
     result = ZCL_NO_REPLY;

@@ -1,6 +1,6 @@
 /* A player against peers that speak bytes written from TA A.9. */
 #include "ta_clusters/gaming/gaming.h"
-#include "tests/support/scripted_peer.h"
+#include "tests/ta_clusters/cluster_setup.h"
 
 static const char table[] = "version: 1\nduration: 10min\n"
                             "nodes:\n"
@@ -32,8 +32,7 @@ static void set_up(void)
     /* A broadcast passes by an endpoint that lacks its cluster. */
     zcl_add_cluster(first->node->endpoint, &gaming_cluster, ZCL_SERVER, NULL, 0);
     zcl_add_cluster(first->node->endpoint, &gaming_cluster, ZCL_CLIENT, NULL, 0);
-    while (zcl_next_sequence(device->stack) != 0x3f)
-        continue;
+    set_next_sequence(device->stack, 0x40);
 }
 
 static void tear_down(void)

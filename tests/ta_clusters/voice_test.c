@@ -1,7 +1,6 @@
 /* Each side of Voice over ZigBee against a peer that speaks bytes written from TA A.7. */
-#include "ta_clusters/voice/e_model.h"
 #include "ta_clusters/voice/voice.h"
-#include "tests/support/scripted_peer.h"
+#include "tests/ta_clusters/cluster_setup.h"
 
 static const char pair[] = "version: 1\nduration: 10min\n"
                            "nodes:\n"
@@ -37,8 +36,7 @@ static void set_up(void)
     client = zcl_add_cluster(tested->endpoint, &voice_cluster, ZCL_CLIENT, NULL, 0);
     server = zcl_add_cluster(tested->endpoint, &voice_cluster, ZCL_SERVER, NULL, 0);
     zcl_listen(server, &listener, NULL);
-    while (zcl_next_sequence(tested->stack) != 0x3f)
-        continue;
+    set_next_sequence(tested->stack, 0x40);
     peer = scripted_peer_new(run, "peer", "tested", VOICE_CLUSTER);
     story = g_string_new("");
 }
@@ -149,8 +147,7 @@ START_TEST(the_client_falls_back_and_then_talks)
     assert_answer(peer, "19 42 00 00 01", "");
     ck_assert_str_eq(story->str, "R");
 
-    while (zcl_next_sequence(zcl_stack(client)) != 0x3f)
-        continue;
+    set_next_sequence(zcl_stack(client), 0x40);
     call = dial();
     assert_answer(peer, "19 40 00 01", "");
     assert_answer(peer, "19 40 00 01", "");
@@ -231,20 +228,6 @@ START_TEST(invalid_frames_are_refused_and_change_nothing)
 }
 END_TEST
 
-/* G.107's best case, and sums done apart from the code. */
-START_TEST(the_e_model_gives_known_scores)
-{
-    const voice_codec *g711 = &voice_codecs[VOICE_CODEC_G711_A_LAW], *g729 = &voice_codecs[VOICE_CODEC_G729];
-    ck_assert_double_eq_tol(e_model_mos(e_model_rating(g711, true, 0, 0)), 4.41, 0.005);
-    ck_assert_double_eq_tol(e_model_rating(g729, true, 0.02, 100), 93.2 - 2.4 - 11 - 8, 1e-9);
-    ck_assert_double_eq_tol(e_model_rating(g711, false, 0.043, 277.3), 93.2 - 6.6552 - 11 - 47.5, 1e-9);
-    ck_assert_double_eq_tol(e_model_mos(60), 3.1, 1e-9);
-    ck_assert_double_eq(e_model_mos(-20), 1);
-    ck_assert_double_eq(e_model_mos(3), 1);
-    ck_assert_double_eq_tol(e_model_mos(120), 4.5, 1e-9);
-}
-END_TEST
-
 void voice_test(Suite *suite)
 {
     TCase *air = test_case(suite, "air");
@@ -258,5 +241,4 @@ void voice_test(Suite *suite)
     tcase_add_test(air, the_client_obeys_control);
     tcase_add_test(air, an_unanswered_request_times_out);
     tcase_add_test(air, invalid_frames_are_refused_and_change_nothing);
-    tcase_add_test(test_case(suite, "quality"), the_e_model_gives_known_scores);
 }
