@@ -208,14 +208,14 @@ START_TEST(a_failed_expectation_gives_status_1_and_whole_tables)
 }
 
 #define SEND "send: {from: till, to: hub, cluster: identify, command: IdentifyQuery}}"
-#define LATE_SEND "--set=events=[{at: 2s, power_off: till}, {at: 3s, " SEND "]"
 
 START_TEST(a_warning_names_its_run_and_outlasts_resuming_and_merging)
 {
+    const char *late_send = "--set=events=[{at: 2s, power_off: till}, {at: 3s, " SEND "]";
     const char *warning = "warning: at traffic.f.size=20, seed 1: event 1 (send) ";
     g_autoptr(scratch) folder = scratch_new();
     for (int repeat = 0; repeat < 2; repeat++)
-        assert_sweep(folder, "out", EXIT_DONE, warning, LATE_SEND, "--vary=traffic.f.size=20,30", "-j1");
+        assert_sweep(folder, "out", EXIT_DONE, warning, late_send, "--vary=traffic.f.size=20,30", "-j1");
     g_autoptr(program_result) merged = run_tasim("merge", scratch_path(folder, "out"));
     assert_exit(merged, EXIT_DONE);
     assert_contains(merged->err, warning);
