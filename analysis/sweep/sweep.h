@@ -14,13 +14,13 @@ typedef struct {
 
 typedef struct {
     sweep_folder *table; /* NULL for a shard */
-    size_t runs, reused, failed;
+    size_t runs, failed;
 } sweep_outcome;
 
 bool sweep_perform(const study_options *common, const sweep_options *options, sweep_outcome *outcome,
                    GError **error);
 
 /* Gathers the runs in the NULL-terminated `folders` into `out`, which may be one of them. */
-sweep_folder *sweep_merge(char *const *folders, const char *out, GError **error);
+sweep_folder *sweep_merge(char *const *folders, const char *out, warning_filter *warnings, GError **error);
 
 #endif
