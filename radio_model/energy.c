@@ -37,6 +37,12 @@ static double tx_current(const chip_currents *chip, double dbm)
     return chip->tx[chip->tx_points - 1].ma;
 }
 
+bool energy_underrates_sending(const energy_config *config, double tx_power_dbm)
+{
+    const chip_currents *chip = &chips[config->chip];
+    return config->tx_current_ma == 0 && tx_power_dbm > chip->tx[chip->tx_points - 1].dbm + 1;
+}
+
 static double given_or(double given, double otherwise)
 {
     return given > 0 ? given : otherwise;

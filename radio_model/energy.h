@@ -24,5 +24,7 @@ typedef struct {
 } energy_use;
 
 energy_use energy_used(const energy_config *config, double tx_power_dbm, const radio_times *times);
+/* Whether the power lies over 1 dB above any at which the chip's current is known. */
+bool energy_underrates_sending(const energy_config *config, double tx_power_dbm);
 
 #endif

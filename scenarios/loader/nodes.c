@@ -1,3 +1,4 @@
+#include "radio_model/energy.h"
 #include "scenarios/loader/loading.h"
 #include "scenarios/loader/sections.h"
 #include "scenarios/loader/settings.h"
@@ -18,6 +19,16 @@ static node_settings *copy_settings(scenario *plan, const node_settings *setting
     return memcpy(scenario_alloc(plan, sizeof *settings), settings, sizeof *settings);
 }
 
+static void warn_of_unknown_current(scenario *plan, const node_settings *settings)
+{
+    if (!energy_underrates_sending(&settings->energy, settings->radio.tx_power_dbm))
+        return;
+    const document_node *own = document_find(document_find(settings->written, "energy"), "chip");
+    scenario_warn(plan, own ? own : document_find(document_find(plan->written, "energy"), "chip"),
+                  "the chip's current at %g dBm is unknown, so energy is underrated; set energy.tx_current",
+                  settings->radio.tx_power_dbm);
+}
+
 /* Once the outline and the sections are read. Clusters that `kind` already has are kept. */
 static bool finish_kind(scenario *plan, const document_node *written, node_kind *kind, GError **error)
 {
@@ -27,6 +38,7 @@ static bool finish_kind(scenario *plan, const document_node *written, node_kind 
     settings->mobility = outline->mobility;
     settings->stack.role = document_find(written, "role") ? outline->role : ROLE_ROUTER;
     settings->stack.processing_delay = outline->processing_delay;
+    warn_of_unknown_current(plan, settings);
     if (!kind->clusters)
         kind->clusters = node_clusters_resolve(plan, outline->device, outline->clusters, error);
     if (kind->clusters && outline->device && settings->stack.role > ROLE_ROUTER &&

@@ -100,9 +100,9 @@ static void missed(void *context, uint32_t receiver, const radio_frame *frame, r
     world_record(running, SIM_SOURCE_RADIO, RECORD_FRAME_MISSED + (uint32_t)reason, receiver, culprit,
                  frame->tag, number_of(frame));
     /* A sleepy node gets its copy of a broadcast by polling, so sleeping through one explains nothing. */
-    bool slept_through = reason == RADIO_MISS_ASLEEP && frame->destination.mode == RADIO_TO_BROADCAST;
-    if (frame->tag != STACK_NO_TAG && !slept_through)
-        ledger_note_miss(running->books, frame->tag, receiver, loss_cause_of_miss(reason));
+    bool of_broadcast = frame->destination.mode == RADIO_TO_BROADCAST;
+    if (frame->tag != STACK_NO_TAG && !(of_broadcast && reason == RADIO_MISS_ASLEEP))
+        ledger_note_miss(running->books, frame->tag, receiver, loss_cause_of_miss(reason), of_broadcast);
 }
 
 static zigbee_stack *stack_at(void *running, uint32_t radio)

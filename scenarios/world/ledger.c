@@ -205,7 +205,9 @@ static const char *best_cause(const message *entry, const char *otherwise)
 
 static const char *cause_for(const ledger *books, const message *entry, const recipient *loser)
 {
-    const char *local = entry->recipient_count > 1 ? local_cause(books, entry, loser) : NULL;
+    const char *local = entry->recipient_count > 1         ? local_cause(books, entry, loser)
+                        : entry->best.rank > CAUSE_SYMPTOM ? NULL
+                                                           : loser->miss;
     return local ? local : best_cause(entry, LOSS_NOT_REACHED);
 }
 
@@ -326,13 +328,19 @@ void ledger_note_arrival(ledger *books, stack_tag tag, uint32_t node)
         ledger_note_cause(books, tag, node, LOSS_STALE_ADDRESS, CAUSE_IN_APPLICATION);
 }
 
-void ledger_note_miss(ledger *books, stack_tag tag, uint32_t node, const char *cause)
+static bool could_relay(const node_host *host)
+{
+    return host->node.stack && host->node.stack->config->role <= ROLE_ROUTER;
+}
+
+void ledger_note_miss(ledger *books, stack_tag tag, uint32_t node, const char *cause, bool of_broadcast)
 {
     message *entry = open_message(books, tag);
     if (!entry || entry->undelivered == 0)
         return;
-    entry->last_miss = cause;
-    recipient *meant = entry->recipient_count > 1 ? find_recipient(entry, node) : NULL;
+    if (!of_broadcast || could_relay(&books->world->hosts[node]))
+        entry->last_miss = cause;
+    recipient *meant = of_broadcast || entry->recipient_count > 1 ? find_recipient(entry, node) : NULL;
     if (meant && (!meant->miss || cause != loss_cause_of_miss(RADIO_MISS_WEAK_SIGNAL)))
         meant->miss = cause;
 }

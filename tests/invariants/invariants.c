@@ -111,9 +111,11 @@ static void check_delivery(watch *watching, const sim_record *record)
     const watched_message *delivered = g_hash_table_lookup(watching->messages, &record->tag);
     const scenario *plan = watching->running->plan;
     const scenario_flow *entry = &plan->flows[ledger_flow_of(record->tag)];
-    /* There the answer that settles a visit may bear no tag, or that of the visit that it resumes. */
+    /* The answer that settles these may bear no tag, or that of a try from before a restart. */
+    const document_node *operation = document_find(entry->written, "operation");
+    bool is_read = operation && strcmp(operation->text, "read") == 0;
     bool is_commerce = g_strv_contains((const char *const[]){"billing", "payment", NULL}, entry->type->name);
-    if (!is_commerce && !(delivered->reached & bit_of(record->node)))
+    if (!is_commerce && !is_read && !(delivered->reached & bit_of(record->node)))
         g_string_append_printf(watching->faults,
                                "%s (%s): delivered at %" G_GINT64_FORMAT
                                " us to %s, where nothing of it arrived\n",
@@ -203,15 +205,15 @@ static bool sends_broadcasts(const scenario_flow *entry)
     return g_strv_contains(types, entry->type->name) || document_find(entry->written, "delivery");
 }
 
-/* It then forgets the orders that it has charged for. */
-static bool seller_is_reset(const scenario *plan, const scenario_flow *entry)
+/* A seller or a billing platform then forgets what it has charged for. */
+static bool books_are_erased(const scenario *plan, const scenario_flow *entry)
 {
-    const document_node *seller = document_find(entry->written, "to");
-    if (strcmp(entry->type->name, "payment") != 0 || !seller->text)
-        return false;
-    for (const scenario_event *event = plan->events; event < plan->events + plan->event_count; event++)
-        if (strcmp(event->type->key.name, "factory_reset") == 0 &&
-            node_set_includes(*(const node_set *)event->settings, scenario_find_node(plan, seller->text)))
+    const document_node *keeper =
+        document_find(entry->written, strcmp(entry->type->name, "payment") == 0 ? "to" : "platform");
+    for (size_t i = 0; keeper && keeper->text && i < plan->event_count; i++)
+        if (strcmp(plan->events[i].type->key.name, "factory_reset") == 0 &&
+            node_set_includes(*(const node_set *)plan->events[i].settings,
+                              scenario_find_node(plan, keeper->text)))
             return true;
     return false;
 }
@@ -235,10 +237,11 @@ static void check_flow(const scenario *plan, const scenario_flow *entry, json_t 
     json_object_foreach(lost, cause, count) accounted += json_integer_value(count);
     if (accounted != count_at(result, "offered"))
         g_string_append_printf(faults, "%s: offered is not delivered + lost + in_flight\n", place);
-    if (count_at(result, "seconds_charged") > count_at(result, "seconds_metered"))
+    bool may_overcharge = books_are_erased(plan, entry);
+    if (!may_overcharge && count_at(result, "seconds_charged") > count_at(result, "seconds_metered"))
         g_string_append_printf(faults, "%s: more seconds were charged than metered\n", place);
     expect_none(result, place, counts, faults);
-    if (!seller_is_reset(plan, entry))
+    if (!may_overcharge)
         expect_none(result, place, charges, faults);
     expect_none(lost, place, causes, faults);
     if (!sends_broadcasts(entry))

@@ -221,6 +221,19 @@ START_TEST(a_count_of_zero_sets_no_limit_and_says_so)
 }
 END_TEST
 
+START_TEST(a_bystanders_miss_is_not_why_a_broadcast_was_lost)
+{
+    g_autoptr(simulation) run = simulation_run(
+        "duration: 20s\nnodes: {a: {}, b: {position: [10, 0]}, c: {position: [0, 5]}, d: {position: [0, "
+        "9]}}\n"
+        "traffic: {f: {type: datagram, from: a, to: b, size: 9, interval: 1s, count: 1, start: 2s,\n"
+        "              delivery: broadcast}}\n"
+        "events: [{at: 1s, move: {node: b, to: [9000, 0]}}, {at: 1s, power_off: c}]",
+        _i ? "traffic.f.to=[b, d]" : NULL, NULL);
+    assert_result(run, "flows.f.lost.not_reached == 1");
+}
+END_TEST
+
 START_TEST(a_link_key_without_security_earns_a_warning)
 {
     g_autoptr(simulation) run =
@@ -296,6 +309,7 @@ void datagram_test(Suite *suite)
     tcase_add_test(tests, an_echo_that_comes_twice_counts_once);
     tcase_add_loop_test(tests, nothing_is_offered_at_the_last_instant, 0, 3);
     tcase_add_test(tests, a_count_of_zero_sets_no_limit_and_says_so);
+    tcase_add_loop_test(tests, a_bystanders_miss_is_not_why_a_broadcast_was_lost, 0, 2);
     tcase_add_test(tests, a_link_key_without_security_earns_a_warning);
     tcase_add_test(tests, a_receiver_that_joins_anew_is_still_in_the_group);
     tcase_add_test(tests, a_saturated_sender_that_addresses_itself_does_not_stop_the_clock);

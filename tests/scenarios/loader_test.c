@@ -197,6 +197,18 @@ START_TEST(long_lists_are_shared_by_the_nodes_that_inherit_them)
 }
 END_TEST
 
+START_TEST(a_power_beyond_what_is_known_of_the_chip_earns_a_warning)
+{
+    g_autoptr(scenario) usual = loading_succeeds(PLAIN, SETTINGS("energy.chip=nrf52840"));
+    g_autoptr(scenario) loud = loading_succeeds(PLAIN, SETTINGS("energy.chip=nrf52840", "radio.tx_power=8"));
+    g_autoptr(scenario) told =
+        loading_succeeds(PLAIN, SETTINGS("energy={chip: nrf52840, tx_current: 15mA}", "radio.tx_power=8"));
+    ck_assert_uint_eq(usual->warnings->len + told->warnings->len, 0);
+    ck_assert_uint_eq(loud->warnings->len, 1);
+    assert_contains(loud->warnings->pdata[0], "current at 8 dBm is unknown");
+}
+END_TEST
+
 START_TEST(a_nodes_preset_leaves_what_all_nodes_share)
 {
     g_autoptr(scenario) plan = loading_succeeds(PLAIN, SETTINGS("nodes.fans.preset=emberznet"));
@@ -394,6 +406,7 @@ void loader_test(Suite *suite)
     tcase_add_test(cases, nodes_that_share_a_preset_keep_their_own_keys_apart);
     tcase_add_test(cases, a_member_changes_only_what_it_names);
     tcase_add_test(cases, long_lists_are_shared_by_the_nodes_that_inherit_them);
+    tcase_add_test(cases, a_power_beyond_what_is_known_of_the_chip_earns_a_warning);
     tcase_add_test(cases, a_nodes_preset_leaves_what_all_nodes_share);
     tcase_add_test(cases, settings_reach_any_value);
     tcase_add_loop_test(cases, a_bad_setting_is_named, 0, G_N_ELEMENTS(bad_settings));

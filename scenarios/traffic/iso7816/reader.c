@@ -96,6 +96,9 @@ static void at_reader(void *context, zcl_cluster *server, const zcl_message *mes
     if (message->origin.header.global)
         return;
     if (command == ISO7816_EXTRACT) {
+        /* A card that has said all may leave a reader that a repeated insertion made start afresh. */
+        flow_note_timeout(state->sessions.running, state->reader.session,
+                          state->settings->series.to.indices[0], LOSS_TIMED_OUT);
         tunnel_close_session(state);
     } else if (pair && command == ISO7816_INSERT) {
         state->reader.session = message->tag;
