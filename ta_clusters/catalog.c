@@ -29,14 +29,6 @@ const zcl_cluster_definition *catalog_cluster(uint16_t id)
     return *cluster;
 }
 
-const zcl_cluster_definition *catalog_cluster_named(const char *name)
-{
-    const zcl_cluster_definition *const *cluster = clusters;
-    while (*cluster && strcmp((*cluster)->name, name) != 0)
-        cluster++;
-    return *cluster;
-}
-
 const zcl_device_description *catalog_device_at(size_t index)
 {
     for (const zcl_device_description *device = ta_devices; device->name; device++)

@@ -7,7 +7,6 @@
 /* The general clusters, then those of the profile. */
 const zcl_cluster_definition *catalog_cluster_at(size_t index);
 const zcl_cluster_definition *catalog_cluster(uint16_t id);
-const zcl_cluster_definition *catalog_cluster_named(const char *name);
 
 const zcl_device_description *catalog_device_at(size_t index);
 const zcl_device_description *catalog_device_named(const char *name);

@@ -6,6 +6,7 @@
 #include "stack/mac/mac.h"
 #include "stack/nwk/keys.h"
 #include "stack/security/link_keys.h"
+#include "stack/zcl/general/identify.h"
 #include "ta_clusters/catalog.h"
 #include "tests/fuzz/activities.h"
 #include "tests/fuzz/target.h"
@@ -290,7 +291,7 @@ static void add_seeds(const void *shared, GPtrArray *seeds)
         const zcl_command *command =
             zcl_command_of(NULL, &(zcl_header){.global = true, .command = (uint8_t)id});
         if (command)
-            add_command(seeds, random, catalog_cluster_named("identify"), command, true);
+            add_command(seeds, random, catalog_cluster(IDENTIFY_CLUSTER), command, true);
     }
 }
 

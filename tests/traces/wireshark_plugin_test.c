@@ -2,6 +2,7 @@
  * fields, and looks for each value in what tshark shows with the plug-in. */
 #include "stack/zcl/global.h"
 #include "ta_clusters/catalog.h"
+#include "ta_clusters/partition/partition.h"
 #include "tests/support/captures.h"
 #include "tests/support/command_samples.h"
 #include "traces/decoder/zcl_json.h"
@@ -169,7 +170,7 @@ START_TEST(every_field_of_every_command_is_shown)
         for (const zcl_command *command = cluster->commands; command && command->name; command++)
             add_variants(&making, cluster, command, false);
     for (const zcl_command *command = zcl_global_commands; command->name; command++)
-        add_variants(&making, catalog_cluster_named("partition"), command, true);
+        add_variants(&making, catalog_cluster(PARTITION_CLUSTER), command, true);
 
     g_autofree char *pdml = dissect(capture, "-Tpdml", "frame");
     ck_assert_ptr_null(strstr(pdml, "zbee_ta.malformed"));

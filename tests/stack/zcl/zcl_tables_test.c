@@ -1,4 +1,5 @@
 /* What must hold for every command of every built-in cluster. */
+#include "scenarios/zcl/lookup.h"
 #include "stack/zcl/codec.h"
 #include "stack/zcl/global.h"
 #include "stack/zcl/rows.h"
@@ -51,7 +52,8 @@ START_TEST(tables_are_consistent)
     for (size_t i = 0; i < ZCL_GLOBAL_COMMANDS; i++)
         ck_assert_uint_eq(zcl_global_commands[i].id, i);
     for (size_t i = 0; (cluster = catalog_cluster_at(i)); i++) {
-        ck_assert(catalog_cluster(cluster->id) == cluster && catalog_cluster_named(cluster->name) == cluster);
+        ck_assert_ptr_eq(catalog_cluster(cluster->id), cluster);
+        ck_assert_ptr_eq(lookup_cluster(NULL, &(document_node){.text = cluster->name}, NULL), cluster);
         check_commands(cluster->commands);
         for (const zcl_command *command = cluster->commands; command && command->name; command++)
             ck_assert_ptr_eq(zcl_find_command(cluster, command->to, command->id), command);
