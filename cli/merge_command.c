@@ -27,7 +27,7 @@ static exit_status run(cli_call *call)
     g_autoptr(GError) error = NULL;
     g_autoptr(warning_filter) warnings = warning_filter_new(print_note, stderr);
     g_autoptr(sweep_folder) table = sweep_merge(folders, target, warnings, &error);
-    return table ? study_print_sweep(table, NULL, target) : cli_fail(error);
+    return table ? study_print_sweep(table, target) : cli_fail(error);
 }
 
 const cli_command merge_command = {

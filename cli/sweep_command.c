@@ -30,7 +30,7 @@ static exit_status sweep_and_print(study_input *input, const sweep_options *opti
     if (!done)
         return study_fail(error);
     if (table)
-        return study_print_sweep(table, input->options.metrics, input->options.out);
+        return study_print_sweep(table, input->options.out);
     printf("Shard %zu of %zu: %zu runs are in %s, for tasim merge\n", options->shard, options->shard_count,
            outcome.runs, input->options.out);
     if (outcome.failed > 0)

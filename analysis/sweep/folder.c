@@ -204,6 +204,7 @@ void sweep_folder_free(sweep_folder *folder)
     g_free(folder->scenario);
     g_free(folder->parameters);
     g_strfreev(folder->metrics);
+    g_strfreev(folder->asked_metrics);
     g_free(folder->points);
     g_strfreev(folder->constraints);
     g_free(folder->front);

@@ -52,6 +52,7 @@ typedef struct {
     size_t parameter_count;
     char **metrics; /* result paths, NULL-terminated */
     size_t metric_count;
+    char **asked_metrics; /* the --metric options, NULL-terminated; never NULL itself */
     sweep_point *points; /* by stage, then in the grid's order, in which the last parameter changes fastest */
     size_t point_count;
 

@@ -96,7 +96,8 @@ static bool read_range(const char *item, const scenario_key *key, range *span, G
     return true;
 }
 
-static bool expand_range(const char *item, const scenario_key *key, GPtrArray *values, GError **error)
+static bool expand_range(const char *item, const scenario_key *key, GPtrArray *values,
+                         warning_filter *warnings, GError **error)
 {
     range span = {0};
     if (!read_range(item, key, &span, error))
@@ -106,6 +107,12 @@ static bool expand_range(const char *item, const scenario_key *key, GPtrArray *v
     double steps = floor((span.high - span.low) / span.step + 1e-9);
     if (steps + values->len >= MOST_VALUES)
         return document_fail(error, NULL, "'%s' makes more than %d values", item, MOST_VALUES);
+    if (steps == 0 && span.high > span.low) {
+        g_autofree char *warning = g_strdup_printf(
+            "--vary: '%s' gives only its first value; write a smaller step after a colon, as in 0.1..0.9:0.2",
+            item);
+        warning_filter_add(warnings, warning);
+    }
     for (size_t i = 0; i <= (size_t)steps; i++) {
         double value = span.low + (double)i * span.step;
         char digits[G_ASCII_DTOSTR_BUF_SIZE];
@@ -151,7 +158,8 @@ static char *meaning_of(const scenario_key *key, const char *text)
     return quantity_parse(key, text, &value, NULL) ? quantity_format(key, value) : g_strdup(text);
 }
 
-static bool read_values(const char *text, const scenario_key *key, GPtrArray *values, GError **error)
+static bool read_values(const char *text, const scenario_key *key, GPtrArray *values,
+                        warning_filter *warnings, GError **error)
 {
     g_autoptr(GPtrArray) items = split_items(text);
     for (guint i = 0; i < items->len; i++) {
@@ -160,7 +168,7 @@ static bool read_values(const char *text, const scenario_key *key, GPtrArray *va
             return document_fail(error, NULL, "a value is missing");
         if (!is_range(item))
             g_ptr_array_add(values, g_strdup(item));
-        else if (!expand_range(item, key, values, error))
+        else if (!expand_range(item, key, values, warnings, error))
             return false;
     }
     g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
@@ -170,7 +178,8 @@ static bool read_values(const char *text, const scenario_key *key, GPtrArray *va
     return true;
 }
 
-bool parameter_parse(const char *text, const scenario *plan, sweep_parameter *parameter, GError **error)
+bool parameter_parse(const char *text, const scenario *plan, sweep_parameter *parameter,
+                     warning_filter *warnings, GError **error)
 {
     const document_node place = {.source = "--vary"};
     const char *equals = strchr(text, '=');
@@ -183,7 +192,7 @@ bool parameter_parse(const char *text, const scenario *plan, sweep_parameter *pa
         return document_fail(error, &place, "seeds are not a parameter; use --seed and --seeds");
     const scenario_key *key = numeric_key(plan, path);
     g_autoptr(GPtrArray) values = g_ptr_array_new_with_free_func(g_free);
-    if (!read_values(equals + 1, key, values, error)) {
+    if (!read_values(equals + 1, key, values, warnings, error)) {
         g_prefix_error(error, "--vary %s: ", text);
         return false;
     }

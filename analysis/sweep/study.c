@@ -28,7 +28,7 @@ static bool add_parameter(study *work, const char *text, GError **error)
     if (work->grid.count == GRID_MOST_PARAMETERS)
         return document_fail(error, NULL, "--vary: at most %d paths can be varied", GRID_MOST_PARAMETERS);
     sweep_parameter *added = &work->grid.parameters[work->grid.count];
-    if (!parameter_parse(text, work->written, added, error))
+    if (!parameter_parse(text, work->written, added, work->warnings, error))
         return false;
     work->grid.count++;
     for (const sweep_parameter *other = work->grid.parameters; other < added; other++)

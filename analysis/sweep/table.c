@@ -6,26 +6,35 @@
 
 const char *const sweep_stage_names[] = {"search", "confirmation", "defaults", NULL};
 
+/* NULL unless every item is a text. */
+static char **texts_of(const json_t *list)
+{
+    g_auto(GStrv) texts = g_new0(char *, json_array_size(list) + 1);
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        texts[i] = g_strdup(json_string_value(json_array_get(list, i)));
+        if (!texts[i])
+            return NULL;
+    }
+    return g_steal_pointer(&texts);
+}
+
 sweep_folder *table_new(const json_t *definition)
 {
     const json_t *parameters = json_object_get(definition, "parameters");
     const json_t *tuning = json_object_get(definition, "tuning");
-    const json_t *constraints = json_object_get(tuning, "constraints");
     g_autoptr(sweep_folder) table = g_new(sweep_folder, 1);
     *table = (sweep_folder){.is_tuning = tuning != NULL,
                             .scenario = g_strdup(json_string_value(json_object_get(definition, "scenario"))),
                             .parameters = g_new0(sweep_parameter, json_array_size(parameters)),
                             .parameter_count = json_array_size(parameters),
-                            .constraints = g_new0(char *, json_array_size(constraints) + 1),
+                            .asked_metrics = texts_of(json_object_get(definition, "metrics")),
+                            .constraints = texts_of(json_object_get(tuning, "constraints")),
                             .best = SWEEP_NONE,
                             .defaults = SWEEP_NONE};
-    bool whole = table->scenario && table->parameter_count <= GRID_MOST_PARAMETERS;
+    bool whole = table->scenario && table->asked_metrics && table->constraints &&
+                 table->parameter_count <= GRID_MOST_PARAMETERS;
     for (size_t i = 0; whole && i < table->parameter_count; i++)
         whole = parameter_from_json(json_array_get(parameters, i), &table->parameters[i]);
-    for (size_t i = 0; whole && i < json_array_size(constraints); i++) {
-        table->constraints[i] = g_strdup(json_string_value(json_array_get(constraints, i)));
-        whole = table->constraints[i] != NULL;
-    }
     return whole ? g_steal_pointer(&table) : NULL;
 }
 

@@ -26,7 +26,8 @@ START_TEST(lists_and_ranges_are_read_or_refused)
     g_autoptr(scenario) plan = scenario_load_file("scenarios/partition-tuning.yaml", NULL, NULL);
     g_autoptr(GError) error = NULL;
     sweep_parameter parameter = {0};
-    if (!parameter_parse(options[_i].option, plan, &parameter, &error)) {
+    g_autoptr(warning_filter) warnings = warning_filter_new(NULL, NULL);
+    if (!parameter_parse(options[_i].option, plan, &parameter, warnings, &error)) {
         assert_contains(error->message, options[_i].expected);
         return;
     }

@@ -221,6 +221,27 @@ START_TEST(a_warning_names_its_run_and_outlasts_resuming_and_merging)
     assert_contains(merged->err, warning);
 }
 
+START_TEST(a_range_shorter_than_its_step_is_warned_of)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    assert_sweep(folder, "short", EXIT_DONE, "'0.1dBm..0.9dBm' gives only its first value",
+                 "--vary=radio.tx_power=0.1dBm..0.9dBm");
+    g_autoptr(program_result) single = run_tasim(
+        "sweep", shop_in(folder), "--out", scratch_path(folder, "single"), "--vary=mac.min_be=2..2,3..4");
+    assert_exit(single, EXIT_DONE);
+    ck_assert_ptr_null(strstr(single->err, "first value"));
+}
+
+START_TEST(merging_prints_the_columns_that_the_shards_asked_for)
+{
+    g_autoptr(scratch) folder = scratch_new();
+    assert_sweep(folder, "out", EXIT_DONE, "", GRID, "--shard=1/1", "--metric=nodes.till.energy.used_mj");
+    g_autoptr(program_result) merged = run_tasim("merge", scratch_path(folder, "out"));
+    assert_exit(merged, EXIT_DONE);
+    assert_contains(merged->out, "used_mj");
+    ck_assert_ptr_null(strstr(merged->out, "delivery_ratio"));
+}
+
 START_TEST(warnings_of_one_kind_crowd_out_no_other)
 {
     g_autoptr(scratch) folder = scratch_new();
@@ -280,6 +301,8 @@ void sweep_command_test(Suite *suite)
     tcase_add_test(tests, bad_input_is_refused_before_anything_is_written);
     tcase_add_test(tests, a_failed_expectation_gives_status_1_and_whole_tables);
     tcase_add_test(tests, a_warning_names_its_run_and_outlasts_resuming_and_merging);
+    tcase_add_test(tests, a_range_shorter_than_its_step_is_warned_of);
+    tcase_add_test(tests, merging_prints_the_columns_that_the_shards_asked_for);
     tcase_add_test(tests, warnings_of_one_kind_crowd_out_no_other);
     tcase_add_test(tests, a_folder_of_format_1_opens);
     TCase *slow = test_heavy_case(suite, "signals");
