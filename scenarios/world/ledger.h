@@ -49,8 +49,8 @@ void ledger_note_hops(ledger *books, stack_tag tag, uint32_t hops);
 void ledger_note_cause(ledger *books, stack_tag tag, uint32_t node, const char *cause, cause_rank rank);
 /* An endpoint has the message. If its node has taken over the address of either end, that is a cause. */
 void ledger_note_arrival(ledger *books, stack_tag tag, uint32_t node);
-/* A frame that a node missed, which a retry may yet make good. */
-/* A missed broadcast explains another node's loss only if the one that missed it could have passed it on. */
+/* A frame that a node missed, which a retry may yet make good. A missed broadcast explains another node's
+ * loss only if the one that missed it could have passed it on. */
 void ledger_note_miss(ledger *books, stack_tag tag, uint32_t node, const char *cause, bool of_broadcast);
 /* The retries ran out: the last miss, if there was one, becomes a true cause. */
 void ledger_confirm_miss(ledger *books, stack_tag tag, uint32_t node);

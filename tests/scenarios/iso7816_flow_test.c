@@ -88,6 +88,15 @@ START_TEST(a_refusal_counts_though_its_card_never_hears_it)
 }
 END_TEST
 
+START_TEST(a_card_that_is_answered_too_late_has_timed_out)
+{
+    g_autoptr(simulation) run =
+        simulation_run(OFFICE, "traffic.login.attempts=1", "traffic.login.stagger=1min",
+                       "zcl.response_timeout=1ms", "nodes.reader.processing_delay=100ms", NULL);
+    assert_result(run, "flows.login.lost.session_timed_out == 2");
+}
+END_TEST
+
 START_TEST(a_reset_reader_does_not_eject_the_card_of_another_flow)
 {
     g_autoptr(simulation) run = simulation_start(
@@ -113,5 +122,6 @@ void iso7816_flow_test(Suite *suite)
     tcase_add_test(tests, a_reader_that_restarts_is_free);
     tcase_add_test(tests, a_session_needs_no_default_response);
     tcase_add_test(tests, a_refusal_counts_though_its_card_never_hears_it);
+    tcase_add_test(tests, a_card_that_is_answered_too_late_has_timed_out);
     tcase_add_test(tests, a_reset_reader_does_not_eject_the_card_of_another_flow);
 }
