@@ -92,7 +92,7 @@ exit_status study_fail(const GError *error)
 
 exit_status study_print_sweep(const sweep_folder *table, const char *out)
 {
-    g_autofree char *overview = overview_text(table, *table->asked_metrics ? table->asked_metrics : NULL);
+    g_autofree char *overview = overview_text(table);
     g_autofree char *failures = overview_failures(table);
     printf("%sWrote runs.csv and summary.csv to %s\n", overview, out);
     fputs(failures, stderr);

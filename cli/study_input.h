@@ -24,7 +24,7 @@ bool study_input_count(const cli_call *call, const char *option, const char *tex
 
 /* As cli_fail, and says how to go on after an interrupt. */
 exit_status study_fail(const GError *error);
-/* Prints a finished sweep, with the results that it asked for or else the usual ones. */
+/* Prints a finished sweep, and gives its exit status. */
 exit_status study_print_sweep(const sweep_folder *table, const char *out);
 
 #endif

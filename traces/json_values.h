@@ -11,5 +11,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(json_t, json_decref)
 json_t *json_measure(double value);
 /* The reverse: NAN for anything but a number, and for NULL. */
 double json_measure_value(const json_t *value);
+/* A NULL-terminated copy of a list of texts, or NULL if an item is no text. */
+char **json_texts(const json_t *list);
 
 #endif

@@ -115,7 +115,7 @@ static void choose_usual_paths(const sweep_folder *table, char **paths)
     }
 }
 
-char *overview_text(const sweep_folder *table, char *const *paths)
+char *overview_text(const sweep_folder *table)
 {
     GString *text = g_string_new("");
     size_t seeds = table->points[0].run_count, unmet = 0, points_unmet = 0;
@@ -128,7 +128,8 @@ char *overview_text(const sweep_folder *table, char *const *paths)
             points[i] = i;
         choose_usual_paths(table, usual);
         g_string_append(text, seeds > 1 ? ", as means with 95 % intervals\n\n" : "\n\n");
-        overview_append_table(text, table, points, table->point_count, paths ? paths : usual);
+        overview_append_table(text, table, points, table->point_count,
+                              *table->asked_metrics ? table->asked_metrics : usual);
     }
     g_string_append_c(text, '\n');
     for (size_t i = 0; i < table->point_count; i++) {

@@ -2,6 +2,7 @@
 
 #include "scenarios/loader/quantity.h"
 #include "scenarios/loader/settings.h"
+#include "traces/json_values.h"
 
 #include <math.h>
 #include <string.h>
@@ -252,14 +253,9 @@ bool parameter_from_json(const json_t *stored, sweep_parameter *parameter)
         return false;
     size_t count = json_array_size(values);
     *parameter =
-        (sweep_parameter){g_strdup(path), g_new0(char *, count + 1),
+        (sweep_parameter){g_strdup(path), json_texts(values),
                           json_is_array(numbers) ? g_new0(double, count) : NULL, g_strdup(unit), count};
-    for (size_t i = 0; i < count; i++) {
-        parameter->values[i] = g_strdup(json_string_value(json_array_get(values, i)));
-        if (!parameter->values[i])
-            return false;
-        if (parameter->numbers)
-            parameter->numbers[i] = json_number_value(json_array_get(numbers, i));
-    }
-    return count > 0;
+    for (size_t i = 0; parameter->numbers && i < count; i++)
+        parameter->numbers[i] = json_number_value(json_array_get(numbers, i));
+    return parameter->values && count > 0;
 }

@@ -3,20 +3,9 @@
 #include "analysis/sweep/csv.h"
 #include "analysis/sweep/grid.h"
 #include "analysis/sweep/parameter.h"
+#include "traces/json_values.h"
 
 const char *const sweep_stage_names[] = {"search", "confirmation", "defaults", NULL};
-
-/* NULL unless every item is a text. */
-static char **texts_of(const json_t *list)
-{
-    g_auto(GStrv) texts = g_new0(char *, json_array_size(list) + 1);
-    for (size_t i = 0; i < json_array_size(list); i++) {
-        texts[i] = g_strdup(json_string_value(json_array_get(list, i)));
-        if (!texts[i])
-            return NULL;
-    }
-    return g_steal_pointer(&texts);
-}
 
 sweep_folder *table_new(const json_t *definition)
 {
@@ -27,8 +16,8 @@ sweep_folder *table_new(const json_t *definition)
                             .scenario = g_strdup(json_string_value(json_object_get(definition, "scenario"))),
                             .parameters = g_new0(sweep_parameter, json_array_size(parameters)),
                             .parameter_count = json_array_size(parameters),
-                            .asked_metrics = texts_of(json_object_get(definition, "metrics")),
-                            .constraints = texts_of(json_object_get(tuning, "constraints")),
+                            .asked_metrics = json_texts(json_object_get(definition, "metrics")),
+                            .constraints = json_texts(json_object_get(tuning, "constraints")),
                             .best = SWEEP_NONE,
                             .defaults = SWEEP_NONE};
     bool whole = table->scenario && table->asked_metrics && table->constraints &&
