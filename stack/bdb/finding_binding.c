@@ -207,11 +207,9 @@ static void on_query_response(void *context, const zcl_message *response)
         return;
     }
     const zcl_address *from = &response->origin.from;
-    for (guint i = 0; i < running->targets->len; i++) {
-        const zcl_address *known = &g_array_index(running->targets, zcl_address, i);
-        if (known->address == from->address && known->endpoint == from->endpoint)
+    for (guint i = 0; i < running->targets->len; i++)
+        if (zcl_same_endpoint(g_array_index(running->targets, zcl_address, i), *from))
             return;
-    }
     if (!response->origin.header.global)
         running->result.targets = g_array_append_vals(running->targets, from, 1)->len;
     report_progress(running);

@@ -91,6 +91,15 @@ enum {
     ZCL_EVERY_NODE = 0xffff
 };
 
+/* To every router and wakeful device; with a radius of 1, to those that hear this node. */
+#define ZCL_AWAKE_BROADCAST ((zcl_address){ZCL_TO_NODE, ZCL_EVERY_AWAKE_NODE, ZCL_EVERY_ENDPOINT, 0})
+
+/* Both must have their network address. */
+static inline bool zcl_same_endpoint(zcl_address one, zcl_address other)
+{
+    return one.address == other.address && one.endpoint == other.endpoint;
+}
+
 typedef struct {
     bool global; /* one of the commands that all clusters share */
     zcl_side to;

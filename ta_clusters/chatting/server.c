@@ -81,8 +81,7 @@ zcl_status chat_handle_join(zcl_cluster *server, const zcl_message *message)
 static void announce_room(zcl_cluster *server, const chat_room *room)
 {
     zcl_send(server, CHAT_SEARCH_RESPONSE, &(chat_room_list){chat_search_options(server), {&room->listed, 1}},
-             &(zcl_request){.to = {ZCL_TO_NODE, ZCL_EVERY_AWAKE_NODE, .endpoint = ZCL_EVERY_ENDPOINT},
-                            .disable_default_response = true});
+             &(zcl_request){.to = ZCL_AWAKE_BROADCAST, .disable_default_response = true});
 }
 
 static zcl_status open_for(zcl_cluster *server, const chat_start_request *request, zcl_address from)

@@ -1,6 +1,7 @@
 #include "ta_clusters/data_rate_control/airtime.h"
 
 #include "stack/config.h"
+#include "stack/mac/frame.h"
 
 #include <math.h>
 
@@ -9,9 +10,7 @@ enum {
     BACKOFF_US = 320,
     ASSESS_AND_TURN_US = 128 + 192,
     TURN_AND_ACK_US = 192 + 352,
-    LONG_SPACE_US = 640,
     PHY_HEADER = 6,
-    LONGEST_PSDU = 127,
     UNSECURED_PAYLOAD = 100,
     SECURED_PAYLOAD = 82
 };
@@ -28,10 +27,10 @@ static size_t full_payload(const stack_config *config)
 
 stack_time rate_hop_time(const stack_config *config, size_t payload)
 {
-    size_t octets = PHY_HEADER + LONGEST_PSDU - full_payload(config) + payload;
+    size_t octets = PHY_HEADER + MAC_MAX_PSDU - full_payload(config) + payload;
     stack_time mean_backoff = ((1 << config->mac.min_be) - 1) * BACKOFF_US / 2;
     return mean_backoff + ASSESS_AND_TURN_US + (stack_time)octets * OCTET_US + TURN_AND_ACK_US +
-           LONG_SPACE_US;
+           RATE_LONG_SPACE_US;
 }
 
 static double full_frame_time(const stack_config *config)

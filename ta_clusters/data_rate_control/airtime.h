@@ -5,6 +5,10 @@
 
 #include "stack/stack.h"
 
+enum {
+    RATE_LONG_SPACE_US = 640 /* after a frame's acknowledgement */
+};
+
 /* What a set of devices need together. A zeroed one needs nothing. */
 typedef struct {
     unsigned kbps;

@@ -7,8 +7,7 @@
 
 enum {
     ATTEMPTS = 2,
-    ACKNOWLEDGEMENT_PAYLOAD = 3, /* what an APS acknowledgement of blocks has beyond a data frame's header */
-    SPACE_AFTER_FRAME_US = 640   /* passes during the delay, which starts at the acknowledgement */
+    ACKNOWLEDGEMENT_PAYLOAD = 3 /* what an APS acknowledgement of blocks has beyond a data frame's header */
 };
 
 typedef enum {
@@ -42,7 +41,8 @@ static stack_time block_delay(const rate_link *link)
     stack_time block = rate_hop_time(config, link->request.block_payload), charged = block;
     if (link->request.pacing == RATE_PACES_FRAGMENTS)
         charged += rate_hop_time(config, ACKNOWLEDGEMENT_PAYLOAD) / config->aps.max_window_size;
-    return MAX(rate_period(config, charged, link->kbps) - (block - SPACE_AFTER_FRAME_US),
+    /* The space passes during the delay, which starts at the acknowledgement. */
+    return MAX(rate_period(config, charged, link->kbps) - (block - RATE_LONG_SPACE_US),
                link->request.least_delay);
 }
 

@@ -15,18 +15,14 @@ enum {
 };
 
 typedef struct {
-    uint16_t address;
-    uint8_t endpoint;
+    zcl_address from;
     uint8_t stated[REQUIREMENTS]; /* by attribute; zero if it has none */
     stack_time heard_at;
 } requirements;
 
 static void record(rate_survey *survey, const zcl_message *response)
 {
-    requirements answer = {response->origin.from.address,
-                           response->origin.from.endpoint,
-                           {0},
-                           stack_now(zcl_stack(survey->asker))};
+    requirements answer = {response->origin.from, {0}, stack_now(zcl_stack(survey->asker))};
     for (size_t i = 0; i < REQUIREMENTS; i++) {
         const zcl_value *value = zcl_value_in(response, (uint16_t)i);
         if (value && value->type == ZCL_UINT8)
@@ -34,7 +30,7 @@ static void record(rate_survey *survey, const zcl_message *response)
     }
     for (guint i = 0; i < survey->answers->len; i++) {
         requirements *known = &g_array_index(survey->answers, requirements, i);
-        if (known->address == answer.address && known->endpoint == answer.endpoint) {
+        if (zcl_same_endpoint(known->from, answer.from)) {
             *known = answer;
             return;
         }
@@ -70,7 +66,7 @@ static void ask(rate_survey *survey)
     nwk_poll_fast_for(stack, STACK_MS(ROUND_MS));
     /* An end device's broadcast spends its first hop on reaching the parent. */
     zcl_send_frame(zcl_endpoint_of(survey->asker), RATE_CONTROL_CLUSTER, (zcl_octets){frame, writer.length},
-                   &(zcl_request){.to = {ZCL_TO_NODE, ZCL_EVERY_AWAKE_NODE, ZCL_EVERY_ENDPOINT, 0},
+                   &(zcl_request){.to = ZCL_AWAKE_BROADCAST,
                                   .radius = stack->config->role >= ROLE_END_DEVICE ? 2 : 1,
                                   .on_response = on_response,
                                   .timeout = STACK_MS(ROUND_MS),

@@ -35,6 +35,5 @@ void vigil_end(vigil *wait)
 
 bool vigil_awaits(const vigil *wait, const zcl_message *message)
 {
-    return wait->peer.address == message->origin.from.address &&
-           wait->peer.endpoint == message->origin.from.endpoint;
+    return zcl_same_endpoint(wait->peer, message->origin.from);
 }

@@ -151,9 +151,8 @@ static void remind(game *match)
 
 void game_repeat(game *match)
 {
-    zcl_request nearby = {.to = {ZCL_TO_NODE, ZCL_EVERY_AWAKE_NODE, ZCL_EVERY_ENDPOINT, 0},
-                          .radius = match->options.radius,
-                          .disable_default_response = true};
+    zcl_request nearby = {
+        .to = ZCL_AWAKE_BROADCAST, .radius = match->options.radius, .disable_default_response = true};
     gaming_announcement offer = game_announcement(match);
     if (match->options.browsing && match->phase == GAME_SEEKING)
         game_browse(match);

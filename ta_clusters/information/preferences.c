@@ -18,7 +18,7 @@ static kept_preference *find(zcl_cluster *server, zcl_address terminal)
     GQueue *all = &((information_server *)zcl_state(server))->preferences;
     for (GList *link = all->head; link; link = link->next) {
         kept_preference *kept = link->data;
-        if (kept->owner.address == terminal.address && kept->owner.endpoint == terminal.endpoint) {
+        if (zcl_same_endpoint(kept->owner, terminal)) {
             g_queue_unlink(all, link);
             g_queue_push_tail_link(all, link);
             return kept;

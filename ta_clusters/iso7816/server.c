@@ -8,8 +8,7 @@ static bool is_busy(const zcl_cluster *server)
 static bool is_from_card(const zcl_cluster *server, const zcl_message *message)
 {
     const iso7816_server *reader = zcl_state(server);
-    return is_busy(server) && reader->has_card && reader->card.address == message->origin.from.address &&
-           reader->card.endpoint == message->origin.from.endpoint;
+    return is_busy(server) && reader->has_card && zcl_same_endpoint(reader->card, message->origin.from);
 }
 
 zcl_status iso7816_handle_apdu(zcl_cluster *server, const zcl_message *message)

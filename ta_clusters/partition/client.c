@@ -52,8 +52,7 @@ static transfer *find_transfer(const zcl_cluster *client, zcl_address peer, uint
     const partition_client *state = zcl_state(client);
     for (const GList *link = state->transfers.head; link; link = link->next) {
         transfer *sending = link->data;
-        zcl_address to = sending->request.to;
-        if (to.address == peer.address && to.endpoint == peer.endpoint && sending->sequence == sequence)
+        if (zcl_same_endpoint(sending->request.to, peer) && sending->sequence == sequence)
             return sending;
     }
     return NULL;

@@ -27,6 +27,11 @@ typedef struct {
     zcl_octets data, padding;
 } partition_block;
 
+static inline uint16_t partition_block_index(const partition_block *block)
+{
+    return block->options & PARTITION_FIRST_BLOCK ? 0 : block->indicator;
+}
+
 typedef struct {
     uint8_t options;
     uint16_t first;

@@ -32,8 +32,7 @@ static reception *find_reception(const zcl_cluster *server, const zcl_origin *or
     const partition_server *state = zcl_state(server);
     for (const GList *link = state->receptions.head; link; link = link->next) {
         const zcl_origin *known = &((reception *)link->data)->origin;
-        if (known->from.address == origin->from.address && known->from.endpoint == origin->from.endpoint &&
-            known->header.sequence == origin->header.sequence)
+        if (zcl_same_endpoint(known->from, origin->from) && known->header.sequence == origin->header.sequence)
             return link->data;
     }
     return NULL;
@@ -190,16 +189,11 @@ static void acknowledge_progress(reception *entry)
 
 /* Blocks */
 
-static unsigned index_of(const partition_block *block)
-{
-    return block->options & PARTITION_FIRST_BLOCK ? 0 : block->indicator;
-}
-
 /* How many blocks the frame has, if this block belongs to it; else zero. */
 static unsigned count_with(const reception *entry, const partition_block *block)
 {
     const uint16_t *value = entry->parameters.value;
-    unsigned index = index_of(block), count = value[PARTITION_BLOCK_COUNT];
+    unsigned index = partition_block_index(block), count = value[PARTITION_BLOCK_COUNT];
     if (block->indicator == 0)
         return 0;
     if (index == 0 && block->indicator != count) {
@@ -216,7 +210,7 @@ static unsigned count_with(const reception *entry, const partition_block *block)
 static void store_block(reception *entry, const partition_block *block)
 {
     size_t size = entry->parameters.value[PARTITION_BLOCK_SIZE];
-    unsigned index = index_of(block), count = entry->parameters.value[PARTITION_BLOCK_COUNT];
+    unsigned index = partition_block_index(block), count = entry->parameters.value[PARTITION_BLOCK_COUNT];
     if (entry->state == REGISTERED) {
         entry->frame = g_malloc(size * count);
         entry->arrived = g_new0(bool, count);
@@ -261,7 +255,8 @@ zcl_status partition_handle_block(zcl_cluster *server, const zcl_message *messag
     unsigned count = count_with(entry, block);
     if (count == 0)
         return ZCL_INVALID_FIELD;
-    if (entry->state == COMPLETE || index_of(block) < entry->first) { /* the sender missed a MultipleACK */
+    if (entry->state == COMPLETE ||
+        partition_block_index(block) < entry->first) { /* the sender missed a MultipleACK */
         restart_expiry(entry);
         send_ack(entry, entry->finished, (zcl_list){0});
         return ZCL_SUCCESS;

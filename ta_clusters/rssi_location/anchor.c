@@ -114,7 +114,7 @@ static void begin_announcing(void *context)
         announce(client, 0);
         return;
     }
-    state->gateway = LOCATION_EVERYONE;
+    state->gateway = ZCL_AWAKE_BROADCAST;
     discovery_start(&state->search, zcl_stack(client),
                     &(service_query){.cluster = LOCATION_CLUSTER,
                                      .side = ZCL_SERVER,

@@ -33,7 +33,7 @@ static stack_time ping_period(const zcl_cluster *server)
 void location_ping(zcl_cluster *server)
 {
     zcl_send(server, LOCATION_PING, &(location_data){.type = (uint8_t)zcl_get_number(server, LOCATION_TYPE)},
-             &(zcl_request){.to = LOCATION_EVERYONE, .radius = 1, .disable_default_response = true});
+             &(zcl_request){.to = ZCL_AWAKE_BROADCAST, .radius = 1, .disable_default_response = true});
 }
 
 static void on_own_location(void *context, const zcl_message *response)
@@ -155,7 +155,7 @@ static void advance(void *context)
     } else {
         begin_collecting(server, zcl_next_sequence(stack));
         zcl_send(server, LOCATION_RSSI_REQUEST, NULL,
-                 &(zcl_request){.to = LOCATION_EVERYONE,
+                 &(zcl_request){.to = ZCL_AWAKE_BROADCAST,
                                 .radius = 1,
                                 .tag = state->round.tag,
                                 .use_sequence = true,

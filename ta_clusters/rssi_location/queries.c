@@ -10,7 +10,7 @@ static void notify(zcl_cluster *server, zcl_address to, uint8_t flags)
     if (location_is_known(data.at))
         zcl_send(server, flags & LOCATION_COMPACT ? LOCATION_COMPACT_NOTIFICATION : LOCATION_NOTIFICATION,
                  &data,
-                 &(zcl_request){.to = broadcast ? LOCATION_EVERYONE : to,
+                 &(zcl_request){.to = broadcast ? ZCL_AWAKE_BROADCAST : to,
                                 .radius = broadcast,
                                 .disable_default_response = true});
 }
@@ -56,8 +56,7 @@ static void subscribe(zcl_cluster *server, const location_asker *asker)
 {
     GQueue *subscribers = &((location_server *)zcl_state(server))->subscribers;
     for (GList *link = subscribers->head; link; link = link->next) {
-        const zcl_address *known = &((const location_asker *)link->data)->origin.from;
-        if (known->address == asker->origin.from.address && known->endpoint == asker->origin.from.endpoint) {
+        if (zcl_same_endpoint(((const location_asker *)link->data)->origin.from, asker->origin.from)) {
             g_free(link->data);
             g_queue_delete_link(subscribers, link);
             break;

@@ -13,9 +13,6 @@ enum {
     LOCATION_MOST_WAITING = 8
 };
 
-/* To every router and wakeful device; with a radius of 1, to those that hear this node. */
-#define LOCATION_EVERYONE ((zcl_address){ZCL_TO_NODE, ZCL_EVERY_AWAKE_NODE, ZCL_EVERY_ENDPOINT, 0})
-
 /* Server */
 
 typedef enum {

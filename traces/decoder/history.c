@@ -1,5 +1,7 @@
 #include "traces/decoder/history.h"
 
+#include "radio_model/medium.h"
+
 #include <glib.h>
 #include <stdlib.h>
 
@@ -11,7 +13,6 @@ enum {
     AWAITED_PER_SEQUENCE = 8,
     /* Longer than a parent keeps a frame for a sleepy child, or a route discovery delays one. */
     REMEMBERED_FOR = 15 * G_USEC_PER_SEC,
-    TURNAROUND = 192,
     ACK_TOLERANCE = 100000, /* sniffers stamp frames when their host gets them */
     /* A sequence number this far behind is about to be used again; one just ahead was only overtaken. */
     SEQUENCE_STALE = 128,
@@ -237,7 +238,7 @@ static void await_ack(frame_history *history, const decoded_frame *frame)
     memmove(awaited + 1, awaited, (AWAITED_PER_SEQUENCE - 1) * sizeof *awaited);
     *awaited = (awaited_ack){.number = capture->number,
                              .original = frame->original,
-                             .ack_due = capture->time + captured_frame_airtime(capture) + TURNAROUND,
+                             .ack_due = capture->time + captured_frame_airtime(capture) + RADIO_TURNAROUND_US,
                              .channel = capture->channel,
                              .source = frame->mac.header.source,
                              .destination = frame->mac.header.destination};

@@ -29,9 +29,8 @@ static void follow_block(frame_decoder *decoder, uint64_t key, const partition_b
 {
     decoded_frame *frame = &decoder->frame;
     decoded_partition *partition = &frame->partition;
-    message_block block = {.index = sent->options & PARTITION_FIRST_BLOCK ? 0 : sent->indicator,
-                           .count = sent->indicator,
-                           .data = sent->data};
+    message_block block = {
+        .index = partition_block_index(sent), .count = sent->indicator, .data = sent->data};
     if (sent->indicator == 0)
         return;
     partition->step = PARTITION_STEP_BLOCK;
