@@ -232,14 +232,6 @@ START_TEST(a_message_can_outlast_the_run)
 }
 END_TEST
 
-static size_t count_lines(const char *text)
-{
-    size_t lines = 0;
-    for (; *text; text++)
-        lines += *text == '\n';
-    return lines;
-}
-
 START_TEST(a_transfer_is_condensed_unless_asked_for_in_full)
 {
     g_autofree char *brief =

@@ -1,5 +1,5 @@
 #include "analysis/results.h"
-#include "tests/support/captures.h"
+#include "tests/support/json_checks.h"
 #include "tests/support/program.h"
 
 #include <string.h>

@@ -6,11 +6,8 @@
 
 START_TEST(the_reference_page_is_current)
 {
-    g_autofree char *page = NULL;
     g_autofree char *generated = result_reference(NULL);
-    ck_assert(g_file_get_contents("docs/result-reference.md", &page, NULL, NULL));
-    ck_assert_msg(strcmp(page, generated) == 0,
-                  "out of date; run: build/tasim schema --results > docs/result-reference.md");
+    assert_page_is_current("docs/result-reference.md", generated);
 }
 END_TEST
 

@@ -1,6 +1,7 @@
 #include "analysis/expectations.h"
 #include "analysis/results.h"
-#include "tests/support/captures.h"
+#include "tests/support/json_checks.h"
+#include "tests/support/program.h"
 #include "tests/support/simulation.h"
 
 #define NODES                                        \

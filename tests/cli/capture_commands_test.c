@@ -1,4 +1,6 @@
+#include "analysis/results.h"
 #include "tests/support/captures.h"
+#include "tests/support/json_checks.h"
 #include "traces/json_values.h"
 
 #include <glib/gstdio.h>
@@ -30,8 +32,7 @@ START_TEST(statistics_of_a_capture_agree_with_its_run)
     g_autoptr(program_result) result = run_tasim("decode", out, "--stats", "--json");
     assert_exit(result, 0);
     g_autoptr(json_t) stats = json_loads(result->out, 0, NULL);
-    g_autofree char *path = g_build_filename(out, "results.json", NULL);
-    g_autoptr(json_t) results = json_load_file(path, 0, NULL);
+    g_autoptr(json_t) results = results_load(out, NULL);
     ck_assert(json_equal(json_at(stats, "frames"), json_at(results, "radio.frames")));
     ck_assert(
         json_equal(json_at(stats, "transfers.0.blocks_sent"), json_at(results, "flows.photo.blocks_sent")));
@@ -57,6 +58,7 @@ START_TEST(a_capture_away_from_its_run_needs_the_key)
     ck_assert_int_eq(g_rename(trace, moved), 0);
     g_autoptr(program_result) locked = run_tasim("decode", moved);
     assert_exit(locked, 0);
+    assert_exit(locked, 0);
     assert_contains(locked->err, "stay encrypted; --key");
     g_autoptr(program_result) opened =
         run_tasim("decode", moved, "--key", "FF:EE:DD:CC:BB:AA:99:88:77:66:55:44:33:22:11:00");
@@ -81,6 +83,7 @@ START_TEST(an_install_code_opens_a_join)
     const char *moved = scratch_path(folder, "moved.pcap");
     ck_assert_int_eq(g_rename(scratch_path(folder, "out/trace.pcap"), moved), 0);
     g_autoptr(program_result) locked = run_tasim("decode", moved);
+    assert_exit(locked, 0);
     ck_assert_ptr_null(strstr(locked->out, "device_annce"));
     g_autoptr(program_result) opened = run_tasim("decode", moved, "--install-code", code);
     assert_contains(opened->out, "device_annce");
@@ -90,7 +93,7 @@ END_TEST
 START_TEST(damage_is_reported_and_the_rest_is_shown)
 {
     g_autoptr(scratch) folder = scratch_new();
-    g_autoptr(GByteArray) file = pcap_file(
+    g_autoptr(GByteArray) file = pcap_file_with(
         LINK_WITH_FCS, DATA_HEADERS("01", "01") "00 01 0600 0401 02 09 01 21 02 f2ea", "02006ae479");
     g_byte_array_set_size(file, file->len - 1);
     const char *path = pcap_file_save(file, folder, "cut.pcap");
@@ -127,10 +130,7 @@ END_TEST
 START_TEST(the_cluster_reference_is_current)
 {
     g_autoptr(program_result) result = run_tasim("clusters");
-    g_autofree char *page = NULL;
-    ck_assert(g_file_get_contents("docs/cluster-reference.md", &page, NULL, NULL));
-    ck_assert_msg(strcmp(page, result->out) == 0,
-                  "out of date: build/tasim clusters > docs/cluster-reference.md");
+    assert_page_is_current("docs/cluster-reference.md", result->out);
     g_autoptr(program_result) section = run_tasim("clusters", "Partition");
     assert_contains(section->out, "| 0x0006 | `InterframeDelay` | uint8 | RW | M | 50 | ms | 1 to 255 |");
 }
@@ -187,7 +187,7 @@ START_TEST(a_run_opens_decrypted_with_or_without_the_plugin_installed)
     ck_assert_ptr_null(strstr(launched->err, "Lua"));
 
     g_autoptr(GByteArray) file =
-        pcap_file(LINK_WITHOUT_FCS, DATA_HEADERS("01", "01") "00 01 1600 0701 01 01 19 44 00 00 00");
+        pcap_file_with(LINK_WITHOUT_FCS, DATA_HEADERS("01", "01") "00 01 1600 0701 01 01 19 44 00 00 00");
     g_autoptr(program_result) plain =
         run_program("env", home, "tshark", "-r", pcap_file_save(file, folder, "plain.pcap"));
     assert_contains(plain->out, "partition: MultipleACK");
@@ -216,8 +216,7 @@ START_TEST(aps_retries_are_counted_under_a_link_key_and_from_a_fast_sender)
     assert_exit(run, 0);
     g_autoptr(program_result) result = run_tasim("decode", out, "--stats", "--json");
     g_autoptr(json_t) stats = json_loads(result->out, 0, NULL);
-    g_autofree char *path = g_build_filename(out, "results.json", NULL);
-    g_autoptr(json_t) results = json_load_file(path, 0, NULL);
+    g_autoptr(json_t) results = results_load(out, NULL);
     ck_assert_int_gt(json_integer_value(json_at(results, "network.aps.retries")), 0);
     ck_assert_int_eq(json_integer_value(json_at(stats, "retries.aps")),
                      json_integer_value(json_at(results, "network.aps.retries")));

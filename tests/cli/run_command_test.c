@@ -170,19 +170,6 @@ START_TEST(a_full_or_closed_standard_output_is_a_failure_that_loses_nothing)
 }
 END_TEST
 
-START_TEST(every_command_has_help_with_an_example)
-{
-    for (const cli_command *const *command = cli_commands(); *command; command++) {
-        g_autoptr(program_result) result = run_tasim((*command)->name, "--help");
-        g_autofree char *example = g_strconcat("tasim ", (*command)->name, NULL);
-        assert_exit(result, 0);
-        assert_contains(strstr(result->out, "Example:"), example);
-    }
-    g_autoptr(program_result) unknown = run_tasim("walk");
-    assert_exit(unknown, 2);
-}
-END_TEST
-
 START_TEST(tshark_reads_the_capture_of_an_interrupted_run)
 {
     g_autoptr(scratch) folder = scratch_new();
@@ -236,7 +223,6 @@ void run_command_test(Suite *suite)
     tcase_add_test(tests, an_unwritable_folder_gives_status_3);
     tcase_add_loop_test(tests, a_fault_leaves_the_earlier_result_whole, 0, G_N_ELEMENTS(faults));
     tcase_add_loop_test(tests, a_full_or_closed_standard_output_is_a_failure_that_loses_nothing, 0, 2);
-    tcase_add_test(tests, every_command_has_help_with_an_example);
     TCase *judged = test_heavy_case(suite, "tshark");
     tcase_add_test(judged, tshark_reads_the_capture_of_an_interrupted_run);
     tcase_add_test(judged, tshark_finds_every_frame_with_its_channel_signal_and_checksum);

@@ -123,11 +123,8 @@ END_TEST
 
 START_TEST(the_reference_page_is_current)
 {
-    g_autofree char *page = NULL;
     g_autofree char *generated = schema_markdown(NULL);
-    ck_assert(g_file_get_contents("docs/scenario-reference.md", &page, NULL, NULL));
-    ck_assert_msg(strcmp(page, generated) == 0,
-                  "out of date; run: build/tasim schema --markdown > docs/scenario-reference.md");
+    assert_page_is_current("docs/scenario-reference.md", generated);
 }
 END_TEST
 

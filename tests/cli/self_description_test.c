@@ -2,6 +2,19 @@
 #include "cli/command.h"
 #include "tests/support/program.h"
 
+START_TEST(every_command_has_help_with_an_example)
+{
+    for (const cli_command *const *command = cli_commands(); *command; command++) {
+        g_autoptr(program_result) result = run_tasim((*command)->name, "--help");
+        g_autofree char *example = g_strconcat("tasim ", (*command)->name, NULL);
+        assert_exit(result, 0);
+        assert_contains(strstr(result->out, "Example:"), example);
+    }
+    g_autoptr(program_result) unknown = run_tasim("walk");
+    assert_exit(unknown, 2);
+}
+END_TEST
+
 START_TEST(the_man_page_and_completions_have_every_option)
 {
     g_autoptr(program_result) manual = run_tasim("manual");
@@ -75,6 +88,7 @@ END_TEST
 void self_description_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "self_description");
+    tcase_add_test(tests, every_command_has_help_with_an_example);
     tcase_add_test(tests, the_man_page_and_completions_have_every_option);
     tcase_add_test(tests, bash_completes_commands_and_their_own_options);
     tcase_add_test(tests, a_short_option_takes_an_attached_value);

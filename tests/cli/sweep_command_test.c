@@ -129,10 +129,7 @@ static unsigned sweep_until_signal(scratch *folder, int signal_number)
         g_usleep(500);
     kill(pid, signal_number);
     waitpid(pid, NULL, 0);
-    unsigned lines = 0;
-    for (const char *c = scratch_read(folder, "cut/" JOURNAL); *c; c++)
-        lines += *c == '\n';
-    return lines;
+    return (unsigned)count_lines(scratch_read(folder, "cut/" JOURNAL));
 }
 
 START_TEST(a_killed_sweep_with_a_torn_line_reruns_only_what_is_missing)

@@ -7,8 +7,8 @@
     "nodes: {hub: {role: coordinator, position: [0, 0]}, phone: {role: end_device, position: [5, 0]}}\n" \
     "traffic: {f: {type: datagram, from: phone, to: hub, size: 30, interval: 1s, arrivals: poisson}}\n"
 
-static void count_element(GMarkupParseContext *context, const char *name, const char **attributes,
-                          const char **values, void *seen, GError **error)
+static void note_element(GMarkupParseContext *context, const char *name, const char **attributes,
+                         const char **values, void *seen, GError **error)
 {
     (void)context, (void)error;
     g_string_append_printf(seen, "<%s", name);
@@ -21,7 +21,7 @@ static void count_element(GMarkupParseContext *context, const char *name, const 
 static char *parsed(const char *xml)
 {
     GString *seen = g_string_new("");
-    static const GMarkupParser parser = {.start_element = count_element};
+    static const GMarkupParser parser = {.start_element = note_element};
     g_autoptr(GMarkupParseContext) context = g_markup_parse_context_new(&parser, 0, seen, NULL);
     ck_assert(g_markup_parse_context_parse(context, xml, -1, NULL) &&
               g_markup_parse_context_end_parse(context, NULL));

@@ -27,7 +27,7 @@ typedef enum {
     STEP_APS_FRAME,   /* in the clear, whatever its header says */
     STEP_NWK_FRAME,   /* likewise */
     STEP_MAC_FRAME,   /* without its FCS; a stranger sends it as it is */
-    STEP_POWER_CYCLE, /* unused; the receiver restarts */
+    STEP_POWER_CYCLE, /* ignored: the receiver restarts */
     STEP_KINDS
 } step_kind;
 

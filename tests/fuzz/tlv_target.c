@@ -1,5 +1,6 @@
 /* An input is an interaction model opcode, then TLV. It is read as an element, as that action, as ZCL values
- * and as commands' fields. Whatever can be read must encode to bytes that read back and encode the same. */
+ * and as commands' fields. An element or action that can be read must encode to bytes that read back and
+ * encode the same; values and fields need only convert back without a fault. */
 #include "stack/im/im.h"
 #include "ta_clusters/catalog.h"
 #include "tests/fuzz/activities.h"

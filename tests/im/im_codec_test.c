@@ -108,9 +108,9 @@ START_TEST(whatever_decodes_after_damage_encodes_to_something_that_decodes)
         if (im_decode(IM_REPORT_DATA, (zcl_octets){bytes, good->len}, &arena, &message)) {
             g_autoptr(GByteArray) again = g_byte_array_new();
             im_encode(&message, again);
-            valid += im_decode(IM_REPORT_DATA, (zcl_octets){again->data, again->len}, &arena, &message)
-                         ? 1
-                         : 100000;
+            ck_assert_msg(im_decode(IM_REPORT_DATA, (zcl_octets){again->data, again->len}, &arena, &message),
+                          "case %d does not read back", i);
+            valid++;
         }
         zcl_arena_clear(&arena);
     }

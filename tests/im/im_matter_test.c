@@ -5,6 +5,7 @@
 #include "tests/support/program.h"
 #include "tests/support/simulation.h"
 #include "traces/decoder/im_json.h"
+#include "traces/hex.h"
 
 #define FOLDER TEST_BUILD_DIR "/tests/im"
 #define N(number)                        \
@@ -36,11 +37,8 @@ static program_result *matter(const char *mode, GPtrArray *messages)
 
 static void add_message(GPtrArray *messages, unsigned action, const uint8_t *bytes, size_t length)
 {
-    GString *text = g_string_new("");
-    g_string_printf(text, "%u:", action);
-    for (size_t i = 0; i < length; i++)
-        g_string_append_printf(text, "%02x", bytes[i]);
-    g_ptr_array_add(messages, g_string_free(text, FALSE));
+    g_autofree char *hex = hex_text(bytes, length);
+    g_ptr_array_add(messages, g_strdup_printf("%u:%s", action, hex));
 }
 
 static tlv_element sample_data(zcl_arena *arena)

@@ -1,6 +1,7 @@
 /* The interaction model as scenario files use it: keys, events, flows, and the two decoders. */
 #include "ta_clusters/catalog.h"
 #include "tests/support/captures.h"
+#include "tests/support/json_checks.h"
 #include "tests/support/simulation.h"
 #include "traces/wireshark/plugin.h"
 
@@ -31,8 +32,7 @@ END_TEST
 
 static void assert_reads_as_zcl_holds(simulation *run, const zcl_cluster_definition *cluster)
 {
-    const zcl_cluster *server =
-        zcl_find_cluster(simulation_node(run, "lamp")->endpoint, cluster->id, ZCL_SERVER);
+    const zcl_cluster *server = simulation_cluster(run, "lamp", cluster->id, ZCL_SERVER);
     json_t *values = json_object_get(json_at(run->results, "events.0.values"), cluster->name);
     const zcl_attribute *attribute;
     for (size_t i = 0; (attribute = zcl_attribute_at(cluster, ZCL_SERVER, i)); i++) {
@@ -263,7 +263,7 @@ START_TEST(decode_names_the_fields_and_notices_a_malformed_action)
         "Path={Endpoint=1 Cluster=identify Command=IdentifyQueryResponse} CommandFields={Timeout=30}");
     assert_contains(text->out, "Cluster=on_off Command=Toggle} Status={Status=UNSUPPORTED_ACCESS}");
     ck_assert_ptr_null(strstr(text->out, "malformed"));
-    g_autoptr(GByteArray) broken = pcap_file(LINK_WITHOUT_FCS, BROKEN);
+    g_autoptr(GByteArray) broken = pcap_file_with(LINK_WITHOUT_FCS, BROKEN);
     g_autoptr(program_result) json =
         run_tasim("decode", pcap_file_save(broken, folder, "broken.pcap"), "--json");
     assert_contains(json->out, "malformed interaction model message");
@@ -298,9 +298,9 @@ START_TEST(wireshark_shows_the_same)
                                         "(Labels)"};
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)
         assert_contains(shown, parts[i]);
-    ck_assert_msg(!strstr(shown, "Malformed") && !strstr(shown, "Lua Error"), "%.300s",
-                  strstr(shown, "Lua Error"));
-    g_autoptr(GByteArray) broken = pcap_file(LINK_WITHOUT_FCS, BROKEN);
+    ck_assert_msg(!strstr(shown, "Malformed"), "%.300s", strstr(shown, "Malformed"));
+    ck_assert_msg(!strstr(shown, "Lua Error"), "%.300s", strstr(shown, "Lua Error"));
+    g_autoptr(GByteArray) broken = pcap_file_with(LINK_WITHOUT_FCS, BROKEN);
     g_autofree char *refused = dissect(folder, pcap_file_save(broken, folder, "broken.pcap"));
     assert_contains(refused, "Malformed action");
 }

@@ -1,7 +1,6 @@
 /* The Subscribe interaction and its Report transactions (8.5, 8.6). */
 #include "tests/support/im_rig.h"
 
-#define SECONDS(count) SIM_MS((count)*1000)
 #define PRIMED ">Subscribe <Report[1.0=5] >Status <Subscribed"
 
 static uint64_t subscribe(const char *paths, uint16_t min_interval, uint16_t max_interval)
@@ -51,7 +50,7 @@ START_TEST(a_report_has_each_change_since_the_last_except_omitted_ones)
     im_rig_start("");
     subscribe("1.B.*", 5, 60);
     zcl_set_number(im_rig_bench(1), BENCH_NOISE, -1);
-    assert_wire(im_rig_wait(SECONDS(10)), "");
+    assert_wire(im_rig_wait(SIM_SECONDS(10)), "");
     zcl_set_number(im_rig_bench(1), BENCH_GUARDED, 1);
     assert_wire(change(6), "<Report[1.0=6 1.4=1] >Status");
 }
@@ -79,11 +78,11 @@ START_TEST(a_change_is_reported_as_soon_as_the_minimum_interval_allows)
     sim_time activated = im_rig_last(2)->time;
     assert_wire(change(6), "");
     assert_wire(change(7), "");
-    assert_wire(im_rig_wait(SECONDS(5)), "<Report[1.0=7] >Status");
+    assert_wire(im_rig_wait(SIM_SECONDS(5)), "<Report[1.0=7] >Status");
     sim_time waited = im_rig_last(2)->time - activated;
-    ck_assert(waited >= SECONDS(5) && waited < SIM_MS(5010));
+    ck_assert(waited >= SIM_SECONDS(5) && waited < SIM_MS(5010));
     assert_wire(change(8), "");
-    assert_wire(im_rig_wait(SECONDS(10)), "<Report[1.0=8] >Status");
+    assert_wire(im_rig_wait(SIM_SECONDS(10)), "<Report[1.0=8] >Status");
     assert_wire(change(9), "<Report[1.0=9] >Status");
 }
 END_TEST
@@ -94,9 +93,9 @@ START_TEST(events_are_batched_until_the_minimum_interval)
     im_rig_start("im: {chunk_size: 200}");
     subscribe("|1.B.*", 5, 60);
     im_emit(im_rig_bench(1), BENCH_CHIRP, 1, NULL);
-    assert_wire(im_rig_wait(SECONDS(1)), "");
+    assert_wire(im_rig_wait(SIM_SECONDS(1)), "");
     im_emit(im_rig_bench(1), BENCH_ALARM, 1, NULL);
-    assert_wire(im_rig_wait(SECONDS(5)), "<Report[1.0e0 1.1e1] >Status");
+    assert_wire(im_rig_wait(SIM_SECONDS(5)), "<Report[1.0e0 1.1e1] >Status");
 }
 END_TEST
 
@@ -106,9 +105,9 @@ START_TEST(an_urgent_event_forces_out_all_that_are_queued)
     im_rig_start("im: {chunk_size: 200}");
     subscribe("|1.B.0 1.B.1!", 30, 60);
     im_emit(im_rig_bench(1), BENCH_CHIRP, 1, NULL);
-    assert_wire(im_rig_wait(SECONDS(1)), "");
+    assert_wire(im_rig_wait(SIM_SECONDS(1)), "");
     im_emit(im_rig_bench(1), BENCH_ALARM, 1, NULL);
-    assert_wire(im_rig_wait(SECONDS(1)), "<Report[1.0e0 1.1e1] >Status");
+    assert_wire(im_rig_wait(SIM_SECONDS(1)), "<Report[1.0e0 1.1e1] >Status");
 }
 END_TEST
 
@@ -117,7 +116,7 @@ START_TEST(an_idle_subscription_is_kept_alive_by_empty_reports)
 {
     im_rig_start("");
     subscribe("1.B.0", 0, 10);
-    assert_wire(im_rig_wait(SECONDS(25)), "<Report[]. <Report[]. <Report[].");
+    assert_wire(im_rig_wait(SIM_SECONDS(25)), "<Report[]. <Report[]. <Report[].");
     assert_wire(im_rig_told(), "Report[]. Report[]. Report[].");
 }
 END_TEST
@@ -127,11 +126,11 @@ START_TEST(a_subscription_dies_with_its_publisher_at_the_maximum_interval)
 {
     im_rig_start("");
     subscribe("1.B.0", 0, 10);
-    im_rig_wait(SECONDS(7));
+    im_rig_wait(SIM_SECONDS(7));
     sim_time last_report = im_rig_last(1)->time;
     im_rig_told();
     world_power_off(im_rig_at(LAMP));
-    im_rig_wait(last_report + SECONDS(10) - 1 - world_now(rig.run->world));
+    im_rig_wait(last_report + SIM_SECONDS(10) - 1 - world_now(rig.run->world));
     assert_wire(im_rig_told(), "");
     im_rig_wait(2);
     assert_wire(im_rig_told(), "(TIMEOUT)");
@@ -145,9 +144,9 @@ START_TEST(a_publisher_that_restarts_has_forgotten_its_subscriptions)
     subscribe("1.B.0", 0, 10);
     im_rig_power_cycle(LAMP);
     assert_wire(change(6), "");
-    im_rig_wait(SECONDS(13));
+    im_rig_wait(SIM_SECONDS(13));
     assert_wire(im_rig_told(), "");
-    im_rig_wait(SECONDS(2));
+    im_rig_wait(SIM_SECONDS(2));
     assert_wire(im_rig_told(), "(TIMEOUT)");
 }
 END_TEST
@@ -160,7 +159,7 @@ START_TEST(a_report_of_an_inactive_subscription_is_refused_which_ends_it)
     ck_assert(im_cancel(im_rig_at(PHONE)->stack, &rig));
     assert_wire(change(6), "<Report[1.0=6] >Status(INVALID_SUBSCRIPTION)");
     assert_wire(change(7), "");
-    assert_wire(im_rig_wait(SECONDS(30)), "");
+    assert_wire(im_rig_wait(SIM_SECONDS(30)), "");
     assert_wire(im_rig_told(), "");
 }
 END_TEST
@@ -171,7 +170,7 @@ START_TEST(a_keep_alive_of_an_inactive_subscription_is_refused_too)
     im_rig_start("");
     subscribe("1.B.0", 0, 10);
     im_rig_power_cycle(PHONE);
-    assert_wire(im_rig_wait(SECONDS(60)), "<Report[]. >Status(INVALID_SUBSCRIPTION)");
+    assert_wire(im_rig_wait(SIM_SECONDS(60)), "<Report[]. >Status(INVALID_SUBSCRIPTION)");
     assert_result(rig.run, "nodes.lamp.im.subscriptions_ended == 1");
 }
 END_TEST
@@ -184,7 +183,7 @@ START_TEST(a_publisher_that_gets_no_status_ends_the_subscription)
     rig.deaf[PHONE] = true;
     assert_wire(change(6), "<Report[1.0=6]");
     assert_wire(change(7), "");
-    assert_wire(im_rig_wait(SECONDS(60)), "");
+    assert_wire(im_rig_wait(SIM_SECONDS(60)), "");
     assert_result(rig.run, "nodes.lamp.im.subscriptions_ended == 1");
 }
 END_TEST
@@ -292,7 +291,7 @@ START_TEST(the_maximum_interval_lies_between_the_floor_and_the_limit)
     im_rig_start("");
     subscribe("1.B.0", 20, 20);
     ck_assert_uint_eq(im_rig_last(1)->message.max_interval, 21);
-    assert_wire(im_rig_wait(SECONDS(45)), "<Report[]. <Report[].");
+    assert_wire(im_rig_wait(SIM_SECONDS(45)), "<Report[]. <Report[].");
     subscribe("1.B.0", 0, 7200);
     ck_assert_uint_eq(im_rig_last(1)->message.max_interval, 7200);
     rig.defaults.min_interval = 7201;
@@ -340,7 +339,7 @@ START_TEST(filters_prime_only_and_later_reports_have_the_latest_version_and_numb
     ck_assert_uint_eq(im_rig_last(2)->message.attributes.items[0].data_version.value,
                       filter.data_version.value + 1);
     im_emit(im_rig_bench(1), BENCH_CHIRP, 1, NULL);
-    assert_wire(im_rig_wait(SECONDS(1)), "<Report[1.0e1] >Status");
+    assert_wire(im_rig_wait(SIM_SECONDS(1)), "<Report[1.0e1] >Status");
 }
 END_TEST
 
@@ -350,7 +349,7 @@ START_TEST(fabric_filtering_stays_in_effect)
     im_rig_start("");
     subscribe("1.L.0|1.B.3", 0, 60);
     im_emit(im_rig_bench(1), BENCH_OWNED, 2, NULL);
-    assert_wire(im_rig_wait(SECONDS(1)), "");
+    assert_wire(im_rig_wait(SIM_SECONDS(1)), "");
     im_rig_grant(IM_OPERATE, 2);
     assert_contains(im_rig_ask(IM_WRITE_REQUEST, "1.L.0=[{'0':'b','1':'y'}]"), "<Report[1.0=[]]");
 }
@@ -362,7 +361,7 @@ START_TEST(a_lost_subscribe_response_is_made_good)
     im_rig_start("events: [{at: 0s, drop: {command: SubscribeResponse, count: 1}}]");
     assert_wire(im_rig_ask(IM_SUBSCRIBE_REQUEST, "1.B.0"), ">Subscribe <Report[1.0=5] >Status");
     assert_wire(change(6), "");
-    assert_wire(im_rig_wait(SECONDS(3)), "<Subscribed <Report[1.0=6] >Status");
+    assert_wire(im_rig_wait(SIM_SECONDS(3)), "<Subscribed <Report[1.0=6] >Status");
 }
 END_TEST
 
@@ -371,7 +370,7 @@ START_TEST(one_lost_keep_alive_is_repeated_in_time)
 {
     im_rig_start("events: [{at: 2s, drop: {command: ReportData, count: 1}}]");
     subscribe("1.B.0", 0, 10);
-    im_rig_wait(SECONDS(20));
+    im_rig_wait(SIM_SECONDS(20));
     assert_wire(im_rig_told(), "Report[]. Report[].");
 }
 END_TEST
@@ -382,7 +381,7 @@ START_TEST(a_report_that_arrives_twice_is_told_once)
     im_rig_start("events: [{at: 1.4s, drop: {kind: aps_ack, count: 4}}]");
     subscribe("1.B.0", 0, 60);
     change(6);
-    im_rig_wait(SECONDS(10));
+    im_rig_wait(SIM_SECONDS(10));
     change(7);
     assert_result(rig.run, "nodes.phone.aps.duplicates >= 1");
     assert_wire(im_rig_told(), "Report[1.0=6] Report[1.0=7]");

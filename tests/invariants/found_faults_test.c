@@ -189,7 +189,6 @@ START_TEST(an_order_to_locate_supersedes_the_round_under_way)
 }
 END_TEST
 
-/* A tree gives the first end device of a new network the address that the old one's had. */
 /* An heir that is one of the receivers takes the other's message without complaint. */
 static const struct {
     const char *flow;
@@ -202,6 +201,7 @@ static const struct {
     {"data_sharing, from: hub, to: [gone, heir], operation: write, size: 20", 1},
 };
 
+/* A tree gives the first end device of a new network the address that the old one's had. */
 START_TEST(a_message_for_the_heir_of_an_address_is_lost_to_a_stale_address)
 {
     g_autofree char *flow = g_strdup_printf("traffic.f={start: 80s, type: %s}", inherited[_i].flow);

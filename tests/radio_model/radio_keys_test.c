@@ -8,7 +8,7 @@
 static const struct {
     const char *setting, *check;
 } effects[] = {
-    {"radio.path_loss.model=free_space", "flows.data.delivery_ratio >= 0.95"},
+    {"radio={path_loss: {model: free_space}, tx_power: -28dBm}", "flows.data.delivery_ratio >= 0.95"},
     {"radio={fading: {model: rayleigh}, tx_power: -16dBm}", "radio.misses.weak_signal > 5"},
     {"environment.walls=[{from: [9, -1], to: [9, 1], loss: 40dB}]", "flows.data.delivered == 0"},
     {"environment.links=[{from: tag, to: hub, loss: 130dB}]", "flows.data.delivered == 0"},

@@ -11,15 +11,19 @@ static const struct {
            {"133.333ms", 0.9421, 8.49},
            {"100ms", 0.8733, 10.73}};
 
+/* The example that users run, and the workload that the benchmark times. */
+static const char *const files[] = {"scenarios/star-load.yaml", TEST_SOURCE_DIR "/tests/bench/star.yaml"};
+
 START_TEST(delivery_and_latency_agree_with_ns3)
 {
     g_autofree char *interval = g_strconcat("traffic.load.interval=", ns3[_i].interval, NULL);
-    g_autoptr(simulation) run =
-        simulation_run(TEST_SOURCE_DIR "/tests/bench/star.yaml", interval, "duration=50s", NULL);
-    ck_assert_double_eq_tol(simulation_result(run, "flows.load.delivery_ratio"), ns3[_i].delivery_ratio,
-                            0.02);
-    ck_assert_double_eq_tol(simulation_result(run, "flows.load.latency_ms.mean") / ns3[_i].mean_latency_ms, 1,
-                            0.1);
+    for (size_t i = 0; i < G_N_ELEMENTS(files); i++) {
+        g_autoptr(simulation) run = simulation_run(files[i], interval, "duration=50s", NULL);
+        ck_assert_double_eq_tol(simulation_result(run, "flows.load.delivery_ratio"), ns3[_i].delivery_ratio,
+                                0.02);
+        ck_assert_double_eq_tol(
+            simulation_result(run, "flows.load.latency_ms.mean") / ns3[_i].mean_latency_ms, 1, 0.1);
+    }
 }
 END_TEST
 

@@ -68,7 +68,6 @@ START_TEST(loss_and_power_cuts_charge_each_metered_second_once)
         simulation_advance_by(run, random_below(&chance, 1000000));
         world_power_on(victim);
     }
-    simulation_advance_to(run, SIM_SECONDS(600));
     simulation_finish(run);
     assert_result(run, "flows.use.charges > 40");
     assert_result(run, "flows.use.repeated_records > 3");
@@ -85,7 +84,6 @@ START_TEST(the_audit_catches_a_platform_that_forgets)
         LOUNGE "events: [{at: 40s, drop: {command: BillStatusNotification, count: 1}}]", NULL);
     simulation_advance_to(run, SIM_SECONDS(47));
     zcl_reset(simulation_node(run, "bank")->stack);
-    simulation_advance_to(run, SIM_SECONDS(60));
     simulation_finish(run);
     assert_result(run, "flows.use.double_charges == 1");
     assert_result(run, "flows.use.seconds_charged == 90");

@@ -21,7 +21,7 @@
 static zcl_cluster *client_of(simulation *run, unsigned fan)
 {
     g_autofree char *name = g_strdup_printf("fans[%u]", fan);
-    return zcl_find_cluster(simulation_node(run, name)->endpoint, CHATTING_CLUSTER, ZCL_CLIENT);
+    return simulation_cluster(run, name, CHATTING_CLUSTER, ZCL_CLIENT);
 }
 
 static double chat_result(simulation *run, const char *field)

@@ -3,7 +3,7 @@
 #include "tests/support/program.h"
 #include "tests/support/simulation.h"
 
-#define TRUST_CENTER_KEY "uat:zigbee_pc_keys:\"5a6967426565416c6c69616e63653039\",\"Normal\",\"trust center\""
+#define TRUST_CENTER_KEY "uat:zigbee_pc_keys:\"" DEFAULT_LINK_KEY "\",\"Normal\",\"trust center\""
 
 static const struct {
     const char *file, *cluster;

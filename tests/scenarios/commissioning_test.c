@@ -10,13 +10,6 @@
     "  near: {role: end_device, position: [60, 0]}\n" \
     "  far: {role: end_device, position: [150, 0]}\n"
 
-static void assert_warning(simulation *run, const char *part)
-{
-    simulation_finish(run);
-    g_autofree char *warnings = json_dumps(json_object_get(run->results, "warnings"), 0);
-    assert_contains(warnings, part);
-}
-
 START_TEST(end_devices_take_the_strongest_parent_and_nothing_is_sent)
 {
     g_autoptr(simulation) run = simulation_run(CORNER, NULL);
@@ -40,9 +33,9 @@ START_TEST(a_node_left_out_starts_factory_new_with_the_reason)
 {
     g_autoptr(simulation) distant = simulation_start(CORNER, "nodes.far.position=[400, 0]", NULL);
     ck_assert(!nwk_has_network(simulation_stack(distant, "far")));
-    assert_warning(distant, "far starts factory-new: out of range");
+    assert_warned(distant, "far starts factory-new: out of range");
     g_autoptr(simulation) crowded = simulation_start(CORNER, "nodes.relay.nwk.max_children=0", NULL);
-    assert_warning(crowded, "far starts factory-new: every parent in range is full");
+    assert_warned(crowded, "far starts factory-new: every parent in range is full");
 }
 END_TEST
 

@@ -83,13 +83,12 @@ static const char *const results[][2] = {
     {SHARE("file: empty.txt"), ""},
 };
 
-static const char *run_in(scratch *folder, const char *text)
+static void run_in(scratch *folder, const char *text)
 {
     const char *out = scratch_path(folder, "out");
     g_autoptr(program_result) result =
         run_tasim("run", scratch_write(folder, "s.yaml", text), "--out", out, "--no-trace");
     assert_exit(result, 0);
-    return out;
 }
 
 START_TEST(the_output_folder_has_what_the_client_has)

@@ -170,8 +170,7 @@ START_TEST(a_receiver_on_another_network_is_not_mistaken_for_a_local_one)
         _i ? "events=[{at: 0s, power_off: foreign}]" : NULL, NULL);
     assert_result(run, "flows.f.lost.not_joined == 5");
     assert_result(run, "nodes.hub.aps.delivered == 0");
-    assert_contains(json_string_value(json_array_get(json_object_get(run->results, "warnings"), 0)),
-                    "on another network");
+    assert_warned(run, "on another network");
 }
 END_TEST
 

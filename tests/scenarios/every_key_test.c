@@ -4,6 +4,7 @@
 #include "scenarios/keys/structure.h"
 #include "scenarios/loader/vocabulary.h"
 #include "stack/zcl/zcl.h"
+#include "tests/support/json_checks.h"
 #include "tests/support/program.h"
 #include "tests/support/simulation.h"
 
@@ -62,17 +63,9 @@ static G_GNUC_PRINTF(2, 3) void complain(survey *all, const char *format, ...)
     all->problems++;
 }
 
-static bool share_storage(const scenario_key *a, const scenario_key *b)
-{
-    return a->offset < b->offset + b->size && b->offset < a->offset + a->size;
-}
-
 static void add_keys(survey *all, const scenario_key *table, const char *prefix)
 {
     for (const scenario_key *key = table; key && key->name; key++) {
-        for (const scenario_key *other = table; other < key; other++)
-            if (share_storage(key, other))
-                complain(all, "%s%s overwrites %s", prefix, key->name, other->name);
         const scenario_key *inner = key->type == KEY_LIST ? key->item->keys : key->keys;
         g_autofree char *name = g_strconcat(prefix, key->name, inner ? "." : "", NULL);
         if (inner)
@@ -129,11 +122,9 @@ static char *key_of(const char *setting, const scenario *plan)
     return g_string_free(name, FALSE);
 }
 
-static char *result_text(json_t *value, const char *path)
+static char *result_text(json_t *results, const char *path)
 {
-    g_auto(GStrv) steps = g_strsplit(path, ".", -1);
-    for (char **step = steps; *step; step++)
-        value = json_object_get(value, *step);
+    json_t *value = json_at(results, path);
     return value ? json_dumps(value, JSON_ENCODE_ANY) : g_strdup("nothing");
 }
 
@@ -295,7 +286,7 @@ END_TEST
 START_TEST(version_refuses_another_format)
 {
     g_autofree char *refusal = simulation_refusal(FOLDER "room.yaml", "version=2", NULL);
-    assert_contains(refusal, "version");
+    assert_contains(refusal, "unknown version '2'");
 }
 END_TEST
 

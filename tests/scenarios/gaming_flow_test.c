@@ -23,7 +23,6 @@ START_TEST(everyone_plays_to_the_end_under_loss)
                          "traffic.game.attempts=10", "traffic.game.aps_ack=true", NULL);
     simulation_advance_to(run, SIM_SECONDS(59));
     assert_result(run, "flows.game.players_given_up == 0");
-    simulation_advance_to(run, SIM_SECONDS(80));
     simulation_finish(run);
     assert_result(run, "flows.game.players_started == 4");
     assert_result(run, "flows.game.players_finished == 4");
@@ -167,9 +166,8 @@ START_TEST(players_learn_the_name_from_the_details)
         simulation_start(TABLE "events: [{at: 0s, drop: {cluster: gaming, probability: 5%}}]",
                          _i ? "traffic.game.discovery=information" : "traffic.game.read_details=true", NULL);
     simulation_advance_to(run, SIM_MS(500));
-    zcl_cluster *guest =
-        zcl_find_cluster(simulation_node(run, "guests[1]")->endpoint, GAMING_CLUSTER, ZCL_SERVER);
-    zcl_cluster *host = zcl_find_cluster(simulation_node(run, "host")->endpoint, GAMING_CLUSTER, ZCL_SERVER);
+    zcl_cluster *guest = simulation_cluster(run, "guests[1]", GAMING_CLUSTER, ZCL_SERVER);
+    zcl_cluster *host = simulation_cluster(run, "host", GAMING_CLUSTER, ZCL_SERVER);
     zcl_set(host, GAMING_NAME_OF_GAME, (zcl_value){.octets = ZCL_TEXT("Go")});
     gaming_publish_details(host, (zcl_octets){0});
     simulation_advance_to(run, SIM_SECONDS(29));
@@ -185,8 +183,7 @@ START_TEST(several_games_hang_from_one_root)
     g_autoptr(simulation) run =
         simulation_start(TABLE, "traffic.game.read_details=true", "traffic.game.description=Fun",
                          "nodes.host.clusters.gaming={GameID: 7, ListOfGames: '3;7.'}", NULL);
-    const zcl_cluster *shelf =
-        zcl_find_cluster(simulation_node(run, "host")->endpoint, INFORMATION_CLUSTER, ZCL_SERVER);
+    const zcl_cluster *shelf = simulation_cluster(run, "host", INFORMATION_CLUSTER, ZCL_SERVER);
     ck_assert_int_eq(zcl_get_number(shelf, INFORMATION_ROOT_ID), 0);
     ck_assert_int_eq(zcl_get_number(zcl_find_cluster(zcl_endpoint_of(shelf), GAMING_CLUSTER, ZCL_SERVER),
                                     GAMING_NB_OF_GAMES),

@@ -109,8 +109,8 @@ START_TEST(a_wrong_byte_is_no_delivery)
     static const char *const operations[] = {F "operation=request", F "operation=push", UPDATE};
     bool updates = _i == 2;
     g_autoptr(simulation) run = simulation_start(site, F "ids=1", operations[_i], NULL);
-    zcl_listen(zcl_find_cluster(simulation_node(run, updates ? "hall" : "phone")->endpoint,
-                                INFORMATION_CLUSTER, updates ? ZCL_SERVER : ZCL_CLIENT),
+    zcl_listen(simulation_cluster(run, updates ? "hall" : "phone", INFORMATION_CLUSTER,
+                                  updates ? ZCL_SERVER : ZCL_CLIENT),
                &listener, NULL);
     simulation_advance_to(run, SIM_SECONDS(60));
     assert_result(run, updates ? "flows.u.lost.damaged == 1" : "flows.f.lost.damaged == 1");

@@ -190,8 +190,7 @@ START_TEST(a_damaged_frame_is_not_delivered)
 {
     static const zcl_listener faulty_memory = {.intercept = flip_a_bit};
     g_autoptr(simulation) run = simulation_start(LINK, NULL);
-    zcl_listen(zcl_find_cluster(simulation_node(run, "card")->endpoint, PARTITION_CLUSTER, ZCL_SERVER),
-               &faulty_memory, NULL);
+    zcl_listen(simulation_cluster(run, "card", PARTITION_CLUSTER, ZCL_SERVER), &faulty_memory, NULL);
     simulation_advance_to(run, SIM_MS(30000));
     assert_lost(run, "damaged", "acknowledged");
 }

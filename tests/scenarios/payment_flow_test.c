@@ -73,7 +73,6 @@ START_TEST(loss_and_power_cuts_at_any_moment_charge_nobody_twice)
         simulation_advance_by(run, random_below(&chance, 500000));
         world_power_on(victim);
     }
-    simulation_advance_to(run, SIM_SECONDS(300));
     simulation_finish(run);
     assert_result(run, "flows.pay.delivered > 80");
     assert_result(run, "flows.pay.repeated_commands > 10");
@@ -89,7 +88,6 @@ START_TEST(the_audit_catches_a_seller_that_forgets)
         simulation_start(SHOP "events: [{at: 0s, drop: {command: BuyConfirm, count: 1}}]", NULL);
     simulation_advance_to(run, SIM_SECONDS(2));
     zcl_reset(simulation_node(run, "till")->stack);
-    simulation_advance_to(run, SIM_SECONDS(20));
     simulation_finish(run);
     assert_result(run, "flows.pay.charges == 2");
     assert_result(run, "flows.pay.double_charges == 1");

@@ -20,9 +20,7 @@ static const char *const flows[] = {
 
 static int64_t bandwidth_of(const simulation *run, const char *name)
 {
-    return zcl_get_number(
-        zcl_find_cluster(simulation_node(run, name)->endpoint, RATE_CONTROL_CLUSTER, ZCL_SERVER),
-        RATE_BANDWIDTH);
+    return zcl_get_number(simulation_cluster(run, name, RATE_CONTROL_CLUSTER, ZCL_SERVER), RATE_BANDWIDTH);
 }
 
 /* The source's data frames, in kbit/s of APS payload. */

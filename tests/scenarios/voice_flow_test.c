@@ -225,8 +225,7 @@ START_TEST(no_common_codec_is_no_call)
     assert_result(run, "flows.call.offered == 0");
     ck_assert(json_is_null(
         json_object_get(json_object_get(json_object_get(run->results, "flows"), "call"), "mos")));
-    g_autofree char *warnings = json_dumps(json_object_get(run->results, "warnings"), 0);
-    assert_contains(warnings, "refused every codec");
+    assert_warned(run, "refused every codec");
 }
 END_TEST
 

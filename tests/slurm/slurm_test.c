@@ -57,6 +57,7 @@ START_TEST(a_job_array_gives_the_files_of_a_local_sweep)
     assert_contains(scratch_read(folder, "refused.err"), "invalid partition");
     assert_contains(scratch_read(folder, "refused.err"), "status 3");
     assert_contains(scratch_read(folder, "stopped.err"), "the Slurm job is cancelled");
+    assert_contains(scratch_read(folder, "stopped.err"), "status 3");
     ck_assert_ptr_null(strstr(scratch_read(folder, "rejoined.err"), "Submitted"));
     ck_assert(scratch_same_bytes(folder, "local/runs.csv", "killed/runs.csv"));
 }

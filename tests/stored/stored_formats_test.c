@@ -167,8 +167,12 @@ START_TEST(a_stored_tuning_resumes)
 {
     g_autoptr(scratch) folder = scratch_new();
     enter_copy(folder);
-    assert_prints("traffic.sales.size = 20", "tune", "shop.yaml", VARY, "--minimize",
-                  "flows.sales.latency_ms.mean", "--budget", "10", "--out", "tune", "--keep-runs");
+    g_autoptr(program_result) result =
+        run_tasim("tune", "shop.yaml", VARY, "--minimize", "flows.sales.latency_ms.mean", "--budget", "10",
+                  "--out", "tune", "--keep-runs");
+    assert_exit(result, 0);
+    assert_contains(result->err, "Resuming: 10 runs are already done");
+    assert_contains(result->out, "traffic.sales.size = 20");
 }
 END_TEST
 

@@ -20,19 +20,11 @@ GByteArray *pcap_file_new(unsigned link_type);
 void pcap_file_add(GByteArray *file, const uint8_t *bytes, size_t length, size_t missing);
 /* A record for each of the NULL-terminated hexadecimal strings. */
 GByteArray *pcap_file_of(unsigned link_type, const char *const *records);
-#define pcap_file(link_type, ...) pcap_file_of(link_type, (const char *const[]){__VA_ARGS__, NULL})
+#define pcap_file_with(link_type, ...) pcap_file_of(link_type, (const char *const[]){__VA_ARGS__, NULL})
 /* Gives the path. */
 const char *pcap_file_save(const GByteArray *file, scratch *folder, const char *name);
 
 /* The path of a real capture; NULL, after printing SKIPPED, if it is not there. */
 char *real_capture(const char *name);
-
-/* Parses a line of JSON per frame into an array. */
-json_t *json_lines(const char *text);
-/* Follows a dotted path of members and array indices; NULL if it leads nowhere. */
-json_t *json_at(json_t *root, const char *path);
-/* Compares with compact JSON in which ' stands for "; NULL expects that there is nothing. */
-#define assert_json(root, path, expected) json_assert_at(root, path, expected, __FILE__, __LINE__)
-void json_assert_at(json_t *root, const char *path, const char *expected, const char *file, int line);
 
 #endif

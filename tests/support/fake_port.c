@@ -157,18 +157,6 @@ static void radio_measure_energy(stack_port *port, stack_time duration)
     after(fake_of(port), &fake_of(port)->radio_timer, duration, measured);
 }
 
-static const void *storage_read(stack_port *port, uint32_t record, size_t *length)
-{
-    GBytes *bytes = g_hash_table_lookup(fake_of(port)->storage, GUINT_TO_POINTER(record));
-    *length = 0;
-    return bytes ? g_bytes_get_data(bytes, length) : NULL;
-}
-
-static void storage_write(stack_port *port, uint32_t record, const void *bytes, size_t length)
-{
-    g_hash_table_insert(fake_of(port)->storage, GUINT_TO_POINTER(record), g_bytes_new(bytes, length));
-}
-
 static void observe(stack_port *port, stack_observation what, G_GNUC_UNUSED stack_tag tag,
                     G_GNUC_UNUSED uint32_t value)
 {
@@ -202,8 +190,6 @@ static const stack_port_operations operations = {.now = now,
                                                  .radio_assess = radio_assess,
                                                  .radio_transmit = radio_transmit,
                                                  .radio_measure_energy = radio_measure_energy,
-                                                 .storage_read = storage_read,
-                                                 .storage_write = storage_write,
                                                  .observe = observe,
                                                  .observe_drop = observe_drop,
                                                  .hold_tag = hold_tag,
@@ -215,14 +201,12 @@ fake_port *fake_port_new(void)
     fake->port.operations = &operations;
     fake->peers_acknowledge = true;
     fake->sent = g_array_new(false, false, sizeof(fake_transmission));
-    fake->storage = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_bytes_unref);
     return fake;
 }
 
 void fake_port_free(fake_port *fake)
 {
     g_array_unref(fake->sent);
-    g_hash_table_unref(fake->storage);
     g_free(fake);
 }
 

@@ -37,7 +37,6 @@ typedef struct {
     stack_timer *timers; /* by time, then by order of starting */
     stack_timer radio_timer, peer_timer;
     stack_time deaf_until;
-    GHashTable *storage;
 } fake_port;
 
 /* Peers acknowledge, the channel is clear, and every draw is zero. */

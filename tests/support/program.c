@@ -51,8 +51,5 @@ unsigned tshark_count(const char *capture, const char *key, const char *filter)
 {
     g_autofree char *lines =
         tshark_output(capture, key, "-Y", filter, "-T", "fields", "-e", "frame.number", NULL);
-    unsigned count = 0;
-    for (const char *at = lines; *at; at++)
-        count += *at == '\n';
-    return count;
+    return (unsigned)count_lines(lines);
 }

@@ -25,6 +25,8 @@ const char *tasim_path(void);
     ck_assert_msg((result)->status == (expected), "exit %d, not %d: %.900s %.900s", (result)->status, \
                   (expected), (result)->err, (result)->out)
 
+#define DEFAULT_LINK_KEY "5a6967426565416c6c69616e63653039"
+
 /* tshark's standard output for a capture, given one Zigbee key in hexadecimal (or NULL) and more arguments.
  */
 char *tshark_output(const char *capture, const char *key, ...) G_GNUC_NULL_TERMINATED;

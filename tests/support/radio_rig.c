@@ -45,8 +45,7 @@ static void on_missed(void *context, uint32_t receiver, const radio_frame *frame
                       uint32_t culprit)
 {
     radio_rig *rig = context;
-    rig_outcome outcome = {frame->sender, receiver, reason, culprit, scheduler_now(rig->events),
-                           frame->number, {0, 0, 0}};
+    rig_outcome outcome = {frame->sender, receiver, reason, culprit, frame->number, {0, 0, 0}};
     g_array_append_val(rig->outcomes, outcome);
 }
 

@@ -18,7 +18,6 @@ typedef struct {
     uint32_t sender, receiver;
     radio_miss_reason reason; /* or RIG_RECEIVED */
     uint32_t culprit;
-    sim_time time;
     uint64_t number;
     radio_signal signal;
 } rig_outcome;

@@ -114,6 +114,17 @@ zigbee_stack *simulation_stack(const simulation *run, const char *node)
     return simulation_node(run, node)->stack;
 }
 
+zcl_cluster *simulation_cluster(const simulation *run, const char *node, uint16_t id, zcl_side side)
+{
+    return zcl_find_cluster(simulation_node(run, node)->endpoint, id, side);
+}
+
+void simulation_power_cycle(const simulation *run, const char *node)
+{
+    world_power_off(simulation_node(run, node));
+    world_power_on(simulation_node(run, node));
+}
+
 zcl_address simulation_address(const world_node *node)
 {
     zcl_address address = {.mode = ZCL_TO_NODE, .endpoint = NODE_ENDPOINT};
@@ -147,6 +158,14 @@ void simulation_assert(simulation *run, const char *check, const char *file, int
     ck_assert_msg(result_check_holds(&parsed, actual), "%s:%d: %s, but it is %.10g", file, line, check,
                   actual);
     result_check_clear(&parsed);
+}
+
+void simulation_assert_warned(simulation *run, const char *part, const char *file, int line)
+{
+    if (!run->results)
+        simulation_finish(run);
+    g_autofree char *warnings = json_dumps(json_object_get(run->results, "warnings"), 0);
+    test_assert_contains(warnings, part, file, line);
 }
 
 void simulation_write_capture(const simulation *run, const char *path)

@@ -31,6 +31,10 @@ char *simulation_refusal(const char *source, ...) G_GNUC_NULL_TERMINATED;
 
 world_node *simulation_node(const simulation *run, const char *name);
 zigbee_stack *simulation_stack(const simulation *run, const char *node);
+/* NULL if the node lacks that side of the cluster. */
+zcl_cluster *simulation_cluster(const simulation *run, const char *node, uint16_t id, zcl_side side);
+/* Off, and on again at the same instant. */
+void simulation_power_cycle(const simulation *run, const char *node);
 /* Of the node's application endpoint. A node without an address fails the test. */
 zcl_address simulation_address(const world_node *node);
 const air_frame *simulation_frame(const simulation *run, size_t index);
@@ -39,6 +43,9 @@ double simulation_result(simulation *run, const char *path);
 /* Fails the test unless PATH OP NUMBER holds now. */
 #define assert_result(run, check) simulation_assert(run, check, __FILE__, __LINE__)
 void simulation_assert(simulation *run, const char *check, const char *file, int line);
+/* Finishes the run, and fails the test unless one of its warnings has that text. */
+#define assert_warned(run, part) simulation_assert_warned(run, part, __FILE__, __LINE__)
+void simulation_assert_warned(simulation *run, const char *part, const char *file, int line);
 /* Writes the frames so far as a capture. */
 void simulation_write_capture(const simulation *run, const char *path);
 

@@ -1,5 +1,7 @@
 #include "tests/support/suite.h"
 
+#include "traces/hex.h"
+
 #include <string.h>
 
 /* Only there to stop a hang: no test depends on how fast the machine is. */
@@ -39,15 +41,28 @@ GByteArray *test_hex(const char *hex)
 void test_assert_hex(const void *bytes, size_t length, const char *hex, const char *file, int line)
 {
     g_autoptr(GByteArray) expected = test_hex(hex);
-    g_autoptr(GString) actual = g_string_new("");
-    for (size_t i = 0; i < length; i++)
-        g_string_append_printf(actual, "%02x", ((const uint8_t *)bytes)[i]);
+    g_autofree char *actual = hex_text(bytes, length);
     bool same = expected->len == length && (length == 0 || memcmp(expected->data, bytes, length) == 0);
-    ck_assert_msg(same, "%s:%d: got %.900s, expected %.900s", file, line, actual->str, hex);
+    ck_assert_msg(same, "%s:%d: got %.900s, expected %.900s", file, line, actual, hex);
 }
 
 void test_assert_contains(const char *text, const char *part, const char *file, int line)
 {
     ck_assert_msg(text && strstr(text, part), "%s:%d: no \"%s\" in: %.1500s", file, line, part,
                   text ? text : "(null)");
+}
+
+void assert_page_is_current(const char *path, const char *generated)
+{
+    g_autofree char *page = NULL;
+    ck_assert(g_file_get_contents(path, &page, NULL, NULL));
+    ck_assert_msg(strcmp(page, generated) == 0, "%s is out of date; run ./dev docs", path);
+}
+
+size_t count_lines(const char *text)
+{
+    size_t lines = 0;
+    for (; *text; text++)
+        lines += *text == '\n';
+    return lines;
 }

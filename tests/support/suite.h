@@ -21,4 +21,9 @@ void test_assert_hex(const void *bytes, size_t length, const char *hex, const ch
 #define assert_contains(text, part) test_assert_contains(text, part, __FILE__, __LINE__)
 void test_assert_contains(const char *text, const char *part, const char *file, int line);
 
+/* Fails the test unless a generated page of the manual has this text. */
+void assert_page_is_current(const char *path, const char *generated);
+
+size_t count_lines(const char *text);
+
 #endif

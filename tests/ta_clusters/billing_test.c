@@ -32,8 +32,7 @@ static void install(zcl_side side)
 
 static void power_cycle(zcl_side side)
 {
-    world_power_off(simulation_node(run, "device"));
-    world_power_on(simulation_node(run, "device"));
+    simulation_power_cycle(run, "device");
     install(side);
     scripted_wait(user, SIM_MS(300));
 }

@@ -41,7 +41,7 @@ static void note_event(G_GNUC_UNUSED void *context, G_GNUC_UNUSED zcl_cluster *c
 
 static zcl_cluster *chatting_at(const char *name, zcl_side side)
 {
-    return zcl_find_cluster(simulation_node(run, name)->endpoint, CHATTING_CLUSTER, side);
+    return simulation_cluster(run, name, CHATTING_CLUSTER, side);
 }
 
 static void start_with_peers_of(const char *partner)
@@ -222,8 +222,7 @@ END_TEST
 START_TEST(a_station_keeps_its_rooms_without_power)
 {
     seat_both();
-    world_power_off(simulation_node(run, "hub"));
-    world_power_on(simulation_node(run, "hub"));
+    simulation_power_cycle(run, "hub");
     exchange(al, "01 03 02", "19 03 04 00" ROOM GOAL);
     exchange(al, "01 04 06" ROOM "0b0b", "19 04 08 00" ROOM "0b0b @bo 01 02 626f");
     zcl_reset(simulation_node(run, "hub")->stack);
@@ -382,6 +381,8 @@ START_TEST(a_unit_takes_the_chair)
     ck_assert_ptr_null(chat_room_users(unit_server, ROOM_ID));
 }
 END_TEST
+
+/* From here on the unit is the chairman. */
 
 static void chair_and_leave(void)
 {

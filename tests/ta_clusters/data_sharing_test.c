@@ -77,8 +77,7 @@ START_TEST(the_client_stores_what_is_written)
     assert_answer(peer, "09 03 03 04 0300 00000000 02000000 5859", "10 03 0b 03 00");
     assert_answer(peer, "09 04 00 01 ffff", "11 04 02 00 0400");
     assert_answer(peer, "09 05 04 04 0400 0000 0200 0158 02595a", "10 05 0b 04 00");
-    world_power_off(simulation_node(run, "tested"));
-    world_power_on(simulation_node(run, "tested"));
+    simulation_power_cycle(run, "tested");
     add_clusters();
     assert_file(3, "5859");
     assert_file(4, "0158 02595a");

@@ -22,7 +22,7 @@ static scripted_peer *peer;
 
 static zcl_cluster *side(const char *node, zcl_side which)
 {
-    return zcl_find_cluster(simulation_node(run, node)->endpoint, INFORMATION_CLUSTER, which);
+    return simulation_cluster(run, node, INFORMATION_CLUSTER, which);
 }
 
 static void start(const char *scripted, const char *partner)
@@ -92,8 +92,7 @@ START_TEST(settings_and_contents_survive_a_power_cycle)
 {
     assert_answer(peer, "01 02 06 02 4869", "18 02 0b 06 00");
     assert_answer(peer, "01 03 09 0100", "18 03 0b 09 00");
-    world_power_off(simulation_node(run, "hall"));
-    world_power_on(simulation_node(run, "hall"));
+    simulation_power_cycle(run, "hall");
     assert_answer(peer, "00 04 00 0000 1000 1100",
                   "18 04 01 0000 00 42 02 4869 1000 00 21 0300 1100 00 21 0100");
     assert_answer(peer, "01 05 00 00 0f 0100", "19 05 00 01 00" ONE);

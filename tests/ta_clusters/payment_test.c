@@ -50,8 +50,7 @@ static void start(const char *security, zcl_side side, bool with_bank)
 
 static void power_cycle(zcl_side side)
 {
-    world_power_off(simulation_node(run, "device"));
-    world_power_on(simulation_node(run, "device"));
+    simulation_power_cycle(run, "device");
     install(side, true);
     scripted_wait(tool, SIM_MS(100));
 }

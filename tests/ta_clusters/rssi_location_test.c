@@ -27,7 +27,7 @@ static scripted_peer *peer;
 
 static zcl_cluster *side(const char *node, zcl_side which)
 {
-    return zcl_find_cluster(simulation_node(run, node)->endpoint, LOCATION_CLUSTER, which);
+    return simulation_cluster(run, node, LOCATION_CLUSTER, which);
 }
 
 static void set_up_server(void)
@@ -56,8 +56,7 @@ START_TEST(an_absolute_location)
     assert_answer(peer, "01 04 03 00 01" OTHER, "19 04 01 8b");
     assert_answer(peer, "01 05 01" CHANNEL "ffff 02 0000", "18 05 0b 01 01");
     assert_answer(peer, "11 06 00 0a00 ecff 0080" CHANNEL, "");
-    world_power_off(simulation_node(run, "tag"));
-    world_power_on(simulation_node(run, "tag"));
+    simulation_power_cycle(run, "tag");
     assert_answer(peer, "01 07 03 06 01", "19 07 01 00 03 0a00 ecff" CHANNEL);
 }
 END_TEST
@@ -170,8 +169,8 @@ START_TEST(an_anchor_announces_and_averages)
     scripted_say(peer, "19 04 04 02");
     assert_answer(peer, "09 05 05", "11 05 04" GATEWAY "0100 0200 0300 ba 02");
     assert_answer(peer, "09 06 05", "11 06 04" GATEWAY "0100 0200 0300 ba 01");
-    zcl_set(zcl_find_cluster(simulation_node(run, "gateway")->endpoint, BASIC_CLUSTER, ZCL_SERVER),
-            BASIC_LOCATION_DESCRIPTION, (zcl_value){.octets = ZCL_TEXT("1.5,-2")});
+    zcl_set(simulation_cluster(run, "gateway", BASIC_CLUSTER, ZCL_SERVER), BASIC_LOCATION_DESCRIPTION,
+            (zcl_value){.octets = ZCL_TEXT("1.5,-2")});
     scripted_wait(peer, SIM_SECONDS(3));
     assert_heard(peer, "11 01 06" GATEWAY "0f00 ecff 0080");
 }

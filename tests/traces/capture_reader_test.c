@@ -46,7 +46,7 @@ static capture_reader *open_file(const GByteArray *file)
 
 START_TEST(every_wrapping_gives_the_same_frame)
 {
-    g_autoptr(GByteArray) file = pcap_file(wrappings[_i].link_type, wrappings[_i].record);
+    g_autoptr(GByteArray) file = pcap_file_with(wrappings[_i].link_type, wrappings[_i].record);
     g_autoptr(capture_reader) reader = open_file(file);
     captured_frame frame;
     ck_assert(capture_reader_next(reader, &frame, NULL));
@@ -75,8 +75,8 @@ START_TEST(a_four_byte_fcs_and_the_signal_are_read)
 {
     /* The CRC-32 check value is that of "123456789". */
     g_autoptr(GByteArray) file =
-        pcap_file(LINK_TAP, "0000 1c00 0000 0100 02000000 0100 0400 000075c2 0a00 0100 c8000000"
-                            "313233343536373839 2639f4cb");
+        pcap_file_with(LINK_TAP, "0000 1c00 0000 0100 02000000 0100 0400 000075c2 0a00 0100 c8000000"
+                                 "313233343536373839 2639f4cb");
     g_autoptr(capture_reader) reader = open_file(file);
     captured_frame frame;
     ck_assert(capture_reader_next(reader, &frame, NULL));
@@ -90,8 +90,8 @@ END_TEST
 START_TEST(other_traffic_is_passed_over_but_keeps_its_numbers)
 {
     g_autoptr(GByteArray) file =
-        pcap_file(LINK_ETHERNET, ETHERNET "0806 0001", ETHERNET "0800" IPV4_UDP "4558 0202 00000001",
-                  ETHERNET "809a" ACK_FCS);
+        pcap_file_with(LINK_ETHERNET, ETHERNET "0806 0001", ETHERNET "0800" IPV4_UDP "4558 0202 00000001",
+                       ETHERNET "809a" ACK_FCS);
     g_autoptr(capture_reader) reader = open_file(file);
     captured_frame frame;
     ck_assert(capture_reader_next(reader, &frame, NULL));
@@ -117,7 +117,7 @@ END_TEST
 
 START_TEST(a_cut_off_file_gives_its_frames_and_then_says_so)
 {
-    g_autoptr(GByteArray) file = pcap_file(LINK_WITH_FCS, ACK_FCS, ACK_FCS);
+    g_autoptr(GByteArray) file = pcap_file_with(LINK_WITH_FCS, ACK_FCS, ACK_FCS);
     g_byte_array_set_size(file, file->len - 2);
     g_autoptr(capture_reader) reader = open_file(file);
     g_autoptr(GError) error = NULL;

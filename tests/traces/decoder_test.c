@@ -1,4 +1,5 @@
 #include "stack/security/hash.h"
+#include "tests/support/json_checks.h"
 #include "tests/support/unusual_frames.h"
 #include "traces/capture_reader.h"
 #include "traces/capture_stats.h"
@@ -150,7 +151,7 @@ END_TEST
 
 START_TEST(a_partition_transfer_is_joined_and_timed)
 {
-    g_autoptr(GByteArray) file = pcap_file(
+    g_autoptr(GByteArray) file = pcap_file_with(
         LINK_WITHOUT_FCS, TO_PARTITION("01") "02 0000 0200 20 05",
         TO_PARTITION("02") "00 01 03 05 18440a0500", TO_PARTITION("03") "00 00 02 02 6c6f 000000",
         "6188 01 621a 3412 0000  0800 3412 0000 1e01" APS_PARTITION("01") "19 44 00  01 0000 0100",
@@ -226,9 +227,9 @@ START_TEST(an_added_cluster_is_decoded_for_its_manufacturer_only)
         .name = "oven", .id = 0xfc99, .manufacturer = 0x1234, .commands = commands};
     const zcl_cluster_definition *const added[] = {&oven, NULL};
     g_autoptr(frame_decoder) decoder = decoder_new(added);
-    g_autoptr(GByteArray) file =
-        pcap_file(LINK_WITHOUT_FCS, DATA_HEADERS("01", "01") "00 01 99fc 0401 01 01  05 3412 01 03 f6ff 99",
-                  DATA_HEADERS("02", "02") "00 01 99fc 0401 01 02  05 3512 02 03 f6ff");
+    g_autoptr(GByteArray) file = pcap_file_with(
+        LINK_WITHOUT_FCS, DATA_HEADERS("01", "01") "00 01 99fc 0401 01 01  05 3412 01 03 f6ff 99",
+        DATA_HEADERS("02", "02") "00 01 99fc 0401 01 02  05 3512 02 03 f6ff");
     g_autoptr(json_t) frames = decode_file(decoder, file, NULL);
     assert_json(frames, "0.zcl.fields", "{'Celsius':-10}");
     assert_json(frames, "0.zcl.surplus", "'99'");

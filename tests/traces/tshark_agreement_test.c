@@ -1,5 +1,6 @@
 /* `tasim decode --json` against tshark, frame by frame and field by field. */
 #include "analysis/results.h"
+#include "tests/support/json_checks.h"
 #include "tests/support/unusual_frames.h"
 
 #include <stdlib.h>
@@ -60,7 +61,7 @@ static json_t *tshark_frames(const char *capture, const char *key)
     const char *const fixed[] = {"tshark", "-r", capture, "-Tjson", "-ezbee_zcl.cmd.id"};
     for (size_t i = 0; i < G_N_ELEMENTS(fixed); i++)
         g_ptr_array_add(arguments, g_strdup(fixed[i]));
-    add_key(arguments, "5a6967426565416c6c69616e63653039");
+    add_key(arguments, DEFAULT_LINK_KEY);
     if (key)
         add_key(arguments, key);
     for (size_t i = 0; i < G_N_ELEMENTS(headers); i++) {
@@ -142,7 +143,7 @@ END_TEST
 START_TEST(on_unusual_frames)
 {
     g_autoptr(scratch) folder = scratch_new();
-    g_autoptr(GByteArray) file = pcap_file(LINK_WITHOUT_FCS, UNUSUAL_FRAMES);
+    g_autoptr(GByteArray) file = pcap_file_with(LINK_WITHOUT_FCS, UNUSUAL_FRAMES);
     const char *capture = pcap_file_save(file, folder, "unusual.pcap");
     g_autoptr(json_t) frames = decode(capture, NULL);
     assert_agreement(frames, capture, NULL);

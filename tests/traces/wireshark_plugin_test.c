@@ -186,7 +186,7 @@ END_TEST
 
 START_TEST(frames_written_from_the_specification_can_be_filtered)
 {
-    g_autoptr(GByteArray) capture = pcap_file(
+    g_autoptr(GByteArray) capture = pcap_file_with(
         LINK_WITHOUT_FCS, PARTITION("01") "11 44 02 0000 0600 20 32",
         PARTITION("02") "11 44 00 01 02 05 18440a0500", PARTITION("03") "11 44 00 00 01 03 420178 0000",
         PARTITION("04") "19 44 00 01 2c01 2d01 2e01", PARTITION("05") "11 45 00 00 01 7f 00",

@@ -35,9 +35,8 @@ START_TEST(there_are_22_devices_and_each_starts_with_its_mandatory_clusters)
         g_autofree char *setting = g_strconcat("nodes.phone.device=", device->name, NULL);
         g_autoptr(simulation) run = simulation_start(pair, setting, NULL);
         for (const zcl_device_cluster *row = device->clusters; row->use; row++)
-            ck_assert_int_eq(
-                zcl_find_cluster(simulation_node(run, "phone")->endpoint, row->cluster, row->side) != NULL,
-                row->use == ZCL_USE_MANDATORY && catalog_cluster(row->cluster));
+            ck_assert_int_eq(simulation_cluster(run, "phone", row->cluster, row->side) != NULL,
+                             row->use == ZCL_USE_MANDATORY && catalog_cluster(row->cluster));
     }
     ck_assert_uint_eq(count, 22);
 }
@@ -51,8 +50,7 @@ START_TEST(clusters_follow_the_profile_and_warn_outside_it)
     ck_assert(node_clusters_has(phone, 0x0004, ZCL_SERVER) && !node_clusters_has(phone, 0x0004, ZCL_CLIENT));
     ck_assert(node_clusters_has(phone, 0x0901, ZCL_CLIENT) && !node_clusters_has(phone, 0x0901, ZCL_SERVER));
     ck_assert(node_clusters_has(phone, 0x0016, ZCL_SERVER) && node_clusters_has(phone, 0x0016, ZCL_CLIENT));
-    ck_assert_int_eq(
-        zcl_get_number(zcl_find_cluster(simulation_node(run, "phone")->endpoint, 0x0006, ZCL_SERVER), 0), 1);
+    ck_assert_int_eq(zcl_get_number(simulation_cluster(run, "phone", 0x0006, ZCL_SERVER), 0), 1);
     ck_assert_uint_eq(run->plan->warnings->len, 1);
     assert_contains(run->plan->warnings->pdata[0], "does not list on_off for the device mobile_terminal");
 }
@@ -180,7 +178,7 @@ START_TEST(mistakes_are_named)
         {"nodes.card.clusters={identify: {IdentifyTme: 1}}", "IdentifyTime"},
         {"nodes.card.clusters={identify: {IdentifyTime: 70000}}", "0 to 65535"},
         {"nodes.card.clusters={identify: {IdentifyTime: 1500ms}}", "whole number of s"},
-        {"nodes.card.clusters={identify: {IdentifyTime: 3m}}", "IdentifyTime"},
+        {"nodes.card.clusters={identify: {IdentifyTime: 3m}}", "has the unit 'm'"},
         {"nodes.card.clusters={identify: {side: client, IdentifyTime: 3}}", "leaves out"},
         {"nodes.card.clusters={identify: {ClusterRevision: 2}}", "1 to 1"},
         {"nodes.card.clusters={identify: 5}", "must be a map"},

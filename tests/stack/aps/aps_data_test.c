@@ -106,7 +106,7 @@ START_TEST(a_silent_peer_gets_four_transmissions)
 }
 END_TEST
 
-/* Identical payloads, a table that holds more than a lap of the counter, and every stride between frames. */
+/* Identical payloads, a table that holds more than a lap of the counter, and strides of several sizes. */
 START_TEST(a_fast_sender_is_never_taken_for_a_repeat)
 {
     static const unsigned strides[] = {0, 1, 127, 255};
@@ -162,8 +162,7 @@ START_TEST(only_members_hear_a_group_and_membership_persists)
     ck_assert_int_eq(aps_add_group(net.b.stack, 0x4001, PROBE_ENDPOINT), APS_SUCCESS);
     ck_assert_int_eq(aps_add_group(net.b.stack, 0x4002, PROBE_ENDPOINT), APS_TABLE_FULL);
     aps_add_group(net.a.stack, 0x4001, PROBE_ENDPOINT);
-    world_power_off(simulation_node(net.run, "b"));
-    world_power_on(simulation_node(net.run, "b"));
+    simulation_power_cycle(net.run, "b");
     probe_attach(&net.b, net.run, "b");
     aps_request request = probe_request(&net.a, &net.b, 20);
     request.destination = (aps_destination){.mode = APS_TO_GROUP, .address = 0x4001};

@@ -162,8 +162,7 @@ START_TEST(a_reset_at_any_moment_of_a_join_ends_in_a_join)
         if (_i == 0) {
             bdb_factory_reset(simulation_stack(run, "relay"));
         } else {
-            world_power_off(simulation_node(run, _i == 1 ? "relay" : "phone"));
-            world_power_on(simulation_node(run, _i == 1 ? "relay" : "phone"));
+            simulation_power_cycle(run, _i == 1 ? "relay" : "phone");
         }
         bdb_open_network(simulation_stack(run, "hub"), SIM_SECONDS(100));
         simulation_advance_to(run, SIM_SECONDS(20));

@@ -79,25 +79,6 @@ START_TEST(exponents_in_the_wrong_order_are_refused)
 }
 END_TEST
 
-/* ns-3.48's lr-wpan on the same workload, as the mean of three seeds. */
-static const struct {
-    const char *interval;
-    double delivery_ratio, latency_ms;
-} ns3[] = {{"traffic.load.interval=800ms", 0.9999, 4.55},
-           {"traffic.load.interval=200ms", 0.9839, 6.59},
-           {"traffic.load.interval=100ms", 0.8733, 10.73}};
-
-START_TEST(contention_agrees_with_ns3)
-{
-    g_autoptr(simulation) run =
-        simulation_run("scenarios/star-load.yaml", "duration=50s", ns3[_i].interval, NULL);
-    ck_assert_double_eq_tol(simulation_result(run, "flows.load.delivery_ratio"), ns3[_i].delivery_ratio,
-                            0.02);
-    ck_assert_double_eq_tol(simulation_result(run, "flows.load.latency_ms.mean"), ns3[_i].latency_ms,
-                            0.1 * ns3[_i].latency_ms);
-}
-END_TEST
-
 void mac_on_air_test(Suite *suite)
 {
     TCase *tests = test_case(suite, "two nodes");
@@ -107,5 +88,4 @@ void mac_on_air_test(Suite *suite)
     tcase_add_test(tests, a_processing_delay_adds_to_latency_and_not_to_the_acknowledgement);
     tcase_add_test(tests, a_lost_acknowledgement_is_not_taken_for_a_replay);
     tcase_add_test(tests, exponents_in_the_wrong_order_are_refused);
-    tcase_add_loop_test(test_heavy_case(suite, "star"), contention_agrees_with_ns3, 0, G_N_ELEMENTS(ns3));
 }

@@ -1,8 +1,6 @@
 #include "tests/support/nwk_air.h"
 #include "tests/support/program.h"
 
-#define DEFAULT_LINK_KEY "5A6967426565416C6C69616E63653039"
-
 START_TEST(the_mesh_is_repaired_on_twenty_seeds)
 {
     for (int seed = 1; seed <= 20; seed++) {

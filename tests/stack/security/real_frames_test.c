@@ -4,10 +4,9 @@
 #include "stack/nwk/frame.h"
 #include "stack/security/hash.h"
 #include "stack/security/protect.h"
-#include "tests/support/suite.h"
+#include "tests/support/captures.h"
 
 #include <pcap/pcap.h>
-#include <stdio.h>
 
 typedef struct {
     GPtrArray *frames; /* of GBytes, without their last two bytes */
@@ -18,13 +17,12 @@ typedef struct {
 /* Keeps the frames after `skipped` bytes of encapsulation. False if the capture is absent. */
 static bool load(sniffed *capture, const char *name, size_t skipped, bool has_fcs)
 {
-    g_autofree char *path = g_build_filename("..", "shared", "captures", name, NULL);
+    g_autofree char *path = real_capture(name);
+    if (!path)
+        return false;
     char error[PCAP_ERRBUF_SIZE];
     pcap_t *file = pcap_open_offline(path, error);
-    if (!file) {
-        printf("SKIPPED: %s\n", error);
-        return false;
-    }
+    ck_assert_msg(file, "%s", error);
     capture->frames = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
     struct pcap_pkthdr *record;
     const uint8_t *bytes;

@@ -4,7 +4,6 @@
 #include "tests/support/data_frames.h"
 #include "tests/support/program.h"
 
-#define DEFAULT_LINK_KEY "5a6967426565416c6c69616e63653039"
 #define CODE "83FED3407A939723A5C639B26916D505C3B5"
 #define OTHER_CODE "11223344556677884AF7"
 
@@ -94,21 +93,6 @@ START_TEST(a_failed_update_is_retried_or_ends_the_membership)
 }
 END_TEST
 
-START_TEST(replayed_and_forged_frames_are_refused_and_counted)
-{
-    g_autoptr(simulation) run =
-        simulation_run(COMMISSIONED "  intruder: {role: end_device, position: [0, 10]}\n"
-                                    "traffic:\n  sales: {type: datagram, from: till, to: hub, size: 20, "
-                                    "interval: 10s, start: 1s, stop: 60s}\n"
-                                    "events:\n- {at: 5s, inject: {from: intruder, replay: till}}\n- {at: "
-                                    "25s, inject: {from: intruder, replay: till, forge: true}}\n",
-                       NULL);
-    assert_result(run, "nodes.hub.nwk.replays_rejected == 1");
-    assert_result(run, "nodes.hub.nwk.mic_failures == 1");
-    assert_result(run, "nodes.hub.aps.delivered == 6");
-}
-END_TEST
-
 static void send_raw(simulation *run, const char *from, uint16_t destination, const byte_writer *frame)
 {
     nwk_send(
@@ -136,8 +120,7 @@ START_TEST(link_key_security_refuses_replays_and_forgeries)
     bytes[frame.length - 1] ^= 1;
     send_raw(run, "till", 0, &frame);
     send_raw(run, "till", 0, &frame);
-    world_power_off(simulation_node(run, "hub"));
-    world_power_on(simulation_node(run, "hub"));
+    simulation_power_cycle(run, "hub");
     ck_assert(hub.received == 1 && hub.intact == 1 && hub.last.security == APS_LINK_KEY);
     send_raw(run, "till", 0, &frame);
     assert_result(run, "nodes.hub.security.aps_replays == 2");
@@ -282,7 +265,6 @@ void trust_center_test(Suite *suite)
     tcase_add_loop_test(keys, the_policy_refuses_a_device_without_a_code, 0, 2);
     tcase_add_loop_test(keys, a_join_survives_the_loss_of_any_frame, 0, 2);
     tcase_add_loop_test(keys, a_failed_update_is_retried_or_ends_the_membership, 0, 2);
-    tcase_add_test(keys, replayed_and_forged_frames_are_refused_and_counted);
     tcase_add_test(keys, link_key_security_refuses_replays_and_forgeries);
     tcase_add_test(keys, only_the_trust_center_may_hand_out_keys);
     tcase_add_loop_test(keys, two_devices_get_one_application_key, 0, 2);

@@ -138,8 +138,7 @@ static const char lights[] =
 
 static int64_t is_on(const simulation *run, const char *name)
 {
-    return zcl_get_number(zcl_find_cluster(simulation_node(run, name)->endpoint, ON_OFF_CLUSTER, ZCL_SERVER),
-                          ON_OFF_STATE);
+    return zcl_get_number(simulation_cluster(run, name, ON_OFF_CLUSTER, ZCL_SERVER), ON_OFF_STATE);
 }
 
 START_TEST(finding_binds_only_the_targets_that_identify)
