@@ -30,9 +30,8 @@ char csv_separator(const char *text)
         for (; *c && (quoted || *c != '\n'); c++) {
             quoted ^= *c == '"';
             has_digit |= g_ascii_isdigit(*c) != 0;
-            const char *found = quoted ? NULL : strchr(candidates, *c);
-            if (found)
-                has[found - candidates] = true;
+            for (size_t i = 0; candidates[i]; i++)
+                has[i] |= !quoted && *c == candidates[i];
         }
         rows += has_digit;
         for (size_t i = 0; candidates[i]; i++)

@@ -19,6 +19,8 @@ static bool begins_with(const guchar *bytes, size_t length, const char *mark, si
  * code page, and reading it as Windows-1252 would garble its names. */
 static bool is_mostly_utf8(const char *text, size_t length)
 {
+    if (g_utf8_validate_len(text, length, NULL))
+        return true;
     size_t sequences = 0, strays = 0;
     for (const char *c = text, *end = text + length; c < end; c++) {
         if ((guchar)*c < 0x80)
