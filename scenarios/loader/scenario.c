@@ -43,7 +43,8 @@ static char *name_from_path(const char *path)
 
 scenario_source *scenario_source_parse(const void *bytes, size_t length, const char *label, GError **error)
 {
-    g_autofree char *text = text_decode(bytes, length, label, error);
+    bool is_assumed = false;
+    g_autofree char *text = text_decode(bytes, length, label, &is_assumed, error);
     if (!text)
         return NULL;
     g_autoptr(scenario_source) source = g_atomic_rc_box_new0(scenario_source);
@@ -53,7 +54,7 @@ scenario_source *scenario_source_parse(const void *bytes, size_t length, const c
     source->default_name = arena_own(memory, name_from_path(label), g_free);
     source->root =
         yaml_read_file(memory, text, arena_own(memory, g_utf8_make_valid(label, -1), g_free), error);
-    source->encoding_is_assumed = text_encoding_is_assumed(bytes, length);
+    source->encoding_is_assumed = is_assumed;
     if (!source->root && source->encoding_is_assumed)
         code_page_add_doubt(error);
     if (!source->root)

@@ -134,7 +134,7 @@ char *setting_removed_path(const char *setting)
 static const document_node *apply_one(arena *memory, const document_node *root, const char *setting,
                                       const char *origin, GError **error)
 {
-    g_autofree char *text = text_decode(setting, strlen(setting), origin, error);
+    g_autofree char *text = text_decode(setting, strlen(setting), origin, NULL, error);
     if (!text)
         return NULL;
     const document_node place = {.source = arena_own(memory, g_strconcat(origin, " ", text, NULL), g_free)};

@@ -19,7 +19,7 @@ static bool begins_with(const guchar *bytes, size_t length, const char *mark, si
  * code page, and reading it as Windows-1252 would garble its names. */
 static bool is_mostly_utf8(const char *text, size_t length)
 {
-    if (g_utf8_validate_len(text, length, NULL))
+    if (g_utf8_validate_len(text, length, NULL)) /* the usual case, and quicker than counting */
         return true;
     size_t sequences = 0, strays = 0;
     for (const char *c = text, *end = text + length; c < end; c++) {
@@ -47,11 +47,6 @@ static const char *detect_encoding(const guchar *bytes, size_t length)
     if (begins_with(bytes, length, "\xEF\xBB\xBF", 3) || is_mostly_utf8((const char *)bytes, length))
         return "UTF-8";
     return ASSUMED_ENCODING;
-}
-
-bool text_encoding_is_assumed(const void *bytes, size_t length)
-{
-    return strcmp(detect_encoding(bytes, length), ASSUMED_ENCODING) == 0;
 }
 
 /* `offset` is that of the first byte that does not fit the encoding. */
@@ -104,7 +99,7 @@ static void make_plain(char *text)
     *out = '\0';
 }
 
-char *text_decode(const void *bytes, size_t length, const char *label, GError **error)
+char *text_decode(const void *bytes, size_t length, const char *label, bool *is_assumed, GError **error)
 {
     const document_node file = {.source = label};
     if (length > LARGEST_FILE) {
@@ -114,6 +109,8 @@ char *text_decode(const void *bytes, size_t length, const char *label, GError **
     if (length == 0)
         return g_strdup("");
     const char *encoding = detect_encoding(bytes, length);
+    if (is_assumed && strcmp(encoding, ASSUMED_ENCODING) == 0)
+        *is_assumed = true;
     gsize read = length, written = length;
     bool is_utf8 = strcmp(encoding, "UTF-8") == 0;
     g_autofree char *text = is_utf8
@@ -157,5 +154,5 @@ GByteArray *text_file_bytes(const char *path, GError **error)
 char *text_file_read(const char *path, GError **error)
 {
     g_autoptr(GByteArray) bytes = text_file_bytes(path, error);
-    return bytes ? text_decode(bytes->data, bytes->len, path, error) : NULL;
+    return bytes ? text_decode(bytes->data, bytes->len, path, NULL, error) : NULL;
 }

@@ -6,11 +6,9 @@
 #include <stdbool.h>
 
 /* Takes UTF-8, UTF-16, UTF-32 or Windows-1252. Gives UTF-8 with no byte-order mark, '\n' between lines, and
- * ordinary spaces for no-break ones. `label` names the text in an INPUT_ERROR. */
-char *text_decode(const void *bytes, size_t length, const char *label, GError **error);
-
-/* Whether text_decode takes these bytes for Windows-1252, which they cannot confirm. */
-bool text_encoding_is_assumed(const void *bytes, size_t length);
+ * ordinary spaces for no-break ones. `label` names the text in an INPUT_ERROR. `is_assumed`, unless NULL,
+ * is made true if the bytes are taken for Windows-1252, which they cannot confirm. */
+char *text_decode(const void *bytes, size_t length, const char *label, bool *is_assumed, GError **error);
 
 /* A file or a pipe, up to just past the size that text_decode refuses. */
 GByteArray *text_file_bytes(const char *path, GError **error);

@@ -32,7 +32,7 @@ static bool is_outside_path(const document_node *value)
 /* The fuzzer must not open whatever path it dreams up. */
 static bool may_read_outside_examples(const uint8_t *input, size_t length)
 {
-    g_autofree char *text = text_decode(input, length, LABEL, NULL);
+    g_autofree char *text = text_decode(input, length, LABEL, NULL, NULL);
     g_autoptr(arena) memory = arena_new();
     const document_node *document = text ? yaml_read_file(memory, text, LABEL, NULL) : NULL;
     return document && is_outside_path(document);
