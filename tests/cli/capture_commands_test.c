@@ -58,7 +58,6 @@ START_TEST(a_capture_away_from_its_run_needs_the_key)
     ck_assert_int_eq(g_rename(trace, moved), 0);
     g_autoptr(program_result) locked = run_tasim("decode", moved);
     assert_exit(locked, 0);
-    assert_exit(locked, 0);
     assert_contains(locked->err, "stay encrypted; --key");
     g_autoptr(program_result) opened =
         run_tasim("decode", moved, "--key", "FF:EE:DD:CC:BB:AA:99:88:77:66:55:44:33:22:11:00");

@@ -1,5 +1,4 @@
 #include "analysis/results.h"
-#include "cli/command.h"
 #include "tests/support/program.h"
 
 #include <string.h>

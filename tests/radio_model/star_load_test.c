@@ -11,7 +11,7 @@ static const struct {
            {"133.333ms", 0.9421, 8.49},
            {"100ms", 0.8733, 10.73}};
 
-/* The example that users run, and the workload that the benchmark times. */
+/* The example that users run, and the workload that the validation holds against ns-3. */
 static const char *const files[] = {"scenarios/star-load.yaml", TEST_SOURCE_DIR "/tests/bench/star.yaml"};
 
 START_TEST(delivery_and_latency_agree_with_ns3)

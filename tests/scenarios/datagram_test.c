@@ -170,7 +170,7 @@ START_TEST(a_receiver_on_another_network_is_not_mistaken_for_a_local_one)
         _i ? "events=[{at: 0s, power_off: foreign}]" : NULL, NULL);
     assert_result(run, "flows.f.lost.not_joined == 5");
     assert_result(run, "nodes.hub.aps.delivered == 0");
-    assert_warned(run, "on another network");
+    assert_contains(simulation_first_warning(run), "on another network");
 }
 END_TEST
 

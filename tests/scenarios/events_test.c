@@ -13,12 +13,6 @@ static const char room[] = "duration: 60s\n"
 #define OPEN "network.permit_join=1h"
 #define ON_OFF "attributes: {cluster: on_off, attribute: OnOff}"
 
-static const char *first_warning(const simulation *run)
-{
-    const char *text = json_string_value(json_array_get(json_object_get(run->results, "warnings"), 0));
-    return text ? text : "";
-}
-
 START_TEST(every_node_that_asks_for_a_link_key_is_counted)
 {
     g_autoptr(simulation) run =
@@ -157,7 +151,7 @@ END_TEST
 START_TEST(a_coordinator_is_not_silently_left_out_of_a_rejoin)
 {
     g_autoptr(simulation) run = simulation_run(room, "events=[{at: 2s, rejoin: hub}]", NULL);
-    assert_contains(first_warning(run), "did nothing for hub, which is a coordinator");
+    assert_contains(simulation_first_warning(run), "did nothing for hub, which is a coordinator");
 }
 END_TEST
 

@@ -160,6 +160,11 @@ void simulation_assert(simulation *run, const char *check, const char *file, int
     result_check_clear(&parsed);
 }
 
+const char *simulation_first_warning(const simulation *run)
+{
+    return json_string_value(json_array_get(json_object_get(run->results, "warnings"), 0));
+}
+
 void simulation_assert_warned(simulation *run, const char *part, const char *file, int line)
 {
     if (!run->results)

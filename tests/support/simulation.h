@@ -43,6 +43,8 @@ double simulation_result(simulation *run, const char *path);
 /* Fails the test unless PATH OP NUMBER holds now. */
 #define assert_result(run, check) simulation_assert(run, check, __FILE__, __LINE__)
 void simulation_assert(simulation *run, const char *check, const char *file, int line);
+/* Of a finished run; NULL if it has none. */
+const char *simulation_first_warning(const simulation *run);
 /* Finishes the run, and fails the test unless one of its warnings has that text. */
 #define assert_warned(run, part) simulation_assert_warned(run, part, __FILE__, __LINE__)
 void simulation_assert_warned(simulation *run, const char *part, const char *file, int line);

@@ -93,6 +93,21 @@ START_TEST(a_failed_update_is_retried_or_ends_the_membership)
 }
 END_TEST
 
+START_TEST(replayed_and_forged_frames_are_refused_and_counted)
+{
+    g_autoptr(simulation) run =
+        simulation_run(COMMISSIONED "  intruder: {role: end_device, position: [0, 10]}\n"
+                                    "traffic:\n  sales: {type: datagram, from: till, to: hub, size: 20, "
+                                    "interval: 10s, start: 1s, stop: 60s}\n"
+                                    "events:\n- {at: 5s, inject: {from: intruder, replay: till}}\n- {at: "
+                                    "25s, inject: {from: intruder, replay: till, forge: true}}\n",
+                       NULL);
+    assert_result(run, "nodes.hub.nwk.replays_rejected == 1");
+    assert_result(run, "nodes.hub.nwk.mic_failures == 1");
+    assert_result(run, "nodes.hub.aps.delivered == 6");
+}
+END_TEST
+
 static void send_raw(simulation *run, const char *from, uint16_t destination, const byte_writer *frame)
 {
     nwk_send(
@@ -265,6 +280,7 @@ void trust_center_test(Suite *suite)
     tcase_add_loop_test(keys, the_policy_refuses_a_device_without_a_code, 0, 2);
     tcase_add_loop_test(keys, a_join_survives_the_loss_of_any_frame, 0, 2);
     tcase_add_loop_test(keys, a_failed_update_is_retried_or_ends_the_membership, 0, 2);
+    tcase_add_test(keys, replayed_and_forged_frames_are_refused_and_counted);
     tcase_add_test(keys, link_key_security_refuses_replays_and_forgeries);
     tcase_add_test(keys, only_the_trust_center_may_hand_out_keys);
     tcase_add_loop_test(keys, two_devices_get_one_application_key, 0, 2);
